@@ -1,0 +1,73 @@
+package protocol
+
+import (
+	"maps"
+	"slices"
+)
+
+// Limits on a request.
+const (
+	MaxParts   = 1024
+	MaxColumns = 1 << 14
+	MaxName    = 4096 // bytes in the name of a file or a column
+	maxDialect = 32
+	maxWord    = 64
+)
+
+// A Request opens a session. The question's own values follow it in the same turn.
+type Request struct {
+	Question string
+	Parts    []Part
+}
+
+// A Part names one of the prover's files and says how to read it.
+type Part struct {
+	Name    string
+	Columns []string // none means every numeric column
+	Weight  string   // a column of multiplicities, if the file has it
+	Dialect map[string]string
+}
+
+// PutRequest writes the protocol version and r.
+func (c *Channel) PutRequest(r Request) {
+	c.PutUint(Version)
+	c.PutText(r.Question)
+	c.PutInt(len(r.Parts))
+	for _, part := range r.Parts {
+		c.PutText(part.Name)
+		c.PutInt(len(part.Columns))
+		for _, column := range part.Columns {
+			c.PutText(column)
+		}
+		c.PutText(part.Weight)
+		c.PutInt(len(part.Dialect))
+		for _, key := range slices.Sorted(maps.Keys(part.Dialect)) {
+			c.PutText(key)
+			c.PutText(part.Dialect[key])
+		}
+	}
+}
+
+// Request reads a request of this protocol version.
+func (c *Channel) Request() (Request, error) {
+	if version := c.Uint(1 << 32); version != Version {
+		c.fail(Refuse(Unsupported, "this prover speaks protocol version %d, not %d: update the older side", Version, version))
+	}
+	r := Request{Question: c.Text(maxWord)}
+	for n := c.Int(MaxParts); n > 0 && c.err == nil; n-- {
+		part := Part{Name: c.Text(MaxName)}
+		for range c.Int(MaxColumns) {
+			part.Columns = append(part.Columns, c.Text(MaxName))
+		}
+		part.Weight = c.Text(MaxName)
+		if settings := c.Int(maxDialect); settings > 0 {
+			part.Dialect = make(map[string]string)
+			for range settings {
+				key := c.Text(maxWord)
+				part.Dialect[key] = c.Text(MaxName)
+			}
+		}
+		r.Parts = append(r.Parts, part)
+	}
+	return r, c.err
+}

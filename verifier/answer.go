@@ -1,0 +1,38 @@
+package verifier
+
+// An Answer holds the fields that belong to its question.
+type Answer struct {
+	// ball and kcenter
+	Center  []float64   `json:"center,omitempty"`
+	Centers [][]float64 `json:"centers,omitempty"`
+	Radius  *float64    `json:"radius,omitempty"`
+
+	// width, whose slab's fields stand directly in the answer, and kslab
+	*Slab
+	Slabs []Slab `json:"slabs,omitempty"`
+
+	// count and point
+	Count *int64 `json:"count,omitempty"`
+
+	// product
+	Rows       int      `json:"rows,omitempty"`
+	Columns    int      `json:"columns,omitempty"`
+	ErrorBound *float64 `json:"error_bound,omitempty"`
+
+	// eigen
+	Values    []float64 `json:"values,omitempty"`
+	Residuals []float64 `json:"residuals,omitempty"`
+	MaxCosine *float64  `json:"max_cosine,omitempty"`
+
+	// pca
+	Mean       []float64   `json:"mean,omitempty"`
+	Variances  []float64   `json:"variances,omitempty"`
+	Components [][]float64 `json:"components,omitempty"`
+}
+
+// A Slab is the set of points x with Low ≤ ⟨Normal, x⟩ ≤ High.
+type Slab struct {
+	Normal []float64 `json:"normal"`
+	Low    float64   `json:"low"`
+	High   float64   `json:"high"`
+}
