@@ -1,0 +1,22 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome"];
+
+function findChromium() {
+  const candidates = process.env.PATH.split(delimiter).flatMap((dir) => NAMES.map((name) => join(dir, name)));
+  const found = process.env.CHROMIUM || candidates.find(existsSync);
+  if (!found) throw new Error("No Chromium found: put it on PATH, or set CHROMIUM to its path.");
+  return found;
+}
+
+/** Starts the installed Chromium, headless, with its own network traffic off. */
+export function launchBrowser() {
+  return chromium.launch({
+    executablePath: findChromium(),
+    // Chromium refuses to start its sandbox as root.
+    chromiumSandbox: process.getuid?.() !== 0,
+    args: ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"],
+  });
+}
