@@ -1,0 +1,86 @@
+package shape
+
+import "math"
+
+// Ball is the points within Euclidean distance Radius of Center. Both must be
+// finite; a negative radius gives the empty set.
+type Ball struct {
+	Center []float64
+	Radius float64
+}
+
+// Judge implements [Region]. It is never conservative.
+func (b Ball) Judge(lo, hi []float64) Side {
+	if b.Radius < 0 {
+		return Outside
+	}
+	// After scaling, a term that underflows is far below the margin, and one that
+	// overflows is far above the limit, as +Inf is.
+	scale := ScaleFor(b.Radius)
+	var nearest, farthest float64
+	for j, c := range b.Center {
+		near, far := reach(lo[j], hi[j], c)
+		near, far = near*scale, far*scale
+		nearest += near * near
+		farthest += far * far
+	}
+	limit := (b.Radius * scale) * (b.Radius * scale)
+	if side, decided := filter(nearest, farthest, limit, len(b.Center)); decided {
+		return side
+	}
+	if !Finite(b.Center...) || !Finite(b.Radius) {
+		return Straddles
+	}
+	return judgeSum(lo, hi, b.Center, Exactly(b.Radius).Square(), Exact.Square)
+}
+
+// reach returns the least and the greatest distance from c to a point of
+// [lo, hi], each rounded once.
+func reach(lo, hi, c float64) (near, far float64) {
+	// Plain comparisons: the built-in max is slower, for the sake of NaN and −0.
+	near, far = lo-c, hi-c
+	if -near > far {
+		near, far = -far, -near
+	}
+	if near < 0 {
+		near = 0
+	}
+	return near, far
+}
+
+// filter compares two float sums of non-negative terms with a limit.
+func filter(nearest, farthest, limit float64, terms int) (side Side, decided bool) {
+	margin := limit * SumError(terms)
+	below, above := limit-margin, limit+margin
+	switch {
+	case math.IsInf(above, 0):
+		return Straddles, false
+	case farthest < below:
+		return Inside, true
+	case nearest > above:
+		return Outside, true
+	}
+	return Straddles, nearest < below && farthest > above
+}
+
+// judgeSum exactly places a box against Σ term(|xⱼ − centerⱼ|) ≤ limit, for an
+// increasing term.
+func judgeSum(lo, hi, center []float64, limit Exact, term func(Exact) Exact) Side {
+	var nearest, farthest Exact
+	for j, c := range center {
+		under, over := Difference(c, lo[j]), Difference(hi[j], c)
+		farthest = farthest.Add(term(under.Max(over)))
+		if c < lo[j] {
+			nearest = nearest.Add(term(under.Abs()))
+		} else if c > hi[j] {
+			nearest = nearest.Add(term(over.Abs()))
+		}
+	}
+	switch {
+	case farthest.Cmp(limit) <= 0:
+		return Inside
+	case nearest.Cmp(limit) > 0:
+		return Outside
+	}
+	return Straddles
+}
