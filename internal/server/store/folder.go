@@ -1,0 +1,185 @@
+// Package store gives the prover its data: files, and a cache of their indexes.
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"strings"
+	"sync"
+	"unicode"
+	"unicode/utf8"
+)
+
+// What a client may be told about a data set, for errors.Is.
+var (
+	ErrBadName  = errors.New("not a valid data set name")
+	ErrNotFound = errors.New("no data set")
+	ErrExists   = errors.New("already exists")
+	ErrFull     = errors.New("the data folder is full")
+)
+
+const (
+	maxNameBytes     = 1024
+	maxFileNameBytes = 255
+)
+
+// Folder is the data folder. Each file and each sub-folder in it is a data set.
+// No name, and no symbolic link, reaches outside it.
+type Folder struct {
+	root     *os.Root
+	maxBytes int64
+
+	mu        sync.Mutex // guards the counts, and the step that gives an upload its name
+	incoming  int64      // bytes set aside for uploads under way
+	published int64      // bytes of all finished uploads
+}
+
+// Dataset is one entry of the folder.
+type Dataset struct {
+	Name  string `json:"name"`
+	Bytes int64  `json:"bytes"`
+}
+
+// OpenFolder opens dir. Uploads may fill it up to maxBytes.
+func OpenFolder(dir string, maxBytes int64) (*Folder, error) {
+	info, err := os.Stat(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("the data folder %s does not exist: create it, or name another", dir)
+	}
+	if err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("%s is a file: name the folder that holds it", dir)
+	}
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the data folder: %w", err)
+	}
+	return &Folder{root: root, maxBytes: maxBytes}, nil
+}
+
+// Close releases the folder.
+func (f *Folder) Close() error { return f.root.Close() }
+
+// List returns the data sets at the top of the folder, by name.
+func (f *Folder) List() ([]Dataset, error) {
+	entries, err := fs.ReadDir(f.root.FS(), ".")
+	if err != nil {
+		return nil, fmt.Errorf("cannot list the data folder: %w", withoutPath(err))
+	}
+	datasets := []Dataset{}
+	for _, entry := range entries {
+		files, err := f.resolve(entry.Name())
+		if err != nil {
+			continue // hidden, empty or out of reach: not a data set
+		}
+		dataset := Dataset{Name: entry.Name()}
+		for _, file := range files {
+			dataset.Bytes += file.info.Size()
+		}
+		datasets = append(datasets, dataset)
+	}
+	return datasets, nil
+}
+
+func (f *Folder) resolve(name string) ([]file, error) {
+	if err := checkName(name); err != nil {
+		return nil, err
+	}
+	info, err := f.root.Stat(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%w named %q: upload it, or name one that the prover has", ErrNotFound, name)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot read data set %q: %w", name, withoutPath(err))
+	}
+	return expand(f.root.FS(), name, info)
+}
+
+// file is one regular file of a data set.
+type file struct {
+	in   fs.FS
+	path string
+	info fs.FileInfo
+}
+
+// expand lists the file called name, or the data files at any depth under that folder.
+func expand(in fs.FS, name string, info fs.FileInfo) ([]file, error) {
+	if info.Mode().IsRegular() {
+		return []file{{in, name, info}}, nil
+	}
+	if !info.IsDir() {
+		return nil, fmt.Errorf("%w named %q: it is not a regular file", ErrNotFound, name)
+	}
+	var files []file
+	err := fs.WalkDir(in, name, func(member string, entry fs.DirEntry, err error) error {
+		if err != nil || member == name {
+			return err
+		}
+		if isCompanion(entry.Name()) {
+			if entry.IsDir() {
+				return fs.SkipDir
+			}
+			return nil
+		}
+		info, err := fs.Stat(in, member)
+		if err == nil && info.Mode().IsRegular() {
+			files = append(files, file{in, member, info})
+		}
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("cannot read data set %q: %w", name, withoutPath(err))
+	}
+	if len(files) == 0 {
+		return nil, fmt.Errorf("%w named %q: that folder holds no data files", ErrNotFound, name)
+	}
+	return files, nil
+}
+
+// isHidden covers our temporary files, and sketches, which hold a verifier's secrets.
+func isHidden(element string) bool {
+	return strings.HasPrefix(element, ".") || strings.EqualFold(path.Ext(element), ".sketch")
+}
+
+// isCompanion recognises what tools and people leave beside the parts of a data set.
+func isCompanion(element string) bool {
+	lower := strings.ToLower(element)
+	stem := strings.TrimSuffix(lower, path.Ext(lower))
+	return isHidden(element) || strings.HasPrefix(element, "_") || path.Ext(lower) == ".md" ||
+		stem == "readme" || stem == "license"
+}
+
+func checkName(name string) error {
+	if len(name) > maxNameBytes {
+		return fmt.Errorf("%w: it is longer than %d bytes", ErrBadName, maxNameBytes)
+	}
+	if !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl) {
+		return fmt.Errorf("%q is %w: it holds a character that cannot be printed", name, ErrBadName)
+	}
+	if !fs.ValidPath(name) || !filepath.IsLocal(name) || strings.Contains(name, `\`) {
+		return fmt.Errorf("%q is %w: name a file or folder inside the data folder", name, ErrBadName)
+	}
+	for element := range strings.SplitSeq(name, "/") {
+		if isHidden(element) {
+			return fmt.Errorf("%q is %w: names that start with a dot or end in .sketch are hidden", name, ErrBadName)
+		}
+		if len(element) > maxFileNameBytes {
+			return fmt.Errorf("%w: a file's name has at most %d bytes", ErrBadName, maxFileNameBytes)
+		}
+	}
+	return nil
+}
+
+// withoutPath keeps the server's own paths out of what a client is told.
+func withoutPath(err error) error {
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathError.Err
+	}
+	if linkError, ok := errors.AsType[*os.LinkError](err); ok {
+		return linkError.Err
+	}
+	return err
+}

@@ -1,0 +1,48 @@
+package prover
+
+import (
+	"net/http"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+)
+
+// metrics has a registry of its own, so that a process may run several provers.
+// No label holds a client's text.
+type metrics struct {
+	handler        http.Handler
+	active         prometheus.Gauge
+	sessions       *prometheus.CounterVec
+	sessionSeconds prometheus.Histogram
+	uploads        *prometheus.CounterVec
+	refusals       *prometheus.CounterVec
+}
+
+func newMetrics() *metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	factory := promauto.With(registry)
+	counters := func(name, help, label string, values ...string) *prometheus.CounterVec {
+		vector := factory.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, []string{label})
+		for _, value := range values {
+			vector.WithLabelValues(value) // so that it is exported from zero
+		}
+		return vector
+	}
+	return &metrics{
+		handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
+		active:  factory.NewGauge(prometheus.GaugeOpts{Name: "sketchproof_sessions_active", Help: "Sessions under way."}),
+		sessions: counters("sketchproof_sessions_total", "Finished sessions.",
+			"outcome", "answered", "failed", "abandoned", "panicked"),
+		sessionSeconds: factory.NewHistogram(prometheus.HistogramOpts{
+			Name: "sketchproof_session_seconds", Help: "Length of sessions.",
+			Buckets: prometheus.ExponentialBuckets(0.005, 4, 9),
+		}),
+		uploads: counters("sketchproof_uploads_total", "Finished uploads.",
+			"outcome", "stored", "unchanged", "failed"),
+		refusals: counters("sketchproof_refusals_total", "Requests turned away.",
+			"reason", "busy", "token", "origin", "host"),
+	}
+}

@@ -1,0 +1,87 @@
+package prover
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+
+	"github.com/go-chi/chi/v5"
+	"github.com/go-chi/chi/v5/middleware"
+)
+
+const busyMessage = "the prover is busy: try again in a moment"
+
+func (s *Server) routes() http.Handler {
+	router := chi.NewRouter()
+	router.Use(securityHeaders, s.access.crossOrigin(), middleware.GetHead)
+	router.NotFound(notFound)
+	router.MethodNotAllowed(func(w http.ResponseWriter, _ *http.Request) {
+		writeError(w, http.StatusMethodNotAllowed, "this route does not take that method")
+	})
+	// Load balancers probe under any name.
+	router.Get("/healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") })
+
+	named := router.With(s.guard("host", http.StatusForbidden, s.access.checkHost))
+	named.Get("/*", s.page.ServeHTTP)
+	for name, content := range s.generated {
+		named.Get("/samples/"+name, func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Content-Type", contentType(name))
+			_, _ = w.Write(content)
+		})
+	}
+
+	public := named.With(s.guard("origin", http.StatusForbidden, s.access.checkOrigin))
+	public.Get("/v1/info", s.info)
+
+	private := public.With(s.guard("token", http.StatusUnauthorized, s.access.checkToken))
+	private.Get("/metrics", s.metrics.handler.ServeHTTP)
+	private.Get(datasetsPath, s.listDatasets)
+	private.Put(datasetsPath+"/*", s.putDataset)
+	return router
+}
+
+type cheatInfo struct {
+	Name      string   `json:"name"`
+	Summary   string   `json:"summary"`
+	Questions []string `json:"questions"`
+}
+
+func (s *Server) info(w http.ResponseWriter, _ *http.Request) {
+	cheats := []cheatInfo{}
+	writeJSON(w, http.StatusOK, map[string]any{
+		"protocol":    1,
+		"demo":        s.config.Demo,
+		"uploads":     !s.config.ReadOnly,
+		"needs_token": s.config.Token != "",
+		"cheats":      cheats,
+	})
+}
+
+func (s *Server) noteRefusal(r *http.Request, reason string) {
+	s.metrics.refusals.WithLabelValues(reason).Inc()
+	s.config.Logger.Warn("refused", "reason", reason, "client", r.RemoteAddr)
+}
+
+func (s *Server) refuseBusy(w http.ResponseWriter, r *http.Request) {
+	s.noteRefusal(r, "busy")
+	w.Header().Set("Retry-After", "1")
+	writeError(w, http.StatusServiceUnavailable, busyMessage)
+}
+
+func notFound(w http.ResponseWriter, _ *http.Request) {
+	writeError(w, http.StatusNotFound, "no such route or file")
+}
+
+func writeError(w http.ResponseWriter, status int, message string) {
+	if status == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	writeJSON(w, status, map[string]string{"error": message})
+}
+
+func writeJSON(w http.ResponseWriter, status int, value any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Cache-Control", "no-store")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(value) // it fails only if the client has gone
+}
