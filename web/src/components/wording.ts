@@ -1,0 +1,145 @@
+// Every sentence of a verdict. They are built from proven numbers alone, never from the prover's text.
+import type { Answer, Question, QuestionKind, Result, Verdict } from "../model";
+import { bound, counted, point, range, rounded, whole } from "./format";
+
+export const HEADLINES: Record<Verdict, string> = {
+  verified: "Verified",
+  rejected: "Rejected",
+  refuted: "Refuted",
+  bounded: "Bounded",
+  unanswered: "Unanswered",
+};
+
+const SILENCES: Record<string, [what: string, next: string]> = {
+  unreachable: [
+    "The prover could not be reached.",
+    "Check that it is running, that its address and token are right, and that it allows this page's origin.",
+  ],
+  disconnected: ["The prover hung up before the proof was complete.", "Ask again."],
+  timeout: ["The prover took too long.", "Ask again, or ask an easier question."],
+  unsupported: ["The prover does not take this question.", "Update the older side, or use another prover."],
+  "no-dataset": ["The prover has no copy of this data.", "Send it one, or choose one of its data sets."],
+  "other-data": [
+    "The prover says that its copy differs from the data that you sketched.",
+    "Choose another of its data sets, or send it a copy.",
+  ],
+  "bad-data": ["The prover cannot use its copy for this question.", "Check the data set and the columns."],
+  "over-limit": [
+    "The question is over one of the prover's limits.",
+    "Ask a smaller one, or use another prover.",
+  ],
+  busy: ["The prover is busy.", "Ask again in a moment."],
+  failed: ["The prover gave up.", "Ask again, or use another prover."],
+};
+
+const silence = (cause = "failed"): [string, string] => SILENCES[cause] ?? SILENCES.failed;
+
+/** What the bracket of a question is on. */
+export function measure(kind: QuestionKind): string {
+  return kind === "ball" || kind === "kcenter"
+    ? "radius"
+    : kind === "width" || kind === "kslab"
+      ? "width"
+      : "value";
+}
+
+function countedRegion(question: Question): string {
+  return `the ${(["box", "ball", "slab", "polygon"] as const).find((name) => question[name]) ?? "region"}`;
+}
+
+function shapeSentence(question: Question, result: Result): string {
+  const { lower = 0, upper = 0, points } = result;
+  const all = points === 1 ? "the one point" : `all ${whole(points)} points`;
+  const size = `${range(lower, upper)}${question.metric === "haversine" ? " km" : ""}`;
+  const k = question.k ?? (result.answer?.centers ?? result.answer?.slabs)?.length ?? 1;
+  switch (result.question) {
+    case "ball":
+      return `The smallest ball that holds ${all} has radius ${size}.`;
+    case "width":
+      return `The thinnest slab that holds ${all} has width ${size}.`;
+    case "kslab":
+      return `The least width at which ${counted(k, "slab")} can hold ${all} is ${size}.`;
+    default:
+      return `The least radius at which ${counted(k, "ball")} can cover ${all} is ${size}.`;
+  }
+}
+
+function provenSentence(question: Question, result: Result): string {
+  const { answer = {}, points } = result;
+  const count = answer.count ?? 0;
+  switch (result.question) {
+    case "count":
+      return `Exactly ${whole(count)} of the ${counted(points, "point")} ${count === 1 ? "lies" : "lie"} in ${countedRegion(question)}.`;
+    case "point":
+      return count === 0
+        ? `The point ${point(question.at ?? [])} is not in the data.`
+        : `The point ${point(question.at ?? [])} is in the data exactly ${count === 1 ? "once" : `${whole(count)} times`}.`;
+    case "product": {
+      const error = answer.error_bound ? `to within ${bound(answer.error_bound, "up", 2)}` : "exactly";
+      return `Every entry of the ${answer.rows} × ${answer.columns} product is right, ${error}.`;
+    }
+    case "eigen": {
+      const residual = bound(Math.max(0, ...(answer.residuals ?? [])), "up", 2);
+      return `The matrix is symmetric, and has an eigenvalue within ${residual} of each of the ${counted(answer.values?.length ?? 0, "value")} found.`;
+    }
+    case "pca": {
+      const variances = answer.variances ?? [];
+      return `The ${counted(points, "point")} have these ${counted(variances.length, "principal component")}, the first with variance ${rounded(variances[0] ?? 0)}.`;
+    }
+    default:
+      return shapeSentence(question, result);
+  }
+}
+
+/** One plain sentence on what is now proven. */
+export function sentence(question: Question, result: Result): string {
+  switch (result.verdict) {
+    case "rejected":
+      return "The prover's proof failed a check, so its answer cannot be trusted.";
+    case "unanswered":
+      return silence(result.cause)[0];
+    case "refuted":
+      return result.counterexample
+        ? `Your claim is false: the point ${point(result.counterexample)} is in the data, and lies outside.`
+        : "Your claim is proven false.";
+    default:
+      return provenSentence(question, result);
+  }
+}
+
+export function nextStep(question: Question, result: Result): string | undefined {
+  switch (result.verdict) {
+    case "rejected":
+      return "Nothing is proven. Do not use the answer: ask another prover, or tell whoever runs this one.";
+    case "unanswered":
+      return `Nothing is proven, for or against. ${silence(result.cause)[1]}`;
+    case "refuted":
+      return "Remove the claim and ask again to get the right answer.";
+    case "bounded":
+      if (question.claim) return "Remove the claim and ask again to get the best answer.";
+      if (result.question === "eigen")
+        return "Use these error bars as they are, or accept a larger residual.";
+      if (result.question === "kslab" || question.exact) {
+        return "Use the bracket as it is, or narrow it: give the prover more time, or lower k.";
+      }
+      return "The bounds hold, but are wider than you asked for. Use them as they are, or choose fewer columns.";
+    default:
+      return undefined;
+  }
+}
+
+/** An answer in a few words, for one that the prover claimed and did not prove. */
+export function summary(answer: Answer): string {
+  if (answer.count !== undefined) return `a count of ${whole(answer.count)}`;
+  if (answer.center) return `a ball of radius ${rounded(answer.radius ?? 0)} around ${point(answer.center)}`;
+  if (answer.centers)
+    return `${counted(answer.centers.length, "ball")} of radius ${rounded(answer.radius ?? 0)}`;
+  if (answer.normal) {
+    const length = Math.sqrt(answer.normal.reduce((sum, value) => sum + value * value, 0));
+    return `a slab of width ${rounded(((answer.high ?? 0) - (answer.low ?? 0)) / length)}`;
+  }
+  if (answer.slabs) return counted(answer.slabs.length, "slab");
+  if (answer.values) return `the eigenvalues ${point(answer.values)}`;
+  if (answer.variances) return `the variances ${point(answer.variances)}`;
+  return `a ${answer.rows} × ${answer.columns} product`;
+}
