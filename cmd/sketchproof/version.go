@@ -1,0 +1,4 @@
+package main
+
+// The wheel and the release archives take their version from this line.
+const version = "0.1.0"
