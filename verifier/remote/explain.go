@@ -1,0 +1,67 @@
+package remote
+
+import (
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strings"
+	"syscall"
+)
+
+// The functions here finish the sentence "the prover at URL …". Whatever the
+// prover wrote is quoted, so that it cannot steer a terminal or pose as our text.
+
+func (d *dialer) explainStatus(response *http.Response) string {
+	body, _ := io.ReadAll(response.Body) // at most 1 KiB, already in memory
+	var refusal struct{ Error string }
+	_ = json.Unmarshal(body, &refusal) // a proxy or another server sends no JSON
+
+	switch status := response.StatusCode; {
+	case status == http.StatusUnauthorized && d.options.Token == "":
+		return "needs a token: give it with --token or SKETCHPROOF_TOKEN"
+	case status == http.StatusUnauthorized:
+		return "refused the token: ask its owner for the right one"
+	case status == http.StatusServiceUnavailable, status == http.StatusTooManyRequests:
+		return "is busy: try again in a moment"
+	case status == http.StatusBadGateway, status == http.StatusGatewayTimeout:
+		return "is unreachable behind its proxy: check that it is running"
+	case response.Header.Get("Location") != "":
+		return fmt.Sprintf("redirects to %.200q: if you trust that address, use it directly", response.Header.Get("Location"))
+	case status == http.StatusBadRequest && strings.Contains(string(body), "HTTPS"):
+		return "uses TLS: write https:// in its address"
+	case refusal.Error != "" && status != http.StatusNotFound:
+		return fmt.Sprintf("refused, and says %.400q", refusal.Error)
+	default:
+		return fmt.Sprintf("is not a Sketchproof prover (HTTP status %d): check the port and the path", status)
+	}
+}
+
+func explainFailure(err error) string {
+	if bad, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		if _, unknown := errors.AsType[x509.UnknownAuthorityError](bad.Err); unknown {
+			return "has a certificate from an unknown authority: if you trust it, give its PEM file with --ca-file"
+		}
+		return fmt.Sprintf("has a bad certificate: %.300q", bad.Err.Error())
+	}
+	if _, ok := errors.AsType[*net.DNSError](err); ok {
+		return "is unreachable: its name does not resolve, so check the spelling"
+	}
+	switch {
+	case errors.Is(err, http.ErrSchemeMismatch):
+		return "does not use TLS: write http:// in its address"
+	case errors.Is(err, syscall.ECONNREFUSED):
+		return "is unreachable: the connection was refused, so check the port, or start it with `sketchproof serve`"
+	case errors.Is(err, context.DeadlineExceeded):
+		return "is unreachable: it did not answer in time"
+	}
+	for errors.Unwrap(err) != nil {
+		err = errors.Unwrap(err)
+	}
+	return fmt.Sprintf("is unreachable: %.300q", err.Error())
+}
