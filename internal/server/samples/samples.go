@@ -50,7 +50,7 @@ func isCompressedTwin(page fs.FS, name string) bool {
 }
 
 func generate() map[string][]byte {
-	random := rand.New(rand.NewPCG(1, 2)) //nolint:gosec // the samples must be the same on every start
+	random := rand.New(rand.NewPCG(1, 2)) // the samples must be the same on every start
 	centers := [][2]float64{{-6, -2}, {0, 5}, {7, -1}}
 	return map[string][]byte{
 		"disc.csv": csv("x,y", func() string {

@@ -93,6 +93,9 @@ func (f *Folder) resolve(name string) ([]file, error) {
 		return nil, fmt.Errorf("%w named %q: upload it, or name one that the prover has", ErrNotFound, name)
 	}
 	if err != nil {
+		if link, linkErr := f.root.Lstat(name); linkErr == nil && link.Mode()&fs.ModeSymlink != 0 {
+			return nil, fmt.Errorf("%q is a symbolic link that is absolute or leaves the data folder: use a hard link or a copy", name)
+		}
 		return nil, fmt.Errorf("cannot read data set %q: %w", name, withoutPath(err))
 	}
 	return expand(f.root.FS(), name, info)
