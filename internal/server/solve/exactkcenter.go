@@ -1,0 +1,179 @@
+package solve
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+)
+
+// A CenterSolution is balls of one radius that hold every point, in exact
+// arithmetic, and an argument for how small that radius could be.
+type CenterSolution struct {
+	Centers [][]float64
+	Radius  float64
+	Argument
+}
+
+// ExactKCenter returns the at most k Euclidean balls of least radius, for k ≥ 1,
+// and an argument for [bound.KCenter]. If the budget or the protocol's limits
+// run out, it returns the best bracket so far.
+func ExactKCenter(ctx context.Context, points shape.Points, k int, budget time.Duration) (CenterSolution, error) {
+	if points.Len() == 0 {
+		return CenterSolution{}, errNoPoints
+	}
+	searching, cancel := context.WithTimeout(ctx, budget)
+	defer cancel()
+	w := newWorkingSet(points)
+	balls := &ballFamily{working: w}
+	c := &clustering{working: w, family: balls, k: k, upper: math.Inf(1)}
+	c.improve(searching, balls.farthestFirst(searching, k))
+	c.run(searching)
+
+	centers, radius, err := coveringBalls(ctx, w, c.forms)
+	if err != nil {
+		return CenterSolution{}, err
+	}
+	argument, err := newArgument(ctx, w, c.steps(), radius, func(witnesses [][]float64, steps bound.Steps) (float64, error) {
+		return bound.KCenter(witnesses, k, 0, steps)
+	})
+	return CenterSolution{Centers: centers, Radius: radius, Argument: argument}, err
+}
+
+// coveringBalls rounds the forms' centres, and finds a radius that holds every point exactly.
+func coveringBalls(ctx context.Context, w *workingSet, forms []form) (centers [][]float64, radius float64, err error) {
+	var union shape.Union
+	for _, f := range forms {
+		ball := f.(*ballForm)
+		center := make([]float64, len(ball.anchor))
+		for j := range center {
+			center[j] = max(-math.MaxFloat64, min((ball.anchor[j]+ball.offset[j])/w.scale, math.MaxFloat64))
+		}
+		centers, union = append(centers, center), append(union, shape.Ball{Center: center})
+	}
+	grow := func(index int) {
+		nearest := math.Inf(1)
+		for _, center := range centers {
+			nearest = min(nearest, shape.SqrtUp(shape.SquaredDistance(center, w.original.At(index)), shape.Exactly(1)))
+		}
+		if radius = max(radius, nearest); !shape.Finite(radius) {
+			union = shape.Union{shape.Everything{}}
+			return
+		}
+		for i, center := range centers {
+			union[i] = shape.Ball{Center: center, Radius: radius}
+		}
+	}
+	// The members come first: after them, few points can still lie outside.
+	members := shape.Points{Dim: w.original.Dim}
+	for _, index := range w.indices {
+		members.Coords = append(members.Coords, w.original.At(index)...)
+	}
+	if err = eachOutside(ctx, members, &union, func(member int) { grow(w.indices[member]) }); err == nil {
+		err = eachOutside(ctx, w.original, &union, grow)
+	}
+	if err == nil && !shape.Finite(radius) {
+		err = ErrRadiusOverflows
+	}
+	return centers, radius, err
+}
+
+// A ballForm is centred at anchor + offset. The anchor is one of its points, so
+// errors are relative to its radius.
+type ballForm struct {
+	anchor, offset []float64
+	radius         float64
+}
+
+func (b *ballForm) size() float64 { return b.radius }
+
+func (b *ballForm) at(point []float64) float64 {
+	var squared float64
+	for j, offset := range b.offset {
+		gap := point[j] - b.anchor[j] - offset
+		squared += gap * gap
+	}
+	return math.Sqrt(squared)
+}
+
+func (b *ballForm) over(lo, hi []float64) float64 {
+	var squared float64
+	for j, offset := range b.offset {
+		gap := max(hi[j]-b.anchor[j]-offset, offset-(lo[j]-b.anchor[j]))
+		squared += gap * gap
+	}
+	return math.Sqrt(squared)
+}
+
+type ballFamily struct {
+	working *workingSet
+	ticks   int
+	local   shape.Points // scratch
+}
+
+func (f *ballFamily) effort() int { return f.ticks }
+
+// farthestFirst centres balls on points, each the farthest from those before.
+func (f *ballFamily) farthestFirst(ctx context.Context, k int) (forms []form) {
+	for index, reach := 0, math.Inf(1); reach > 0; index, reach = f.working.data.highest(covering(forms)) {
+		forms = append(forms, f.smallest(ctx, []int{f.working.admit(index)}, nil))
+		if len(forms) == k || ctx.Err() != nil {
+			break
+		}
+	}
+	return forms
+}
+
+func (f *ballFamily) extend(ctx context.Context, members []int, _ form, limit float64) (form, *caseNode) {
+	rows, dim := f.working.rows, f.working.original.Dim
+	last := members[len(members)-1]
+	for _, member := range members[:len(members)-1] {
+		if squaredGap(rows[member], rows[last]) >= 4*limit*limit {
+			return nil, newCaseNode(dim, bound.Step{Kind: bound.BallStep, Members: []int{member, last}, Weights: []float64{1, 1}})
+		}
+	}
+	ball, support := f.enclose(ctx, members)
+	if ball.radius < limit {
+		return ball, nil
+	}
+	step := bound.Step{Kind: bound.BallStep}
+	for i, position := range support.members {
+		step.Members, step.Weights = append(step.Members, members[position]), append(step.Weights, support.weights[i])
+	}
+	if ctx.Err() != nil {
+		return nil, nil
+	}
+	return nil, newCaseNode(dim, step)
+}
+
+func (f *ballFamily) smallest(ctx context.Context, members []int, _ form) form {
+	ball, _ := f.enclose(ctx, members)
+	return ball
+}
+
+func (f *ballFamily) enclose(ctx context.Context, members []int) (*ballForm, *ballSupport) {
+	anchor := f.working.rows[members[0]]
+	f.local = shape.Points{Dim: len(anchor), Coords: f.local.Coords[:0]}
+	for i, member := range members {
+		f.local.Coords = append(f.local.Coords, f.working.rows[member]...)
+		floats.Sub(f.local.At(i), anchor)
+	}
+	support := newBallSupport(&f.local)
+	for round := 0; ; round++ {
+		f.ticks += 1 + len(f.local.Coords)/512
+		farthest, squared := 0, 0.0
+		for i := range members {
+			if gap := squaredGap(f.local.At(i), support.center); gap > squared {
+				farthest, squared = i, gap
+			}
+		}
+		if squared <= support.limit() || round > 100+100*len(anchor) || ctx.Err() != nil {
+			return &ballForm{anchor: anchor, offset: support.center, radius: math.Sqrt(squared)}, support
+		}
+		support.enter(farthest)
+	}
+}

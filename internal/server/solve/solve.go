@@ -1,0 +1,98 @@
+// Package solve finds the shapes that answer geometric questions, and the
+// arguments that nothing smaller does. It knows no protocol.
+//
+// The searches use floats freely. What they return has been measured exactly:
+// each shape holds its points, and each lower bound is one that package bound
+// accepts.
+package solve
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+)
+
+// An Argument proves that the optimum is at least Lower.
+type Argument struct {
+	Lower float64
+	// Witnesses index distinct points. Steps index Witnesses.
+	Witnesses []int
+	Steps     []bound.Step
+}
+
+var errNoPoints = errors.New("there are no points to cover")
+
+// A stepChecker is one of the checks in package bound.
+type stepChecker func(witnesses [][]float64, steps bound.Steps) (lower float64, err error)
+
+// newArgument renumbers steps, which index the working set, to the witnesses
+// that they use, and measures what they prove.
+func newArgument(ctx context.Context, w *workingSet, steps []bound.Step, upper float64, check stepChecker) (Argument, error) {
+	argument := Argument{Steps: slices.Clone(steps)}
+	numbers := make(map[int]int)
+	renumber := func(member int) int {
+		if _, known := numbers[member]; !known {
+			numbers[member] = len(argument.Witnesses)
+			argument.Witnesses = append(argument.Witnesses, w.indices[member])
+		}
+		return numbers[member]
+	}
+	for i := range argument.Steps {
+		renumberStep(&argument.Steps[i], renumber)
+	}
+	next := bound.StepsOf(argument.Steps)
+	var err error
+	argument.Lower, err = check(w.original.Rows(argument.Witnesses), func() (bound.Step, error) {
+		step, _ := next()
+		return step, ctx.Err()
+	})
+	if err != nil {
+		return Argument{}, err
+	}
+	if argument.Lower == 0 {
+		argument = Argument{}
+	}
+	argument.showScale(w.original, upper)
+	return argument, nil
+}
+
+// renumberStep copies what it changes, because the cases of a tree share steps.
+func renumberStep(step *bound.Step, renumber func(int) int) {
+	if step.Kind == bound.BranchStep {
+		step.Witness = renumber(step.Witness)
+	}
+	step.Members, step.Pairs = slices.Clone(step.Members), slices.Clone(step.Pairs)
+	for i, member := range step.Members {
+		step.Members[i] = renumber(member)
+	}
+	for i, pair := range step.Pairs {
+		step.Pairs[i].High, step.Pairs[i].Low = renumber(pair.High), renumber(pair.Low)
+	}
+}
+
+// showScale adds the point with the largest coordinate to the witnesses, if it
+// takes that to show that the bracket is as narrow as float64 allows.
+func (a *Argument) showScale(points shape.Points, upper float64) {
+	if len(a.Witnesses) > 0 && bound.Tight(a.Lower, upper, points.Rows(a.Witnesses)) {
+		return
+	}
+	largest := largestCoordinate(points) / points.Dim
+	if len(a.Witnesses) == 0 || bound.Tight(a.Lower, upper, [][]float64{points.At(largest)}) {
+		a.Witnesses = append(a.Witnesses, largest)
+	}
+}
+
+// largestCoordinate returns an index into points.Coords.
+func largestCoordinate(points shape.Points) (at int) {
+	var largest float64
+	for i, x := range points.Coords {
+		if math.Abs(x) > largest {
+			at, largest = i, math.Abs(x)
+		}
+	}
+	return at
+}

@@ -1,0 +1,129 @@
+package solve
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+)
+
+// A SlabSolution is slabs that hold every point, in exact arithmetic, and an
+// argument for how narrow the widest could be.
+type SlabSolution struct {
+	Slabs []shape.Slab
+	Argument
+}
+
+// ErrSlabOverflows reports points that lie too far out for a float64 slab.
+var ErrSlabOverflows = errors.New("a slab's limits or width exceed the largest float64; scale the data down")
+
+// Width returns the narrowest slab and an argument for [bound.Width]. If the
+// budget or the protocol's limits run out, it returns the best bracket so far.
+func Width(ctx context.Context, points shape.Points, budget time.Duration) (SlabSolution, error) {
+	if points.Len() == 0 {
+		return SlabSolution{}, errNoPoints
+	}
+	searching, cancel := context.WithTimeout(ctx, budget)
+	defer cancel()
+	w, cones := newWorkingSet(points), newConeSearch(points.Dim)
+	c := narrowSlab(searching, w, cones.game)
+	// A k-slab tree for k = 1 adds one branch for each witness.
+	if !cones.run(searching, c, bound.MaxWork-bound.MaxWitnesses*bound.Step{Kind: bound.BranchStep}.Work(points.Dim)) {
+		c.descend(searching, cones.game, c.normal)
+	}
+	slab := newSlabForm(w, c.members, c.normal)
+	return slabSolution(ctx, w, []form{slab}, cones.steps(c), func(witnesses [][]float64, steps bound.Steps) (float64, error) {
+		return bound.Width(witnesses, 0, steps)
+	})
+}
+
+// narrowSlab looks for a narrow slab around all the data by local search. The
+// caliper that it returns has a normal, even if ctx is done.
+func narrowSlab(ctx context.Context, w *workingSet, game *coneGame) *caliper {
+	extents := w.data.extents()
+	c := &caliper{working: w, members: []int{0}, wholeData: true, width: math.Inf(1), extent: floats.Max(extents)}
+	axis := make([]float64, len(extents))
+	axis[floats.MinIdx(extents)] = 1
+	c.measure(axis)
+	random := rand.New(rand.NewPCG(1, 1))
+	for start := 0; start < min(len(extents), 32) && !c.finished() && ctx.Err() == nil; start++ {
+		c.descend(ctx, game, c.flatten(ctx, random))
+	}
+	return c
+}
+
+func slabSolution(ctx context.Context, w *workingSet, forms []form, steps []bound.Step, check stepChecker) (SlabSolution, error) {
+	slabs, width, err := coveringSlabs(ctx, w, forms)
+	if err != nil {
+		return SlabSolution{}, err
+	}
+	argument, err := newArgument(ctx, w, steps, width, check)
+	return SlabSolution{Slabs: slabs, Argument: argument}, err
+}
+
+// coveringSlabs turns forms into slabs that hold every point exactly, and
+// returns the largest width. The others are padded towards it, because a slab
+// with room to spare needs fewer cells.
+func coveringSlabs(ctx context.Context, w *workingSet, forms []form) (slabs []shape.Slab, width float64, err error) {
+	var union shape.Union
+	slabOf := make([]*shape.Slab, len(forms))
+	stretch := func(index int) {
+		nearest, _ := nearestForm(forms, w.data.points.At(index))
+		if slabOf[nearest] == nil {
+			slabOf[nearest] = &shape.Slab{Normal: forms[nearest].(*slabForm).normal, Low: math.Inf(1), High: math.Inf(-1)}
+			union = append(union, slabOf[nearest])
+		}
+		slab := slabOf[nearest]
+		level := shape.Dot(slab.Normal, w.original.At(index))
+		slab.Low, slab.High = min(slab.Low, level.Down()), max(slab.High, level.Up())
+	}
+	measure := func() error {
+		slabs, width = slabs[:0], 0
+		for _, region := range union {
+			slab := *region.(*shape.Slab)
+			if !shape.Finite(slab.Low, slab.High, slab.High-slab.Low) {
+				return ErrSlabOverflows
+			}
+			slabs, width = append(slabs, slab), max(width, bound.SlabWidth(slab))
+		}
+		if !shape.Finite(width) {
+			return ErrSlabOverflows
+		}
+		return nil
+	}
+	for _, index := range w.indices {
+		stretch(index)
+	}
+	if err := measure(); err != nil {
+		return nil, 0, err
+	}
+	for i, slab := range slabs {
+		room := 0.499 * (width - bound.SlabWidth(slab))
+		slab.Low, slab.High = shape.Difference(slab.Low, room).Up(), shape.Difference(slab.High, -room).Down()
+		*union[i].(*shape.Slab) = slab
+	}
+	if err := eachOutside(ctx, w.original, &union, stretch); err != nil {
+		return nil, 0, err
+	}
+	err = measure()
+	return slabs, width, err
+}
+
+// eachOutside calls grow for each point that region does not hold by then.
+func eachOutside(ctx context.Context, points shape.Points, region shape.Region, grow func(index int)) error {
+	for i := range points.Len() {
+		if i%1024 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if !shape.Contains(region, points.At(i)) {
+			grow(i)
+		}
+	}
+	return nil
+}
