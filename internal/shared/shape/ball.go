@@ -55,12 +55,12 @@ func filter(nearest, farthest, limit float64, terms int) (side Side, decided boo
 	switch {
 	case math.IsInf(above, 0):
 		return Straddles, false
-	case farthest < below:
+	case farthest < below || farthest == 0:
 		return Inside, true
 	case nearest > above:
 		return Outside, true
 	}
-	return Straddles, nearest < below && farthest > above
+	return Straddles, (nearest < below || nearest == 0) && farthest > above
 }
 
 // judgeSum exactly places a box against Σ term(|xⱼ − centerⱼ|) ≤ limit, for an

@@ -1,0 +1,32 @@
+package bound
+
+import (
+	"math"
+
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+)
+
+// Separation returns half the least distance between two witnesses, rounded
+// down, or 0 if there are fewer than two. The metric admits every witness.
+//
+// Of k+1 witnesses, two share one of any k balls, so by the triangle inequality
+// no k balls of a smaller radius hold them all.
+func Separation(metric shape.Metric, witnesses [][]float64) float64 {
+	if len(witnesses) < 2 {
+		return 0
+	}
+	least := math.MaxFloat64
+	// Farthest-first order puts the closest pairs last. Starting there, the
+	// estimate rules out most others.
+	for i := len(witnesses) - 1; i > 0; i-- {
+		for _, other := range witnesses[:i] {
+			estimate := metric.Distance(witnesses[i], other)
+			if estimate-metric.Margin(estimate, len(other)) > least {
+				continue
+			}
+			lo, _ := metric.Bracket(witnesses[i], other)
+			least = min(least, lo)
+		}
+	}
+	return shape.Exactly(least).Mul(shape.Exactly(0.5)).Down()
+}
