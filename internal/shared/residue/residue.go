@@ -7,7 +7,6 @@
 package residue
 
 import (
-	"crypto/sha256"
 	"math/big"
 	"math/bits"
 	"math/rand/v2"
@@ -16,10 +15,19 @@ import (
 // Element is x·2⁶⁴ mod q, the Montgomery form of x. The zero value is 0.
 type Element uint64
 
-// Field is the integers modulo one prime. It is as secret as the seed that it was drawn from.
+// Field is the integers modulo one prime.
 type Field struct {
 	q       uint64
 	inverse uint64 // q⁻¹ mod 2⁶⁴
+}
+
+// NewField returns the field of a prime between 2⁶² and 2⁶³.
+func NewField(q uint64) Field {
+	inverse := q // right to 3 bits; each Newton step doubles that
+	for range 5 {
+		inverse *= 2 - q*inverse
+	}
+	return Field{q, inverse}
 }
 
 // Coins is a stream of secret random elements.
@@ -30,18 +38,13 @@ type Coins struct {
 
 // NewCoins draws a uniform prime from the seed. Different purposes get independent coins.
 func NewCoins(seed [32]byte, purpose string) *Coins {
-	stream := rand.NewChaCha8(sha256.Sum256(append(seed[:], purpose...)))
+	stream := rand.NewChaCha8(derive(seed, purpose))
 	var candidate big.Int
 	for {
 		q := stream.Uint64()>>1 | 1<<62 | 1
-		if !candidate.SetUint64(q).ProbablyPrime(0) { // never wrong below 2⁶⁴
-			continue
+		if candidate.SetUint64(q).ProbablyPrime(0) { // never wrong below 2⁶⁴
+			return &Coins{NewField(q), stream}
 		}
-		inverse := q // right to 3 bits; each Newton step doubles that
-		for range 5 {
-			inverse *= 2 - q*inverse
-		}
-		return &Coins{Field{q, inverse}, stream}
 	}
 }
 

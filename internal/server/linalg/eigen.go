@@ -1,0 +1,152 @@
+package linalg
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Which says which end of the spectrum is wanted.
+type Which int
+
+// The ends of the spectrum.
+const (
+	Largest Which = iota
+	Smallest
+	Magnitude
+)
+
+// An EigenTask describes the eigenpairs wanted.
+type EigenTask struct {
+	K     int
+	Which Which
+	// Residual returns the residual that is good enough for the given values.
+	Residual func(values []float64) float64
+	// Deadline ends an iteration, which then returns what it has. The zero value means none.
+	Deadline time.Time
+}
+
+// Pairs are approximate eigenpairs, the most wanted first.
+type Pairs struct {
+	Values []float64
+	// Vectors holds an n×k matrix, row after row, whose columns are orthonormal.
+	Vectors []float64
+}
+
+const (
+	// Up to alwaysDense rows the QR algorithm is quick, and up to maxDense it is the last resort.
+	alwaysDense = 200
+	maxDense    = 2500
+)
+
+var errNoConvergence = errors.New("the eigenvalue solver did not converge")
+
+// Eigen finds eigenpairs of a symmetric matrix. A value beyond float64 is returned as infinite.
+func Eigen(ctx context.Context, a *Matrix, task EigenTask) (Pairs, error) {
+	// Entries near 1 keep the solvers clear of overflow and underflow.
+	_, exponent := math.Frexp(a.Size().Peak)
+	scaled := *a
+	scaled.values = scaleAll(a.values, -exponent)
+	residual := task.Residual
+	task.Residual = func(values []float64) float64 { return math.Ldexp(residual(scaleAll(values, exponent)), -exponent) }
+
+	pairs, err := solve(ctx, &scaled, task)
+	if err != nil {
+		return Pairs{}, err
+	}
+	pairs.Values = scaleAll(pairs.Values, exponent)
+	tidy(pairs.Vectors, task.K)
+	return pairs, nil
+}
+
+func scaleAll(values []float64, exponent int) []float64 {
+	scaled := make([]float64, len(values))
+	for i, x := range values {
+		scaled[i] = math.Ldexp(x, exponent)
+	}
+	return scaled
+}
+
+func solve(ctx context.Context, a *Matrix, task EigenTask) (Pairs, error) {
+	n := float64(a.Rows)
+	if a.Rows <= alwaysDense || 4*blockWidth(task.K) > a.Rows {
+		return solveDense(a, task)
+	}
+	allowance := math.Inf(1)
+	if a.Rows <= maxDense {
+		allowance = 4 * n * n * n // about what the QR algorithm takes
+	}
+	pairs, err := iterate(ctx, a, task, allowance)
+	if errors.Is(err, errNoConvergence) && a.Rows <= maxDense {
+		return solveDense(a, task)
+	}
+	return pairs, err
+}
+
+func solveDense(a *Matrix, task EigenTask) (Pairs, error) {
+	n := a.Rows
+	dense := make([]float64, n*n)
+	for i := range n {
+		columns, values := a.row(i)
+		for k, j := range columns {
+			dense[i*n+int(j)] += values[k]
+		}
+	}
+	all, err := decompose(n, dense)
+	if err != nil {
+		return Pairs{}, err
+	}
+	return all.best(task.K, task.Which), nil
+}
+
+// decompose returns all eigenpairs of a symmetric n×n matrix, in rising order.
+func decompose(n int, symmetric []float64) (Pairs, error) {
+	var eigen mat.EigenSym
+	if !eigen.Factorize(mat.NewSymDense(n, symmetric), true) {
+		return Pairs{}, errNoConvergence
+	}
+	vectors := make([]float64, n*n)
+	eigen.VectorsTo(mat.NewDense(n, n, vectors))
+	return Pairs{eigen.Values(nil), vectors}, nil
+}
+
+// best returns the k most wanted pairs, in order.
+func (p Pairs) best(k int, which Which) Pairs {
+	rank := func(i int) float64 { return [...]float64{-p.Values[i], p.Values[i], -math.Abs(p.Values[i])}[which] }
+	order := make([]int, len(p.Values))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(rank(i), rank(j)) })
+	return Pairs{pick(p.Values, len(order), order[:k]), pick(p.Vectors, len(order), order[:k])}
+}
+
+// pick returns some columns of a matrix that is width wide.
+func pick(values []float64, width int, columns []int) []float64 {
+	picked := make([]float64, 0, len(values)/width*len(columns))
+	for row := range slices.Chunk(values, width) {
+		for _, j := range columns {
+			picked = append(picked, row[j])
+		}
+	}
+	return picked
+}
+
+// tidy makes each vector's largest entry positive, and drops the bits below 2⁻⁷⁰, which would only
+// lengthen the exact product.
+func tidy(vectors []float64, k int) {
+	peaks := make([]float64, k)
+	for at, x := range vectors {
+		if math.Abs(x) > math.Abs(peaks[at%k]) {
+			peaks[at%k] = x
+		}
+	}
+	for at, x := range vectors {
+		vectors[at] = math.Round(x*math.Copysign(0x1p70, peaks[at%k])) * 0x1p-70
+	}
+}

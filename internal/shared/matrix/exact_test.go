@@ -1,0 +1,109 @@
+package matrix
+
+import (
+	"math"
+	"math/big"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/sketchproof/sketchproof/internal/shared/residue"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+func randomFloat(rng *rand.Rand) float64 {
+	edges := []float64{0, 1, -1, 0.1, 5e-324, -2.2e-308, math.MaxFloat64, -math.MaxFloat64, 1 << 53, 1<<53 - 1, 0x1p-537, 0x1p32}
+	switch rng.IntN(3) {
+	case 0:
+		return edges[rng.IntN(len(edges))]
+	case 1:
+		return math.Ldexp(rng.NormFloat64(), rng.IntN(2000)-1000)
+	}
+	return rng.NormFloat64()
+}
+
+// eachSum draws sums of a few products, built by Sums, with their values and their residues.
+func eachSum(r *Reducer, check func(got *Exact, want *big.Float, wantResidue residue.Element)) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	var sums Sums
+	var got Exact
+	for range 5000 {
+		at, want, wantResidue := rng.IntN(3*pageLength), new(big.Float).SetPrec(4400), residue.Element(0)
+		for range rng.IntN(4) {
+			x, y := randomFloat(rng), randomFloat(rng)
+			a, e := Decompose(x)
+			b, f := Decompose(y)
+			sums.Add(at, a, b<<10, e+f-10)
+			want.Add(want, new(big.Float).SetPrec(106).Mul(big.NewFloat(x), big.NewFloat(y)))
+			wantResidue = r.Add(wantResidue, r.Mul(r.Float(x), r.Float(y)))
+		}
+		sums.Take(at, &got)
+		check(&got, want, wantResidue)
+	}
+}
+
+func TestSumsRoundingAndResiduesAgreeWithBigFloat(t *testing.T) {
+	r := NewReducer(residue.NewCoins([32]byte{}, "test").Field)
+	eachSum(r, func(got *Exact, want *big.Float, wantResidue residue.Element) {
+		if got.Big().Cmp(want) != 0 || r.Exact(got) != wantResidue {
+			t.Fatalf("got %v with residue %d, want %v with %d", got.Big(), r.Exact(got), want, wantResidue)
+		}
+		value, distance := got.Float()
+		nearest, accuracy := want.Float64()
+		if value != nearest || (distance == 0) != (accuracy == big.Exact) {
+			t.Fatalf("%v rounds to %v ± %v, want %v", want, value, distance, nearest)
+		}
+		if !math.IsInf(value, 0) && want.Abs(want.Sub(want, big.NewFloat(value))).Cmp(big.NewFloat(distance)) > 0 {
+			t.Fatalf("%v is off by %v, more than %v", value, want, distance)
+		}
+	})
+}
+
+func TestEncoding(t *testing.T) {
+	near, far := protocol.Pipe()
+	out := protocol.NewChannel(t.Context(), near, 0)
+	in := protocol.NewChannel(t.Context(), far, math.MaxInt64)
+	decoder := Decoder{From: in}
+	var back Exact
+	send := func(z *Exact) bool {
+		out.PutRaw(z.Append(nil))
+		_ = out.Flush()
+		return decoder.Next(&back) && in.End() == nil
+	}
+	eachSum(public(), func(got *Exact, want *big.Float, _ residue.Element) {
+		if !send(got) || back.Big().Cmp(want) != 0 {
+			t.Fatalf("%v came back as %v", want, back.Big())
+		}
+	})
+	for _, exponent := range []int{lowestBit - 1, highestBit} {
+		z := new(Exact).SetInt(1)
+		if z.Exp = exponent; send(z) || in.End() != nil {
+			t.Errorf("2^%d was read, or broke the channel", exponent)
+		}
+	}
+}
+
+func TestResidualSurvivesCancellationAndOverflow(t *testing.T) {
+	var p Pair
+	p.Add(3, new(Exact).SetFloat(3*0x1p1000))
+	p.Add(4, new(Exact).SetFloat(4*0x1p1000))
+	if p.Rayleigh() != 0x1p1000 || p.Residual(0x1p1000) != 0 {
+		t.Errorf("an exact pair has value %v and residual %v", p.Rayleigh(), p.Residual(0x1p1000))
+	}
+	p.Add(0, new(Exact).SetFloat(5*0x1p-900))
+	if got := p.Residual(0x1p1000); got != Up(0x1p-900) {
+		t.Errorf("the residual is %v, want just above 2^-900", got)
+	}
+}
+
+func TestCosinesBoundWhatRoundingHides(t *testing.T) {
+	c := NewCosines(3)
+	c.Add([]float64{1, 0, 1})
+	c.Add([]float64{0x1p-30, 0, 0x1p-30})
+	c.Add([]float64{1, 0, -1})
+	for range 1000 {
+		c.Add([]float64{0, 1, 0})
+	}
+	if bound, _, _ := c.Max([]float64{2, 1000, 2}); bound < 0x1p-61 || bound > 1e-13 {
+		t.Errorf("the bound is %v, for a cosine of 2^-61", bound)
+	}
+}

@@ -1,0 +1,88 @@
+// Package matrix is the mathematics that both sides of product, eigen and pca use: exact binary
+// fractions, fast exact sums, the public checksum, and the bounds that follow from them.
+package matrix
+
+import "math"
+
+// Limits that both sides enforce.
+const (
+	MaxDimension  = 1 << 26 // rows or columns of a matrix
+	MaxSpace      = 1 << 24 // v, the sums on one side of a sketch
+	MaxFolds      = 1 << 20 // h = ⌈n/v⌉
+	MaxRowNumbers = 1 << 23 // numbers in the proof of one row of a product
+	MaxNumbers    = 1 << 30 // numbers in the proof of a product
+	MaxPairs      = 1 << 11 // k for eigen
+	MaxVectors    = 1 << 24 // n·k for eigen
+	MaxPCAColumns = 1 << 12
+)
+
+// Roundoff is u, the largest relative error of one float64 operation on normal numbers.
+const Roundoff = 0x1p-53
+
+// Folds returns h, the number of pieces of length space that cover the inner dimension.
+func Folds(inner, space int) int { return (inner + space - 1) / space }
+
+// ProofFits reports whether the proof of a rows×columns product with h folds is within the limits.
+func ProofFits(rows, columns, folds int) bool {
+	perRow := int64(columns) * int64(2*folds-1)
+	return folds <= MaxFolds && perRow <= MaxRowNumbers && int64(rows)*perRow <= MaxNumbers
+}
+
+// Decompose writes a finite x as mantissa·2^exponent, with |mantissa| < 2⁵³.
+func Decompose(x float64) (mantissa int64, exponent int) {
+	raw := int64(math.Float64bits(x))
+	biased := int(raw >> 52 & 0x7ff)
+	mantissa = raw & (1<<52 - 1)
+	if biased != 0 {
+		mantissa |= 1 << 52
+	}
+	sign := raw >> 63
+	return mantissa ^ sign - sign, max(biased, 1) - 1075
+}
+
+// Up returns the next float above x, which bounds the exact result of the operation that gave x.
+func Up(x float64) float64 { return math.Nextafter(x, math.Inf(1)) }
+
+// Dot returns the inner product in floating point. Its error is at most γₙ·Σ|aᵢbᵢ|, in any order
+// of summation, where γₙ = nu/(1−nu).
+func Dot(a, b []float64) float64 {
+	var s0, s1, s2, s3 float64
+	for len(a) >= 4 && len(b) >= 4 {
+		s0, s1, s2, s3 = s0+a[0]*b[0], s1+a[1]*b[1], s2+a[2]*b[2], s3+a[3]*b[3]
+		a, b = a[4:], b[4:]
+	}
+	for i, x := range a {
+		s0 += x * b[i]
+	}
+	return s0 + s1 + s2 + s3
+}
+
+// A Size summarises the magnitudes of a matrix's entries. It sets default tolerances and the type
+// of the output; nothing that is proven rests on it. The zero value has seen no entry.
+type Size struct {
+	Peak      float64 // the largest magnitude
+	Squares   float64 // Σ (x/Peak)²
+	Fractions bool    // some entry is not a whole number of at most 2⁶³
+}
+
+// Add takes more entries.
+func (s *Size) Add(values []float64) {
+	peak, squares := s.Peak, s.Squares
+	for _, x := range values {
+		x = math.Abs(x)
+		if x > peak {
+			squares *= (peak / x) * (peak / x)
+			peak = x
+		}
+		if x != 0 {
+			squares += (x / peak) * (x / peak)
+		}
+	}
+	s.Peak, s.Squares, s.Fractions = peak, squares, s.Fractions || peak > 1<<63
+	for i := 0; i < len(values) && !s.Fractions; i++ {
+		s.Fractions = values[i] != math.Floor(values[i])
+	}
+}
+
+// Norm returns factor times the Frobenius norm. A small factor keeps it finite.
+func (s Size) Norm(factor float64) float64 { return factor * math.Sqrt(s.Squares) * s.Peak }
