@@ -1,0 +1,144 @@
+// Drawing a count's region, by dragging, by clicks or by keyboard.
+import { mean } from "d3-array";
+import type { Board } from "./chart";
+import { type Figure, regionShapes } from "./figure";
+import { clamp, middle, norm, type Point, plus } from "./geometry";
+import { columnsLens, lineLens } from "./lens";
+import { outlinePath } from "./outline";
+import { circlePath, type Surface, segmentPath } from "./surface";
+import type { Theme } from "./theme";
+
+export type Tool = "box" | "ball" | "polygon";
+
+/** The limit of a box in a column that is not on the screen. */
+const UNBOUNDED = 1e308;
+/** Two places this close, in pixels, are the same place. */
+const SNAP = 7;
+
+const HINTS = {
+  box: "Drag from one corner of the box to the other.",
+  ball: "Drag from the centre of the ball to its edge.",
+  polygon: "Click each corner, then the first or the last one again.",
+};
+
+/** Rounds to the decimal place that a pixel resolves. */
+function tidy(value: number, step: number): number {
+  const digits = Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(step)) + 1;
+  return digits >= 1 ? Number(value.toPrecision(Math.min(digits, 17))) : 0;
+}
+
+export class Drawing {
+  /** In the board's coordinates, so that they stay put under zoom. */
+  private anchors: Point[] = [];
+  private cursor?: Point;
+
+  constructor(
+    readonly tool: Tool,
+    private readonly done: (numbers: number[]) => void,
+    private readonly context: () => { board: Board; figure: Figure },
+  ) {}
+
+  get hint(): string {
+    return `${HINTS[this.tool]} By keyboard: arrows move, Enter places, Escape starts over.`;
+  }
+
+  get position(): Point {
+    return this.cursor ?? middle(this.context().board.viewport.area);
+  }
+
+  moveTo([x, y]: Point): void {
+    const { area } = this.context().board.viewport;
+    this.cursor = [clamp(x, area.x0, area.x1), clamp(y, area.y0, area.y1)];
+  }
+
+  /** Places a point at the cursor, and finishes if that completes the region. */
+  place(): void {
+    const { anchors } = this;
+    if (this.tool !== "polygon") {
+      if (anchors.length === 0) anchors.push(this.underCursor());
+      else if (!this.isAt(anchors[0])) this.finish([anchors[0], this.underCursor()]);
+    } else if (!this.isAt(anchors[0]) && !this.isAt(anchors.at(-1))) anchors.push(this.underCursor());
+    else if (anchors.length >= 3) this.finish(anchors);
+  }
+
+  /** Ends a drag. A mere click leaves the first point waiting for a second. */
+  release(): void {
+    if (this.tool !== "polygon" && this.anchors.length > 0) this.place();
+  }
+
+  undo(): void {
+    this.anchors.pop();
+  }
+
+  clear(): void {
+    this.anchors = [];
+  }
+
+  paint(surface: Surface, theme: Theme): void {
+    const { board, figure } = this.context();
+    const { viewport, columns } = board;
+    const [x, y] = this.position;
+    surface.clip(viewport.area, () => {
+      if (this.anchors.length > 0) {
+        const region = { [this.tool]: this.numbers([...this.anchors, this.underCursor()]) };
+        const lens = columns.length === 1 ? lineLens(figure) : columnsLens(figure, columns[0], columns[1]);
+        for (const outline of lens.outlines(regionShapes(region, figure.columns.length))) {
+          const style = { stroke: theme.text, width: 1.5, dash: [6, 5], fill: theme.text, fillOpacity: 0.06 };
+          surface.path(outlinePath(outline, viewport), style);
+        }
+      }
+      for (const anchor of this.anchors) {
+        surface.path(circlePath(viewport.toPixel(anchor), 3.5), {
+          fill: theme.surface,
+          stroke: theme.text,
+          width: 1.5,
+        });
+      }
+      if (this.cursor)
+        surface.path(segmentPath(x - 9, y, x + 9, y) + segmentPath(x, y - 9, x, y + 9), {
+          stroke: theme.text,
+        });
+    });
+  }
+
+  private underCursor(): Point {
+    const { viewport } = this.context().board;
+    return viewport.toData(this.position).map((value, i) => tidy(value, viewport.step[i])) as Point;
+  }
+
+  private isAt(anchor: Point | undefined): boolean {
+    return (
+      anchor !== undefined &&
+      norm(plus(this.context().board.viewport.toPixel(anchor), this.position, -1)) < SNAP
+    );
+  }
+
+  private finish(points: Point[]): void {
+    this.clear();
+    this.done(this.numbers(points));
+  }
+
+  /** The region as its flag takes it, in the order of the data's columns. */
+  private numbers(points: Point[]): number[] {
+    const { board, figure } = this.context();
+    const [first, second] = points;
+    const axes = figure.columns.map((_, column) => board.columns.indexOf(column));
+    switch (this.tool) {
+      case "box":
+        return axes.flatMap((i) =>
+          i < 0 ? [-UNBOUNDED, UNBOUNDED] : [Math.min(first[i], second[i]), Math.max(first[i], second[i])],
+        );
+      case "ball": {
+        const typical = (column: number) =>
+          Number((mean(figure.sample, (row) => row[column]) ?? 0).toPrecision(6));
+        const radius = norm(board.columns.map((_, i) => second[i] - first[i]));
+        return [
+          ...axes.map((i, column) => (i < 0 ? typical(column) : first[i])),
+          tidy(radius, board.viewport.step[0]),
+        ];
+      }
+      case "polygon":
+        return points.flatMap((point) => axes.map((i) => point[i]));
+    }
+  }
+}
