@@ -1,0 +1,80 @@
+import { type Remote, wrap } from "comlink";
+import type { Bindings } from "./types";
+import type { VerifierWorker } from "./worker";
+
+/** A wasm file, gzipped or not: its URL, its bytes, or a function that gets either on first use. */
+export type WasmSource = string | URL | BufferSource | (() => Promise<string | URL | BufferSource>);
+
+async function compile(source: WasmSource): Promise<WebAssembly.Module> {
+  if (typeof source === "function") return compile(await source());
+  const response =
+    typeof source === "string" || source instanceof URL ? await fetch(source) : new Response(source);
+  if (!response.ok) throw new Error(`status ${response.status}`);
+  const file = await response.blob();
+  const gzipped = new Uint8Array(await file.slice(0, 1).arrayBuffer())[0] === 0x1f;
+  const plain = gzipped ? new Response(file.stream().pipeThrough(new DecompressionStream("gzip"))) : file;
+  return WebAssembly.compile(await plain.arrayBuffer());
+}
+
+interface Member {
+  worker: Worker;
+  remote: Remote<VerifierWorker>;
+}
+
+/** Workers that share one compiled module. Each does one call at a time. */
+export class Pool {
+  readonly #script: string | URL;
+  readonly #wasm: WasmSource;
+  readonly #idle: Member[] = [];
+  readonly #closed = new AbortController();
+  #module?: Promise<WebAssembly.Module>;
+
+  constructor(script: string | URL, wasm: WasmSource) {
+    this.#script = script;
+    this.#wasm = wasm;
+  }
+
+  #compiled(): Promise<WebAssembly.Module> {
+    this.#module ??= compile(this.#wasm).catch((error: Error) => {
+      this.#module = undefined;
+      throw new Error(`The verifier could not be loaded (${error.message}). Reload the page.`);
+    });
+    return this.#module;
+  }
+
+  /** Go does not yield while it computes, so an abort ends the worker. */
+  async call<Name extends keyof Bindings>(
+    name: Name,
+    values: Parameters<Bindings[Name]>,
+    cancel?: AbortSignal,
+  ): Promise<Awaited<ReturnType<Bindings[Name]>>> {
+    const signal = AbortSignal.any(cancel ? [cancel, this.#closed.signal] : [this.#closed.signal]);
+    const module = await this.#compiled();
+    signal.throwIfAborted();
+    const reused = this.#idle.pop();
+    const worker = reused?.worker ?? new Worker(this.#script);
+    const remote = reused?.remote ?? wrap<VerifierWorker>(worker);
+    let abort = (): void => {};
+    try {
+      const result = await new Promise((resolve, reject) => {
+        abort = () => reject(signal.reason);
+        signal.addEventListener("abort", abort);
+        worker.onerror = () => reject(new Error("The verifier's worker failed. Reload the page."));
+        const started = reused ? Promise.resolve() : remote.start(module);
+        started.then(() => remote.call(name, ...values)).then(resolve, reject);
+      });
+      this.#idle.push({ worker, remote });
+      return result as Awaited<ReturnType<Bindings[Name]>>;
+    } catch (error) {
+      worker.terminate();
+      throw error;
+    } finally {
+      signal.removeEventListener("abort", abort);
+    }
+  }
+
+  close(): void {
+    this.#closed.abort();
+    for (const { worker } of this.#idle.splice(0)) worker.terminate();
+  }
+}

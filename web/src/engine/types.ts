@@ -1,0 +1,119 @@
+// The JSON and the calls of wasm/verifier.
+import type { ProofEvent, Question, Result } from "../model";
+
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+/** How to read a file. What is absent is detected. */
+export interface Reading {
+  columns?: string[];
+  weight?: string;
+  dialect?: Record<string, string>;
+}
+
+export interface Input extends Reading {
+  file: File;
+}
+
+export interface DialectFlag {
+  name: string;
+  help: string;
+  /** None means free text. */
+  values?: string[];
+}
+
+export interface Schema {
+  all: { name: string; numeric: boolean; chosen: boolean }[];
+  preview: string[][] | null;
+  notes: string[] | null;
+  format: string;
+}
+
+export type Form = "points" | "matrix";
+
+export interface SketchInfo {
+  form: Form;
+  /** The names under which a prover is expected to hold the data. */
+  files: string[];
+  rows: number;
+  skipped_rows: number;
+  /** The number of columns. */
+  width: number;
+  /** Their names; a matrix has none. */
+  columns: string[];
+  tickets: string[];
+}
+
+export interface Sketched {
+  sketch: Bytes;
+  notes: string[];
+  /** An even selection of the rows, row after row. */
+  sample: Float64Array;
+}
+
+export interface MatrixOptions {
+  space?: number;
+  /** The sketch of the other factor of a product. */
+  like?: Bytes;
+}
+
+/** Records which tickets were used, durably and for every copy of a sketch. */
+export interface Ledger {
+  spent(ticket: string): Promise<boolean>;
+  /** Resolves to false if someone else spent the ticket first. */
+  spend(ticket: string): Promise<boolean>;
+}
+
+/** What a verifier in a worker needs from the main thread during one session. */
+export interface Host extends Ledger {
+  dial(): Promise<void>;
+  send(frame: Bytes): void;
+  receive(): Promise<Uint8Array>;
+  close(): void;
+  trace(event: ProofEvent): void;
+}
+
+export interface Session {
+  sketches: Bytes[];
+  /** The prover's names for the sketched files, where they differ. */
+  datasets?: string[];
+}
+
+export interface Asking extends Session {
+  question: Question;
+  claimedMatrix?: Input;
+  /** Asks for the matrix that the answer holds, as a file of this name: .csv, .npy or .mtx. */
+  output?: string;
+}
+
+export interface Proof {
+  result: Result;
+  /** Present only if proven. */
+  output?: Blob;
+  /** A product's proven entries, evenly thinned if they are too many to draw. */
+  matrix?: { rows: number; columns: number; values: Float64Array };
+}
+
+export type OnBytes = (count: number) => void;
+
+/** The functions of one worker. The errors that callers tell apart have these `name`s. */
+export interface Bindings {
+  dialectFlags(): Promise<DialectFlag[]>;
+  preview(input: Input): Promise<Schema>;
+  newSketch(request: { tickets?: number }): Promise<Bytes>;
+  readPart(
+    request: Input & { sketch: Bytes; part: number; parts: number; sampleRows: number },
+    onBytes: OnBytes,
+  ): Promise<Sketched>;
+  merge(request: { sketches: Bytes[] }): Promise<Bytes>;
+  sketchMatrix(request: Input & MatrixOptions, onBytes: OnBytes): Promise<Sketched>;
+  describe(request: { sketch: Bytes }): Promise<SketchInfo>;
+  keepTickets(request: { sketch: Bytes; tickets: string[] }): Promise<Bytes>;
+  verify(request: Asking, host: Host): Promise<Proof>;
+  refillFromFile(request: Input & { sketch: Bytes }, onBytes: OnBytes): Promise<Bytes>;
+  refillFromProver(request: Session, host: Host): Promise<Bytes>;
+}
+
+export type FailureName = "NeedsParquet" | "NotSplittable" | "NoTicket";
+
+export const failedWith = (error: unknown, name: FailureName): boolean =>
+  error instanceof Error && error.name === name;
