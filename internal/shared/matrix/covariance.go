@@ -62,5 +62,4 @@ func (c *Covariance) Finish() {
 	c.exponents = nil
 }
 
-// Row returns row i of Scaled.
-func (c *Covariance) Row(i int) []float64 { return c.Scaled[i*len(c.Mean):][:len(c.Mean)] }
+func (c *Covariance) row(i int) []float64 { return c.Scaled[i*len(c.Mean):][:len(c.Mean)] }

@@ -103,7 +103,7 @@ func TestCosinesBoundWhatRoundingHides(t *testing.T) {
 	for range 1000 {
 		c.Add([]float64{0, 1, 0})
 	}
-	if bound, _, _ := c.Max([]float64{2, 1000, 2}); bound < 0x1p-61 || bound > 1e-13 {
-		t.Errorf("the bound is %v, for a cosine of 2^-61", bound)
+	if worst := c.Max([]float64{2, 1000, 2}); worst.Cosine+worst.Margin < 0x1p-61 || worst.Cosine+worst.Margin > 1e-13 {
+		t.Errorf("got %+v for a cosine of 2^-61", worst)
 	}
 }

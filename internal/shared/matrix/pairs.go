@@ -95,24 +95,30 @@ func (c *Cosines) flush() {
 	clear(c.block)
 }
 
-// Max returns an upper bound on every |cosine|, and the two vectors that reach it. The squared
-// norms must lie between 2⁻⁵⁰⁰ and 2⁵⁰⁰, so that nothing overflowed and underflow is negligible.
-func (c *Cosines) Max(squaredNorms []float64) (bound float64, first, second int) {
+// An Angle names the two vectors that are nearest to parallel. The largest |cosine| between any
+// two is within Margin of Cosine.
+type Angle struct {
+	First, Second  int
+	Cosine, Margin float64
+}
+
+// Max returns the worst angle. The squared norms must be good to a few ulps, and lie between 2⁻⁵⁰⁰
+// and 2⁵⁰⁰, so that nothing overflowed and underflow is negligible.
+func (c *Cosines) Max(squaredNorms []float64) Angle {
 	if c.k == 1 {
-		return 0, 0, 0
+		return Angle{}
 	}
 	c.flush()
+	// By Cauchy–Schwarz the sums err by γ·‖v_i‖‖v_j‖; 16 more roundings cover the quotient.
+	worst := Angle{Second: 1, Margin: float64(min(c.rows, cosineBlock)+c.rows/cosineBlock+16) * Roundoff}
 	products := c.products
-	second = 1
 	for i := range c.k {
 		for j, product := range products[:i] {
-			if cosine := math.Abs(product) / math.Sqrt(squaredNorms[i]*squaredNorms[j]); cosine > bound {
-				bound, first, second = cosine, j, i
+			if cosine := math.Abs(product) / math.Sqrt(squaredNorms[i]*squaredNorms[j]); cosine > worst.Cosine {
+				worst.Cosine, worst.First, worst.Second = cosine, j, i
 			}
 		}
 		products = products[i:]
 	}
-	// By Cauchy–Schwarz the sums err by γ·‖v_i‖‖v_j‖; 16 more roundings cover the quotient.
-	roundings := min(c.rows, cosineBlock) + c.rows/cosineBlock + 16
-	return Up(bound + float64(roundings)*Roundoff), first, second
+	return worst
 }
