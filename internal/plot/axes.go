@@ -1,0 +1,134 @@
+package plot
+
+import (
+	"math"
+	"strconv"
+	"unicode/utf8"
+)
+
+// A viewport maps data to the area's pixels.
+type viewport struct {
+	center point
+	// step is the data in one pixel, along each axis.
+	step point
+}
+
+// fit shows the extent with a margin, and with one scale on both axes if equal is set.
+func fit(extent rect, equal bool) viewport {
+	center, reach := extent.middle(), extent.reach()
+	step := func(center, reach, other, pixels float64) float64 {
+		if reach == 0 && (!equal || other == 0) {
+			if reach = math.Abs(center) / 10; reach == 0 {
+				reach = 1
+			}
+		}
+		return max(min(1.08*reach, 8e307)/pixels, math.Abs(center)*0x1p-52, 1e-305)
+	}
+	x, y := step(center.x, reach.x, reach.y, area.reach().x), step(center.y, reach.y, reach.x, area.reach().y)
+	if equal {
+		x, y = max(x, y), max(x, y)
+	}
+	return viewport{center, point{x, y}}
+}
+
+func (v viewport) pixel(p point) point {
+	middle := area.middle()
+	return point{middle.x + (p.x-v.center.x)/v.step.x, middle.y - (p.y-v.center.y)/v.step.y}
+}
+
+func (v viewport) pixels(r rect) rect {
+	from, to := v.pixel(point{r.x0, r.y1}), v.pixel(point{r.x1, r.y0})
+	return rect{from.x, from.y, to.x, to.y}
+}
+
+// window is the data in sight, and a margin of pixels more.
+func (v viewport) window(margin float64) rect {
+	x, y := (area.reach().x+margin)*v.step.x, (area.reach().y+margin)*v.step.y
+	return rect{v.center.x - x, v.center.y - y, v.center.x + x, v.center.y + y}
+}
+
+// An axis without a label is not drawn.
+type axis struct {
+	label string
+	// ordinals puts ticks on the whole numbers from 1 to it. A negative limit counts downwards.
+	ordinals int
+}
+
+type tick struct {
+	value float64
+	text  string
+}
+
+// ticks returns about count multiples of 1, 2 or 5 times a power of ten.
+func (a axis) ticks(low, high float64, count int) []tick {
+	wanted := high/float64(count) - low/float64(count)
+	if a.label == "" || !(wanted > 0) || math.IsInf(wanted, 0) {
+		return nil
+	}
+	place := math.Floor(math.Log10(wanted))
+	step := math.Pow(10, place)
+	for _, factor := range []float64{2, 2.5, 2} {
+		if step < 0.7*wanted {
+			step *= factor
+		}
+	}
+	if a.ordinals != 0 {
+		step = max(math.Round(step), 1)
+	}
+	digits := int(math.Floor(math.Log10(max(-low, high)))-place) + 1
+	var ticks []tick
+	for i := range 2*count + 2 {
+		value := (math.Ceil(low/step) + float64(i)) * step
+		share := value / float64(a.ordinals)
+		switch {
+		case !(value <= high):
+		case a.ordinals == 0:
+			ticks = append(ticks, tick{value, number(value, min(max(digits, 1), 17))})
+		case share > 0 && share <= 1:
+			ticks = append(ticks, tick{value, strconv.Itoa(int(math.Abs(value)))})
+		}
+	}
+	return ticks
+}
+
+// longestTick is the most letters that fit beside the y axis, or under a tick of ten.
+const longestTick = 9
+
+func long(ticks []tick) bool {
+	for _, t := range ticks {
+		if utf8.RuneCountInString(t.text) > longestTick {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *canvas) axes(v viewport, x, y axis) {
+	window := v.window(0)
+	across := x.ticks(window.x0, window.x1, 8)
+	if long(across) {
+		across = x.ticks(window.x0, window.x1, 3)
+	}
+	for _, t := range across {
+		at := v.pixel(point{t.value, v.center.y}).x
+		if x.ordinals == 0 {
+			c.line(point{at, area.y0}, point{at, area.y1}, borderColor, 0.5)
+		}
+		c.text(point{at, area.y1 + 13}, "middle", mutedColor, t.text)
+	}
+	up := y.ticks(window.y0, window.y1, 6)
+	for _, t := range up {
+		at := v.pixel(point{v.center.x, t.value}).y
+		if y.ordinals == 0 {
+			c.line(point{area.x0, at}, point{area.x1, at}, borderColor, 0.5)
+		}
+		if long(up) {
+			c.text(point{area.x0 + 4, at - 8}, "start", mutedColor, t.text)
+		} else {
+			c.text(point{area.x0 - 7, at}, "end", mutedColor, t.text)
+		}
+	}
+	c.polygon(area.corners(), `fill="none" stroke="`+borderColor+`"`)
+	c.text(point{area.middle().x, area.y1 + 34}, "middle", textColor, shorten(x.label, 90))
+	c.printf(`<text transform="translate(18 %g) rotate(-90)" text-anchor="middle">%s</text>`, area.middle().y, escape(shorten(y.label, 60)))
+}
