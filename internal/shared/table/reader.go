@@ -2,97 +2,190 @@ package table
 
 import (
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 )
+
+// contents is what the head of a file shows.
+type contents struct {
+	fields  []Field
+	preview [][]string
+	notes   []string
+	// byPosition is set when a copy may lack the names, which came from a comment.
+	byPosition bool
+	// rows is -1 unless the format states it.
+	rows int64
+	// read delivers one part of the rows, and returns further notes.
+	read func(ctx context.Context, j *job) (notes []string, err error)
+}
+
+// job is one pass over a file, or over a part of it.
+type job struct {
+	*plan
+	part, parts int
+	sinks       []*sink // one for each worker
+}
 
 // Reader reads one file, once.
 type Reader struct {
-	schema Schema
-	rows   [][]string
-	chosen []int
-	weight int
+	name     string
+	contents *contents
+	plan     *plan
+	schema   Schema
+	used     bool
 }
 
-// Open detects the form of a file and chooses its columns.
+// Open detects the form of a file and chooses its columns. The name appears in
+// errors. If r is also an io.ReaderAt and an io.Seeker, it can be read in parts.
 func Open(name string, r io.Reader, o Options) (*Reader, error) {
-	rows, err := csv.NewReader(r).ReadAll()
+	t, err := open(name, r, o)
+	if err == nil {
+		err = t.checkChoice()
+	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, inFile(name, err)
 	}
-	if len(rows) == 0 {
-		return nil, errors.New(name + " is empty")
-	}
-	t := &Reader{rows: rows, schema: Schema{Format: "csv", Weight: o.Weight}}
-	names := slices.Clone(rows[0])
-	if _, err := strconv.ParseFloat(names[0], 64); err != nil && len(rows) > 1 {
-		t.rows = rows[1:]
-	} else {
-		for i := range names {
-			names[i] = fmt.Sprint("column ", i+1)
-		}
-	}
-	t.weight = slices.Index(names, o.Weight)
-	for _, want := range o.Columns {
-		i := slices.Index(names, want)
-		if i < 0 {
-			return nil, fmt.Errorf("%s has no column %q", name, want)
-		}
-		t.chosen = append(t.chosen, i)
-	}
-	for i, n := range names {
-		_, err := strconv.ParseFloat(t.rows[0][i], 64)
-		if len(o.Columns) == 0 && err == nil && i != t.weight {
-			t.chosen = append(t.chosen, i)
-		}
-		t.schema.All = append(t.schema.All, Column{n, err == nil, slices.Contains(t.chosen, i)})
-	}
-	for _, i := range t.chosen {
-		t.schema.Columns = append(t.schema.Columns, names[i])
-	}
-	t.schema.Selection = t.schema.Columns
 	return t, nil
 }
 
-// Preview describes a file, even one that has no numeric column.
+// Preview describes a file, even one that has no numeric column. If the choice
+// of columns is at fault, it returns the other facts along with the error.
 func Preview(name string, r io.Reader, o Options) (Schema, error) {
-	t, err := Open(name, r, o)
-	if err != nil {
-		return Schema{}, err
+	t, err := open(name, r, o)
+	if t == nil {
+		return Schema{}, inFile(name, err)
 	}
-	return t.schema, nil
+	return t.schema, inFile(name, err)
 }
 
-// Schema describes the file and the chosen columns.
+func open(name string, r io.Reader, o Options) (*Reader, error) {
+	s, err := newSettings(o, false)
+	if err != nil {
+		return nil, err
+	}
+	in, format, err := detect(r, s)
+	if err != nil {
+		return nil, err
+	}
+	return openTable(name, in, format, s)
+}
+
+func openTable(name string, in *input, format string, s *settings) (*Reader, error) {
+	var c *contents
+	var err error
+	switch format {
+	case "csv":
+		c, err = openDelimited(in, s)
+	case "json":
+		c, err = openJSON(in, s)
+	case "npy":
+		c, err = openBinary(in, s, openNPY)
+	case "ply":
+		c, err = openBinary(in, s, openPLY)
+	case "parquet":
+		c, err = openBinary(in, s, openParquet)
+	default:
+		err = problemf("this is a Matrix Market file, not a table of points; use it with product, eigen or sketch --matrix")
+	}
+	if err != nil {
+		return nil, err
+	}
+	t := &Reader{name: name, contents: c, schema: Schema{Format: format, Preview: c.preview, Notes: c.notes}}
+	return t, t.choose(s)
+}
+
+func (r *Reader) choose(s *settings) error {
+	fields := r.contents.fields
+	r.schema.All = make([]Column, len(fields))
+	for i, f := range fields {
+		r.schema.All[i] = Column{Name: fieldName(fields, i), Numeric: f.Kind == NumberField || f.Kind == IndexField && f.Example == ""}
+	}
+	finder := newColumnFinder(fields)
+	chosen, weight, err := finder.choose(s)
+	if err != nil {
+		return err
+	}
+	for _, i := range chosen {
+		r.schema.All[i].Chosen = true
+		r.schema.Columns = append(r.schema.Columns, r.schema.All[i].Name)
+		r.schema.Selection = append(r.schema.Selection, finder.selector(i, r.contents.byPosition))
+	}
+	if weight >= 0 {
+		r.schema.Weight = finder.selector(weight, r.contents.byPosition)
+	}
+	r.schema.Notes = append(r.schema.Notes, finder.notes(s, weight)...)
+	r.plan = newPlan(s, fields, chosen, weight)
+	return nil
+}
+
+func (r *Reader) checkChoice() error {
+	if r.plan.dimension == 0 {
+		return newColumnFinder(r.contents.fields).errNothingChosen()
+	}
+	return nil
+}
+
+// Schema describes the file and the chosen columns. Reading the end of the
+// file may add to its Notes.
 func (r *Reader) Schema() Schema { return r.schema }
 
-// Each passes every row to fn.
-func (r *Reader) Each(_ context.Context, _ int, fn func(worker int, b Batch) error) (Stats, error) {
-	var b Batch
-	for _, row := range r.rows {
-		for _, i := range r.chosen {
-			v, err := strconv.ParseFloat(row[i], 64)
-			if err != nil {
-				return Stats{}, err
-			}
-			b.Values = append(b.Values, v)
-		}
-		if r.weight >= 0 {
-			w, err := strconv.ParseInt(row[r.weight], 10, 64)
-			if err != nil {
-				return Stats{}, err
-			}
-			b.Weights = append(b.Weights, w)
-		}
+// Each passes every row to fn, from up to the given number of goroutines at
+// once, numbered from 0. One worker gives the rows in the file's order.
+//
+// After an error, what fn received is incomplete. Of several faults in a file,
+// the first is reported, however many workers there are.
+func (r *Reader) Each(ctx context.Context, workers int, fn func(worker int, b Batch) error) (Stats, error) {
+	stats, err := r.run(ctx, 0, 1, max(workers, 1), fn)
+	switch {
+	case err != nil || stats.Rows > 0:
+	case stats.Skipped > 0:
+		err = problemf("every row has a missing value in a chosen column (%s skipped); choose other --columns", plural(stats.Skipped, "row"))
+	default:
+		err = problemf("the file has no rows")
 	}
-	return Stats{Rows: int64(len(r.rows))}, fn(0, b)
+	return stats, inFile(r.name, err)
 }
 
-// EachInPart reads one of several parts of the file.
-func (r *Reader) EachInPart(_ context.Context, _, _ int, _ func(Batch) error) (Stats, error) {
-	return Stats{}, ErrNotSplittable
+// EachInPart passes to fn the rows of one of several parts of the file,
+// numbered from 0. Every row is in exactly one part, provided that no part
+// fails.
+//
+// A part cannot know its line numbers, or whether it starts inside a quoted
+// cell. So a fault in the data is ErrNotSplittable too, and Each then names it.
+func (r *Reader) EachInPart(ctx context.Context, part, parts int, fn func(Batch) error) (Stats, error) {
+	if part < 0 || part >= parts {
+		return Stats{}, fmt.Errorf("there is no part %d of %d", part, parts)
+	}
+	deliver := func(_ int, b Batch) error { return fn(b) }
+	if parts == 1 {
+		return r.Each(ctx, 1, deliver)
+	}
+	stats, err := r.run(ctx, part, parts, 1, deliver)
+	if p, ok := errors.AsType[*problem](err); ok && p.cause == nil {
+		err = ErrNotSplittable
+	}
+	return stats, inFile(r.name, err)
 }
+
+func (r *Reader) run(ctx context.Context, part, parts, workers int, fn func(int, Batch) error) (Stats, error) {
+	if r.used {
+		return Stats{}, errReadTwice
+	}
+	r.used = true
+	j := &job{plan: r.plan, part: part, parts: parts}
+	for worker := range workers {
+		j.sinks = append(j.sinks, &sink{plan: r.plan, deliver: func(b Batch) error { return fn(worker, b) }})
+	}
+	notes, err := r.contents.read(ctx, j)
+	r.schema.Notes = slices.Concat(r.schema.Notes, notes)
+	var stats Stats
+	for _, s := range j.sinks {
+		stats.Rows += s.stats.Rows
+		stats.Skipped += s.stats.Skipped
+	}
+	return stats, err
+}
+
+var errReadTwice = errors.New("the file was already read; open it again")

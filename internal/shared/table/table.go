@@ -7,6 +7,24 @@ package table
 
 import "errors"
 
+// limits bound the memory that a file can make a reader use.
+type limits struct {
+	columns int // in the file, chosen or not
+	line    int // bytes in a line, a quoted row or a JSON record, once decompressed
+}
+
+var (
+	tableLimits  = limits{columns: 1 << 16, line: 4 << 20}
+	matrixLimits = limits{columns: 1 << 21, line: 64 << 20}
+)
+
+const (
+	maxNesting    = 32        // of JSON
+	maxBuffered   = 256 << 20 // bytes of a stream whose format needs random access
+	maxMatrixSide = 1<<31 - 1
+	previewRows   = 8
+)
+
 // Options chooses what to read. The zero value reads every numeric column and
 // detects the rest.
 type Options struct {
@@ -77,8 +95,9 @@ var DialectFlags = []struct {
 	{"delimiter", "what separates the columns of a text file", []string{"comma", "semicolon", "tab", "pipe", "space"}},
 	{"decimal", "decimal mark; the other mark may group thousands", []string{"point", "comma"}},
 	{"header", "whether the first row holds column names", []string{"yes", "no"}},
-	{"encoding", "text encoding", []string{"utf-8", "utf-16le", "utf-16be", "windows-1252"}},
+	{"encoding", "text encoding", []string{"utf-8", "utf-16le", "utf-16be", "windows-1250", "windows-1251", "windows-1252"}},
 	{"skip-lines", "number of lines to ignore at the top of a text file", nil},
+	{"comments", "whether lines that start with # are comments", []string{"yes", "no"}},
 	{"missing", "one more spelling of a missing value, such as -999", nil},
 	{"short-rows", "rows with too few cells: refuse the file, or treat the absent cells as missing", []string{"refuse", "missing"}},
 	{"big-integers", "integers that float64 cannot hold: refuse the file, or round them", []string{"refuse", "round"}},

@@ -1,5 +1,5 @@
 // Package write writes a dense matrix row by row as .npy, .csv or .mtx.
-// Package table reads every value back unchanged.
+// Every value is written exactly.
 package write
 
 import (
@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/big"
 	"path"
 	"strconv"
 	"strings"
@@ -23,6 +24,8 @@ const (
 	CSV Format = ".csv"
 	MTX Format = ".mtx"
 )
+
+var errIntegerRow = errors.New("a row of integers in a matrix of floats")
 
 // FormatOf picks the format from a file's name.
 func FormatOf(name string) (Format, error) {
@@ -102,13 +105,31 @@ func (w *Writer) Row(values []float64) error {
 // IntegerRow writes the next row of a matrix started by NewIntegers.
 func (w *Writer) IntegerRow(values []int64) error {
 	if !w.integers {
-		return errors.New("a row of integers in a matrix of floats")
+		return errIntegerRow
 	}
 	return w.row(len(values), func(b []byte, column int) []byte {
 		if w.format == NPY {
 			return binary.LittleEndian.AppendUint64(b, uint64(values[column]))
 		}
 		return strconv.AppendInt(b, values[column], 10)
+	})
+}
+
+// BigRow is IntegerRow for integers of any size. A .npy file holds only 64 bits.
+func (w *Writer) BigRow(values []*big.Int) error {
+	if !w.integers {
+		return errIntegerRow
+	}
+	for column, v := range values {
+		if w.format == NPY && !v.IsInt64() {
+			return fmt.Errorf("the entry in row %d, column %d does not fit the 64-bit integers of .npy; write a .csv or .mtx file", w.written+1, column+1)
+		}
+	}
+	return w.row(len(values), func(b []byte, column int) []byte {
+		if w.format == NPY {
+			return binary.LittleEndian.AppendUint64(b, uint64(values[column].Int64()))
+		}
+		return values[column].Append(b, 10)
 	})
 }
 
