@@ -16,12 +16,12 @@ import (
 func SVG(w io.Writer, q verifier.Question, r *verifier.Result) error {
 	return write(w, r, func(c *canvas) {
 		answer, status := drawnAnswer(q, r)
-		switch {
-		case r.Question == "product":
+		switch r.Question {
+		case "product":
 			c.message("The entries of the product were not kept.")
-		case r.Question == "eigen":
+		case "eigen":
 			drawEigenvalues(c, answer, status)
-		case r.Question == "pca":
+		case "pca":
 			drawScree(c, answer, status)
 		default:
 			drawFigure(c, newFigure(q, r, answer, status))

@@ -52,7 +52,7 @@ export function watchTheme(parent: HTMLElement, onChange: () => void): () => The
 let pixel: OffscreenCanvasRenderingContext2D | null;
 
 /** Computed colours may be in oklch() or color(), which d3, three.js and SVG editors do not read. */
-function toRGB(color: string): string {
+export function toRGB(color: string): string {
   pixel ??= new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
   if (color.startsWith("rgb") || !pixel) return color;
   pixel.clearRect(0, 0, 1, 1);
