@@ -119,7 +119,7 @@ func (c *nearestCenters) add(ctx context.Context, center []float64) (farthest in
 // coverage settles, rigorously, the points that the estimates cannot tell from
 // the farthest.
 func (c *nearestCenters) coverage(ctx context.Context) (Coverage, error) {
-	result := Coverage{Radius: c.needed(c.farthest), Farthest: c.farthest}
+	result := Coverage{Radius: c.metric.Reach(c.centers, c.points.At(c.farthest)), Farthest: c.farthest}
 	var cover shape.Union
 	for i, distance := range c.distance {
 		if !shape.Finite(result.Radius) {
@@ -137,7 +137,7 @@ func (c *nearestCenters) coverage(ctx context.Context) (Coverage, error) {
 		if shape.Contains(cover[c.owner[i]], c.points.At(i)) {
 			continue
 		}
-		if radius := c.needed(i); radius > result.Radius {
+		if radius := c.metric.Reach(c.centers, c.points.At(i)); radius > result.Radius {
 			result, cover = Coverage{Radius: radius, Farthest: i}, nil
 		}
 	}
@@ -146,17 +146,4 @@ func (c *nearestCenters) coverage(ctx context.Context) (Coverage, error) {
 		return Coverage{}, ErrRadiusOverflows
 	}
 	return result, nil
-}
-
-// needed returns the least radius at which some centre is proven to reach point i.
-func (c *nearestCenters) needed(i int) float64 {
-	point := c.points.At(i)
-	_, radius := c.metric.Bracket(point, c.centers[c.owner[i]])
-	for _, center := range c.centers {
-		if estimate := c.metric.Distance(point, center); estimate-c.metric.Margin(estimate, len(point)) < radius {
-			_, hi := c.metric.Bracket(point, center)
-			radius = min(radius, hi)
-		}
-	}
-	return radius
 }

@@ -55,8 +55,8 @@ func Tight(lower, upper float64, witnesses [][]float64) bool {
 }
 
 // Resolution is the distance that rounding a shape to float64 may cost near the
-// points: 4 + √d ulps of their largest coordinate. Rounding a centre alone moves
-// it by up to √d/2 ulps.
+// points: 4 + 3√d ulps of their largest coordinate. Rounding moves a centre by up
+// to √d/2 ulps, and each plane of a slab by more than √d.
 func Resolution(points [][]float64) float64 {
 	var largest float64
 	var dimension int
@@ -66,5 +66,5 @@ func Resolution(points [][]float64) float64 {
 			largest = max(largest, math.Abs(x))
 		}
 	}
-	return (4 + math.Sqrt(float64(dimension))) * shape.Ulp(largest)
+	return (4 + 3*math.Sqrt(float64(dimension))) * shape.Ulp(largest)
 }

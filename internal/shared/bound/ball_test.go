@@ -41,7 +41,7 @@ func TestBallBoundRejectsBadWeights(t *testing.T) {
 
 func TestTightAllowsRoundingAndNoMore(t *testing.T) {
 	near, far := [][]float64{{1, 2}}, [][]float64{{1, -1e15}}
-	if !bound.Tight(1-9e-10, 1, near) || bound.Tight(1-2e-9, 1, near) || !bound.Tight(0.5, 1, far) || bound.Tight(0, 1, far) || bound.Tight(1, math.Inf(1), near) {
+	if !bound.Tight(1-9e-10, 1, near) || bound.Tight(1-2e-9, 1, near) || !bound.Tight(0.5, 1, far) || bound.Tight(0, 2, far) || bound.Tight(1, math.Inf(1), near) {
 		t.Error("the tolerance is not 1e-9 of the upper bound plus a few ulps")
 	}
 }

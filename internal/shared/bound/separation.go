@@ -6,6 +6,9 @@ import (
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
+// MaxCenters is the largest k of metric k-center. Separation takes time k².
+const MaxCenters = 1024
+
 // Separation returns half the least distance between two witnesses, rounded
 // down, or 0 if there are fewer than two. The metric admits every witness.
 //
@@ -20,12 +23,10 @@ func Separation(metric shape.Metric, witnesses [][]float64) float64 {
 	// estimate rules out most others.
 	for i := len(witnesses) - 1; i > 0; i-- {
 		for _, other := range witnesses[:i] {
-			estimate := metric.Distance(witnesses[i], other)
-			if estimate-metric.Margin(estimate, len(other)) > least {
-				continue
+			if !metric.Exceeds(witnesses[i], other, least) {
+				lo, _ := metric.Bracket(witnesses[i], other)
+				least = min(least, lo)
 			}
-			lo, _ := metric.Bracket(witnesses[i], other)
-			least = min(least, lo)
 		}
 	}
 	return shape.Exactly(least).Mul(shape.Exactly(0.5)).Down()

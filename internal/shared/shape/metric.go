@@ -140,6 +140,25 @@ func (m Metric) Bracket(a, b []float64) (lo, hi float64) {
 	return total.Down(), total.Up()
 }
 
+// Reach returns the least radius at which one of the centres is proven to hold
+// the point. It may be +Inf.
+func (m Metric) Reach(centers [][]float64, point []float64) float64 {
+	radius := math.Inf(1)
+	for _, center := range centers {
+		if !m.Exceeds(point, center, radius) {
+			_, hi := m.Bracket(point, center)
+			radius = min(radius, hi)
+		}
+	}
+	return radius
+}
+
+// Exceeds reports whether the estimate alone shows that a and b are more than limit apart.
+func (m Metric) Exceeds(a, b []float64, limit float64) bool {
+	estimate := m.Distance(a, b)
+	return estimate-m.Margin(estimate, len(a)) > limit
+}
+
 // Slack is the share by which a prover widens a bracket so that any platform
 // confirms it. Only Haversine is inexact, and its last bits depend on whether
 // the compiler fuses multiplications and additions.
