@@ -39,6 +39,9 @@ func NewChannel(ctx context.Context, conn Conn, limit int64) *Channel {
 	return &Channel{ctx: ctx, conn: conn, limit: limit, out: make([]byte, 1, 1024)}
 }
 
+// SetLimit changes how many bytes the channel accepts in all.
+func (c *Channel) SetLimit(limit int64) { c.limit = limit }
+
 // Err returns the channel's first error, or that of its context.
 func (c *Channel) Err() error {
 	if c.err == nil && c.ctx.Err() != nil {

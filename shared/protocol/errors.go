@@ -54,15 +54,15 @@ func decodeRefusal(payload []byte) error {
 	if len(payload) == 0 || len(payload) > 1+maxRefusalText {
 		return Reject("frame", "a refusal has the wrong length")
 	}
-	refusal := &Refusal{Cause: Failed, Text: printable(string(payload[1:]))}
+	refusal := &Refusal{Cause: Failed, Text: Printable(string(payload[1:]))}
 	if int(payload[0]) < len(causes) {
 		refusal.Cause = causes[payload[0]]
 	}
 	return refusal
 }
 
-// printable drops whatever could move a cursor, start a line or reorder text.
-func printable(text string) string {
+// Printable blanks whatever could move a cursor, start a line or reorder text.
+func Printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsPrint(r) {
 			return r

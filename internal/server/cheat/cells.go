@@ -1,0 +1,95 @@
+package cheat
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/shared/field"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/shared/sumcheck"
+)
+
+var cellQuestions = []string{"ball", "width", "kcenter", "kslab", "count", "point"}
+
+var cellCheats = []Cheat{
+	{"drop-row", "Leaves a row out of its copy, and says that the checksum agrees.", cellQuestions, func() proof.Hook {
+		return OnData(func(points [][]float64, counts []int64, _ cell.Mask) { counts[len(points)/2]-- })
+	}},
+	{"change-bit", "Changes one bit of one value, and says that the checksum agrees.", cellQuestions, func() proof.Hook {
+		return OnData(changeBit)
+	}},
+	{"tamper-round", "Alters one number in a round of the sum-check.", cellQuestions, func() proof.Hook {
+		return On(func(round *proof.Round) {
+			if round.Number == 0 {
+				round.Message[0] = field.Add(round.Message[0], field.One)
+			}
+		})
+	}},
+	{"false-count", "Moves a point from one cell to another, then keeps every round consistent with the lie.", cellQuestions, func() proof.Hook {
+		return Together(On(moveCount), ConsistentRounds())
+	}},
+}
+
+// ConsistentRounds makes every round add up to the claim before it, so that only the last check is left.
+func ConsistentRounds() proof.Hook {
+	return On(func(round *proof.Round) {
+		round.Message[0] = field.Add(round.Message[0], field.Sub(round.Claim, sumcheck.Sum(round.Message, 2)))
+	})
+}
+
+// OnData returns a hook that proves honestly about an altered copy of the data,
+// and hides that the public checksum differs. New values must lie within mask.
+func OnData(alter func(points [][]float64, counts []int64, mask cell.Mask)) proof.Hook {
+	return On(func(data *proof.Dataset) {
+		ix := data.Index
+		copied := shape.Points{Dim: ix.Points.Dim, Coords: slices.Clone(ix.Points.Coords)}
+		points, counts := make([][]float64, ix.Len()), make([]int64, ix.Len())
+		for i := range points {
+			points[i], counts[i] = copied.At(i), ix.Count(i, i+1)
+		}
+		alter(points, counts, data.Asked.Mask)
+		builder := index.NewBuilder()
+		builder.Add(copied.Dim, copied.Coords, counts)
+		if altered, err := builder.Build(context.Background()); err == nil {
+			data.Index, data.Matches = altered, true
+		}
+	})
+}
+
+// changeBit clears the lowest set bit of a value.
+func changeBit(points [][]float64, _ []int64, _ cell.Mask) {
+	for i := range points {
+		point := points[(i+len(points)/2)%len(points)]
+		if j := slices.IndexFunc(point, func(x float64) bool { return x != 0 }); j >= 0 {
+			m, low := cell.Split(point[j])
+			point[j] = math.Copysign(math.Ldexp(float64(m&(m-1)), low-1074), point[j])
+			return
+		}
+	}
+}
+
+// moveCount takes a point from the fullest cell, and gives it to one on the other side if there is one.
+func moveCount(cover *proof.Cover) {
+	cells := cover.Cells
+	if len(cells) == 0 {
+		return
+	}
+	inside := func(c proof.ListedCell) bool { return shape.Contains(cover.Region, cover.Index.Points.At(c.Start)) }
+	from := 0
+	for i, c := range cells {
+		if c.Count > cells[from].Count {
+			from = i
+		}
+	}
+	to := slices.IndexFunc(cells, func(c proof.ListedCell) bool { return inside(c) != inside(cells[from]) })
+	if to < 0 {
+		to = (from + 1) % len(cells)
+	}
+	if cells[to].Count++; to != from && cells[from].Count > 1 {
+		cells[from].Count--
+	}
+}

@@ -1,0 +1,3 @@
+package cheat
+
+var matrixCheats []Cheat

@@ -1,0 +1,201 @@
+package index
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/sketchproof/sketchproof/internal/server/parallel"
+	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// A Builder collects rows, from any number of goroutines.
+type Builder struct {
+	mu       sync.Mutex
+	summary  cell.Summary
+	pageBits int // a page holds 2^pageBits rows
+	pages    []page
+	rows     int
+	weighted bool
+	err      error
+}
+
+type page struct {
+	values  []float64
+	weights []int64 // nil while all are 1
+}
+
+// NewBuilder returns an empty builder.
+func NewBuilder() *Builder { return &Builder{} }
+
+// Add copies rows of finite values. Nil weights are all 1. Build reports any error.
+func (b *Builder) Add(columns int, values []float64, weights []int64) {
+	summary := cell.NewSummary(columns)
+	err := summary.Add(values, weights)
+
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.summary.Mask == nil {
+		b.summary, b.pageBits = cell.NewSummary(columns), max(0, 16-bits.Len(uint(columns)))
+	}
+	if columns != len(b.summary.Mask) {
+		err = errors.New("the files of the data set differ in their number of columns")
+	} else if err == nil {
+		err = b.summary.Merge(summary)
+	}
+	if b.err == nil {
+		b.err = err
+	}
+	for b.err == nil && len(values) > 0 {
+		rows := b.fillPage(values, weights)
+		if values = values[rows*columns:]; weights != nil {
+			weights = weights[rows:]
+		}
+	}
+}
+
+func (b *Builder) fillPage(values []float64, weights []int64) (rows int) {
+	columns, size := len(b.summary.Mask), 1<<b.pageBits
+	used := b.rows % size
+	if used == 0 {
+		b.pages = append(b.pages, page{values: make([]float64, 0, size*columns)})
+	}
+	p := &b.pages[len(b.pages)-1]
+	rows = min(size-used, len(values)/columns)
+	p.values = append(p.values, values[:rows*columns]...)
+	if weights != nil {
+		if p.weights == nil {
+			p.weights, b.weighted = slices.Repeat([]int64{1}, size), true
+		}
+		copy(p.weights[used:], weights[:rows])
+	}
+	b.rows += rows
+	return rows
+}
+
+// Bytes estimates the most memory that Build will take for the rows so far.
+func (b *Builder) Bytes() int64 {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return 8 * int64(b.rows) * int64(2*len(b.summary.Mask)+b.summary.Mask.Variables()/WordBits+3)
+}
+
+// Build sorts the rows and merges equal ones. The builder cannot be used again.
+func (b *Builder) Build(ctx context.Context) (*Index, error) {
+	switch {
+	case b.err != nil:
+		return nil, protocol.Refuse(protocol.BadData, "%v", b.err)
+	case b.rows == 0:
+		return nil, protocol.Refuse(protocol.BadData, "the data set has no rows")
+	case b.rows > math.MaxInt32:
+		return nil, protocol.Refuse(protocol.OverLimit, "the data set has more than %d rows", math.MaxInt32)
+	}
+	ix := &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask)}
+	placeBits := bits.Len(uint(b.rows))
+	order, spare := radixSort(b.leadingBits(ix.Layout, placeBits), placeBits)
+	var counts []int64
+	ix.Points, counts = b.gather(order, placeBits)
+	b.pages = nil
+	if err := ix.computeKeys(ctx, [][]uint64{order, spare}); err != nil {
+		return nil, err
+	}
+	repeats := ix.sortTies(ctx, counts, min(WordBits, 64-placeBits))
+	if err := context.Cause(ctx); err != nil {
+		return nil, err
+	}
+	if repeats || counts != nil {
+		return ix, ix.mergeRepeats(ctx, counts)
+	}
+	return ix, nil
+}
+
+// leadingBits returns for each row the start of its key, above its place.
+func (b *Builder) leadingBits(l *cell.Layout, placeBits int) []uint64 {
+	packed, columns, first := make([]uint64, b.rows), len(l.Mask), windows(l, 0)
+	parallel.Each(len(b.pages), parallel.Shards(len(b.pages), 1), func(_, from, to int) {
+		for p := from; p < to; p++ {
+			place, values := p<<b.pageBits, b.pages[p].values
+			for len(values) > 0 {
+				words := packed[place:][:min(tileRows, len(values)/columns)]
+				fillWord(words, values, columns, first)
+				for i, word := range words {
+					words[i] = word<<(64-WordBits)&^(1<<placeBits-1) | uint64(place+i)
+				}
+				place, values = place+len(words), values[len(words)*columns:]
+			}
+		}
+	})
+	return packed
+}
+
+// gather copies the rows in sorted order. Nil counts are all 1.
+func (b *Builder) gather(order []uint64, placeBits int) (points shape.Points, counts []int64) {
+	columns := len(b.summary.Mask)
+	points = shape.Points{Dim: columns, Coords: make([]float64, b.rows*columns)}
+	if b.weighted {
+		counts = slices.Repeat([]int64{1}, b.rows)
+	}
+	placeMask, rowMask, pageBits := 1<<placeBits-1, 1<<b.pageBits-1, uint(b.pageBits)&63
+	parallel.Each(b.rows, parallel.Shards(b.rows, 1<<14), func(_, from, to int) {
+		for i := from; i < to; i++ {
+			place := int(order[i]) & placeMask
+			p, row := &b.pages[place>>pageBits], place&rowMask
+			point := points.Coords[i*columns:][:columns]
+			for j, x := range p.values[row*columns:][:columns] {
+				point[j] = x + 0 // turns −0 into +0
+			}
+			if p.weights != nil {
+				counts[i] = p.weights[row]
+			}
+		}
+	})
+	return points, counts
+}
+
+// mergeRepeats adds up the counts of equal points, and drops those that end at zero.
+func (ix *Index) mergeRepeats(ctx context.Context, counts []int64) error {
+	n, kept, deleted := ix.Len(), 0, false
+	ix.before = make([]int64, 1, n+1)
+	for start, end := 0, 0; start < n; start = end {
+		var count int64
+		for ; end < n && ix.compare(start, end) == 0; end++ {
+			if counts == nil {
+				count++
+			} else {
+				count += counts[end]
+			}
+		}
+		if count < 0 {
+			return protocol.Refuse(protocol.BadData, "the point %v is deleted more often than it is inserted (its weights add up to %d): remove the extra deletions",
+				ix.Points.At(start)[:min(ix.Points.Dim, 8)], count)
+		}
+		if count == 0 {
+			deleted = true
+			continue
+		}
+		copy(ix.Points.At(kept), ix.Points.At(start))
+		for _, words := range ix.keys {
+			words[kept] = words[start]
+		}
+		ix.before, kept = append(ix.before, ix.before[kept]+count), kept+1
+	}
+	if kept == 0 {
+		return protocol.Refuse(protocol.BadData, "every point of the data set is deleted")
+	}
+	ix.Points.Coords = ix.Points.Coords[:kept*ix.Points.Dim]
+	if !deleted {
+		return nil
+	}
+	// A verifier that read a file without the deleted rows lacks their bits.
+	survivors := cell.NewSummary(ix.Points.Dim)
+	if err := survivors.Add(ix.Points.Coords, nil); err != nil {
+		return err
+	}
+	ix.Summary.Mask, ix.Layout = survivors.Mask, cell.NewLayout(survivors.Mask)
+	return ix.computeKeys(ctx, ix.keys)
+}

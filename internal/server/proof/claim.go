@@ -1,0 +1,5 @@
+package proof
+
+import "errors"
+
+func proveClaim(*session) error { return errors.ErrUnsupported }

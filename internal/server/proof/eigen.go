@@ -1,0 +1,5 @@
+package proof
+
+import "errors"
+
+func proveEigen(*session) error { return errors.ErrUnsupported }

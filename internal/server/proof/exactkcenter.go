@@ -1,0 +1,5 @@
+package proof
+
+import "errors"
+
+func proveExactKCenter(*session) error { return errors.ErrUnsupported }

@@ -1,0 +1,5 @@
+package proof
+
+import "errors"
+
+func proveKCenter(*session) error { return errors.ErrUnsupported }

@@ -1,0 +1,5 @@
+package proof
+
+import "errors"
+
+func proveKSlab(*session) error { return errors.ErrUnsupported }

@@ -1,0 +1,5 @@
+package proof
+
+import "errors"
+
+func provePCA(*session) error { return errors.ErrUnsupported }

@@ -1,0 +1,5 @@
+package proof
+
+import "errors"
+
+func proveProduct(*session) error { return errors.ErrUnsupported }

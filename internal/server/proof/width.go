@@ -1,0 +1,5 @@
+package proof
+
+import "errors"
+
+func proveWidth(*session) error { return errors.ErrUnsupported }

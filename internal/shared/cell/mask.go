@@ -1,0 +1,112 @@
+// Package cell turns points into bit strings, and prefixes of those into boxes.
+//
+// A coordinate is a sign and the binary expansion of its magnitude at absolute
+// positions: bit b has the value 2^(b−1074). A variable is one such bit of one
+// column that some point has set. A cell is a prefix of the ordered variables.
+package cell
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+const (
+	// MagnitudeBits is the number of positions, from 2⁻¹⁰⁷⁴ to 2¹⁰²³.
+	MagnitudeBits = 2098
+	// SignBit numbers the sign. It starts an octet of its own.
+	SignBit = 2104
+	// MaxVariables keeps the chance of a false proof below 2⁻⁴⁰.
+	MaxVariables = 1 << 20
+)
+
+// Split returns m and low such that |x| = m·2^(low−1074), with m < 2⁵³.
+func Split(x float64) (m uint64, low int) {
+	raw := math.Float64bits(x)
+	m, low = raw&(1<<52-1), int(raw>>52&0x7ff)
+	if low != 0 {
+		m, low = m|1<<52, low-1
+	}
+	return m, low
+}
+
+// A ColumnMask is the set of a column's variables.
+type ColumnMask [33]uint64
+
+// Has reports whether bit is a variable.
+func (c *ColumnMask) Has(bit int) bool { return c[bit/64]>>(bit%64)&1 == 1 }
+
+func (c *ColumnMask) include(x float64) {
+	m, low := Split(x)
+	word, shift := low>>6&31, uint(low&63)
+	c[word] |= m << shift
+	c[word+1] |= m >> 1 >> (63 - shift)
+	var negative uint64
+	if x < 0 {
+		negative = 1 << (SignBit % 64)
+	}
+	c[SignBit/64] |= negative
+}
+
+// A Mask holds the variables of every column.
+type Mask []ColumnMask
+
+// Variables counts the mask's variables.
+func (m Mask) Variables() (n int) {
+	for j := range m {
+		for _, word := range &m[j] {
+			n += bits.OnesCount64(word)
+		}
+	}
+	return n
+}
+
+// Contains reports whether m has every variable of other, which has as many columns.
+func (m Mask) Contains(other Mask) bool {
+	for j := range m {
+		for w, word := range &other[j] {
+			if word&^m[j][w] != 0 {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// Runs lists a column's variables as pairs: the number of bits that are absent
+// before a run, counted from the end of the last one, and the run's length.
+func (c *ColumnMask) Runs() (runs [][2]int) {
+	end := 0
+	for bit := 0; bit <= SignBit; bit++ {
+		if c[bit/64] == 0 {
+			bit |= 63
+		} else if c.Has(bit) {
+			if bit > end || len(runs) == 0 {
+				runs = append(runs, [2]int{bit - end, 0})
+			}
+			runs[len(runs)-1][1]++
+			end = bit + 1
+		}
+	}
+	return runs
+}
+
+// FromRuns is the inverse of [ColumnMask.Runs].
+func FromRuns(runs [][2]int) (c ColumnMask, err error) {
+	bit := 0
+	for _, run := range runs {
+		if run[0] < 0 || run[0] > SignBit || run[1] < 1 {
+			return c, protocol.Reject("mask", "a mask has a malformed run")
+		}
+		bit += run[0]
+		for range run[1] {
+			if bit >= MagnitudeBits && bit != SignBit {
+				return c, protocol.Reject("mask", "a mask has a bit that no float has")
+			}
+			c[bit/64] |= 1 << (bit % 64)
+			bit++
+		}
+	}
+	return c, nil
+}

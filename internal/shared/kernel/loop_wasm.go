@@ -1,0 +1,13 @@
+//go:build !purego
+
+package kernel
+
+import "github.com/sketchproof/sketchproof/internal/shared/field"
+
+// available lists what this processor can run, fastest first.
+func available() []implementation {
+	return []implementation{{"wasm", 1, multiplyWasm}, portable}
+}
+
+//go:noescape
+func multiplyWasm(products, table []field.Element, entries []uint32, lanes int)

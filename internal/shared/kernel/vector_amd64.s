@@ -1,0 +1,131 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// Both kernels follow field.Mul. With a·b = hi·2⁶⁴ + lo from four 32-bit products,
+//
+//	m = lo + (lo << 32), with carry c
+//	a·b/2⁶⁴ = hi − (m − (m >> 32) − c), plus p if that borrows.
+
+// Leaves DI = products, SI = table, BX = entries, CX = rows, R8 = bytes in a row.
+#define ARGUMENTS \
+	MOVQ products_base+0(FP), DI; \
+	MOVQ table_base+24(FP), SI;   \
+	MOVQ entries_base+48(FP), BX; \
+	MOVQ entries_len+56(FP), CX;  \
+	MOVQ lanes+72(FP), R8;        \
+	SHLQ $3, R8
+
+// Leaves AX = the row's factors, DX = their end.
+#define NEXT_ROW \
+	MOVL  (BX), AX; \
+	ADDQ  $4, BX;   \
+	IMULQ R8, AX;   \
+	ADDQ  SI, AX;   \
+	LEAQ  (AX)(R8*1), DX
+
+// func multiplyAVX512(products, table []field.Element, entries []uint32, lanes int)
+TEXT ·multiplyAVX512(SB), NOSPLIT, $0-80
+	ARGUMENTS
+	VPTERNLOGQ $0xff, Z14, Z14, Z14 // −1
+	VPSRLQ     $32, Z14, Z13        // 2³² − 1
+	MOVL       $0xaaaa, AX
+	KMOVW      AX, K3               // the high half of each lane
+	JMP        next
+
+row:
+	NEXT_ROW
+
+vector:
+	VMOVDQU64 (DI), Z0
+	VMOVDQU64 (AX), Z1
+	VPSHUFD   $0xf5, Z0, Z2
+	VPSHUFD   $0xf5, Z1, Z3
+	VPMULUDQ  Z0, Z1, Z4            // low·low
+	VPMULUDQ  Z2, Z1, Z5            // high·low
+	VPMULUDQ  Z0, Z3, Z6            // low·high
+	VPMULUDQ  Z2, Z3, Z7            // high·high
+	VPSRLQ    $32, Z4, Z8
+	VPADDQ    Z8, Z5, Z5
+	VPANDQ    Z13, Z5, Z8
+	VPSRLQ    $32, Z5, Z5
+	VPADDQ    Z8, Z6, Z6
+	VPADDQ    Z5, Z7, Z7
+	VPSRLQ    $32, Z6, Z8
+	VPADDQ    Z8, Z7, Z7            // hi
+	VPSLLQ    $32, Z4, Z9
+	VPSHUFD   $0xa0, Z6, K3, Z4     // lo
+	VPADDQ    Z4, Z9, Z8            // m
+	VPCMPUQ   $1, Z9, Z8, K1        // c
+	VPSRLQ    $32, Z8, Z9
+	VPSUBQ    Z9, Z8, Z8
+	VPADDQ    Z14, Z8, K1, Z8
+	VPCMPUQ   $1, Z8, Z7, K2        // the borrow
+	VPSUBQ    Z8, Z7, Z7
+	VPSUBQ    Z13, Z7, K2, Z7
+	VMOVDQU64 Z7, (DI)
+	ADDQ      $64, DI
+	ADDQ      $64, AX
+	CMPQ      AX, DX
+	JB        vector
+
+next:
+	DECQ CX
+	JGE  row
+	VZEROUPPER
+	RET
+
+// func multiplyAVX2(products, table []field.Element, entries []uint32, lanes int)
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-80
+	ARGUMENTS
+	VPCMPEQQ Y14, Y14, Y14
+	VPSRLQ   $32, Y14, Y13 // 2³² − 1
+	VPSLLQ   $63, Y14, Y14 // adding 2⁶³ turns the signed comparison into an unsigned one
+	JMP      next
+
+row:
+	NEXT_ROW
+
+vector:
+	VMOVDQU  (DI), Y0
+	VMOVDQU  (AX), Y1
+	VPSHUFD  $0xf5, Y0, Y2
+	VPSHUFD  $0xf5, Y1, Y3
+	VPMULUDQ Y0, Y1, Y4
+	VPMULUDQ Y2, Y1, Y5
+	VPMULUDQ Y0, Y3, Y6
+	VPMULUDQ Y2, Y3, Y7
+	VPSRLQ   $32, Y4, Y8
+	VPADDQ   Y8, Y5, Y5
+	VPAND    Y13, Y5, Y8
+	VPSRLQ   $32, Y5, Y5
+	VPADDQ   Y8, Y6, Y6
+	VPADDQ   Y5, Y7, Y7
+	VPSRLQ   $32, Y6, Y8
+	VPADDQ   Y8, Y7, Y7        // hi
+	VPSLLQ   $32, Y4, Y9
+	VPSLLQ   $32, Y6, Y6
+	VPBLENDD $0xaa, Y6, Y4, Y4 // lo
+	VPXOR    Y14, Y4, Y4
+	VPADDQ   Y4, Y9, Y8        // m + 2⁶³
+	VPCMPGTQ Y8, Y4, Y10       // −c
+	VPXOR    Y14, Y8, Y9
+	VPSRLQ   $32, Y9, Y9
+	VPSUBQ   Y9, Y8, Y8
+	VPADDQ   Y10, Y8, Y8
+	VPXOR    Y14, Y7, Y7
+	VPCMPGTQ Y7, Y8, Y10       // the borrow
+	VPSUBQ   Y8, Y7, Y7
+	VPSRLQ   $32, Y10, Y10
+	VPSUBQ   Y10, Y7, Y7
+	VMOVDQU  Y7, (DI)
+	ADDQ     $32, DI
+	ADDQ     $32, AX
+	CMPQ     AX, DX
+	JB       vector
+
+next:
+	DECQ CX
+	JGE  row
+	VZEROUPPER
+	RET

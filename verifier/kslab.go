@@ -1,0 +1,5 @@
+package verifier
+
+import "errors"
+
+func planKSlab(request) (plan, error) { return plan{}, errors.ErrUnsupported }

@@ -1,0 +1,205 @@
+package verifier
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/shared/field"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// A session is one attempt at a question.
+type session struct {
+	request
+	ctx  context.Context
+	ch   *protocol.Channel
+	link link
+
+	// For questions about points:
+	sketch *Sketch
+	data   contents // what the sketch held when the session began
+	dim    int
+	ticket secret
+	group  int // variables in a round
+
+	// risk is the probability that the checks so far pass on a false claim.
+	risk  float64
+	cells []Cell
+}
+
+// ask runs a plan, again with the next ticket whenever another verifier took the last.
+func (r request) ask(ctx context.Context, p plan) (*Result, error) {
+	if r.Dial == nil {
+		return nil, errors.New("there is no prover to ask: set Options.Dial")
+	}
+	if r.Ledger == nil {
+		r.Ledger = &processLedger
+	}
+	timeout := cmp.Or(r.Timeout, defaultTimeout+r.budget())
+	ctx, cancel := context.WithTimeoutCause(ctx, timeout,
+		&linkError{"timeout", fmt.Sprintf("the proof did not finish within %v: allow more time, or ask another prover", timeout)})
+	defer cancel()
+	for {
+		s := &session{request: r, ctx: ctx, sketch: p.sketch}
+		started := time.Now()
+		result, err := s.run(p)
+		if errors.Is(err, errTicketTaken) {
+			continue
+		}
+		if err != nil {
+			if result = failure(err); result == nil {
+				return nil, err
+			}
+		}
+		s.complete(result, time.Since(started))
+		return result, nil
+	}
+}
+
+func (s *session) run(p plan) (result *Result, err error) {
+	if p.sketch != nil {
+		if err := s.prepare(&p); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.link.dial(s.ctx, s.Dial); err != nil {
+		return nil, err
+	}
+	defer func() { _ = s.link.Close() }() // the verdict does not depend on it
+	s.ch = protocol.NewChannel(s.ctx, &s.link, p.byteLimit)
+
+	slow := p.sketch != nil && !p.ticketless && s.link.isSlow(s.ch)
+	s.ch.PutRequest(protocol.Request{Question: p.kind, Parts: p.parts})
+	if p.sketch != nil {
+		s.group = roundSize(s.data.summary.Mask.Variables(), slow)
+		s.data.summary.Put(s.ch)
+		s.ch.PutInt(s.group - 1)
+		s.ch.PutBool(s.Picture)
+	}
+	if p.params != nil {
+		p.params(s.ch)
+	}
+	if err := s.ch.Flush(); err != nil {
+		return nil, err
+	}
+	s.trace(Event{Step: "ask", Text: "Sent the question, with a public checksum of the data."})
+	result, err = p.check(s)
+	// After a failed read, a check has seen zeros: neither its verdict nor its complaint counts.
+	if broken := s.ch.Err(); broken != nil {
+		return nil, broken
+	}
+	return result, err
+}
+
+// prepare fixes the data and the ticket of a question about points.
+func (s *session) prepare(p *plan) (err error) {
+	if !p.ticketless {
+		if s.data, s.ticket, err = p.sketch.unspentTicket(s.ctx, s.Ledger); err != nil {
+			return err
+		}
+	} else {
+		s.data = p.sketch.snapshot()
+	}
+	s.dim = len(s.data.columns)
+	// An honest list of cells is never longer than the points, bit for bit.
+	const argumentBytes, mostBytes = 256 << 20, 1 << 50
+	perPoint := float64(s.data.summary.Mask.Variables()/4 + 8*s.dim + 32)
+	p.byteLimit = max(p.byteLimit, argumentBytes+int64(min(mostBytes, float64(s.data.summary.Points)*perPoint)))
+	p.parts, err = s.data.partsNamed(s.Datasets)
+	return err
+}
+
+var refusals = map[protocol.Cause]string{
+	protocol.Unsupported: "the prover cannot answer this question",
+	protocol.NoDataset:   "the prover does not have this data set; give it a copy, or name its copy with --dataset",
+	protocol.OtherData:   "the prover has other data than was sketched; give it the same file, or name its copy with --dataset",
+	protocol.BadData:     "the prover cannot use the data",
+	protocol.OverLimit:   "the question is beyond the prover's limits",
+	protocol.Busy:        "the prover is busy; ask again shortly",
+	protocol.Failed:      "the prover failed",
+}
+
+// failure returns the verdict that an error stands for, or nil if the error is the user's.
+func failure(err error) *Result {
+	var (
+		violation *protocol.Violation
+		refusal   *protocol.Refusal
+		broken    *linkError
+	)
+	switch {
+	case errors.As(err, &violation):
+		return &Result{Verdict: Rejected, Cause: violation.Check, Reason: violation.Reason}
+	case errors.As(err, &refusal):
+		return &Result{Verdict: Unanswered, Cause: string(refusal.Cause), Reason: fmt.Sprintf("%s (it says: %q)", refusals[refusal.Cause], refusal.Text)}
+	case errors.As(err, &broken):
+		return &Result{Verdict: Unanswered, Cause: broken.cause, Reason: broken.reason}
+	case errors.Is(err, context.DeadlineExceeded):
+		return &Result{Verdict: Unanswered, Cause: "timeout", Reason: "the proof did not finish before the deadline"}
+	}
+	return nil
+}
+
+// complete fills in what every result has.
+func (s *session) complete(result *Result, elapsed time.Duration) {
+	result.Question = s.Kind
+	if result.Verdict != Rejected && result.Verdict != Unanswered {
+		result.Cells = s.cells
+		if s.risk > 0 {
+			result.ErrorLog2 = int(math.Ceil(math.Log2(s.risk)))
+		}
+	}
+	if s.ch != nil {
+		traffic := s.ch.Traffic()
+		result.Cost.BytesReceived, result.Cost.BytesSent, result.Cost.RoundTrips = traffic.Received, traffic.Sent, traffic.Turns
+	}
+	result.Cost.WaitSeconds, result.Cost.CheckSeconds = s.link.waited.Seconds(), (elapsed - s.link.waited).Seconds()
+	if s.sketch != nil {
+		now := s.sketch.snapshot()
+		result.Columns, result.Points, result.SkippedRows = s.data.columns, s.data.summary.Points, s.data.skipped
+		result.TicketsLeft, result.Cost.SketchSeconds = len(now.tickets), now.readTime.Seconds()
+		if file, err := s.sketch.MarshalBinary(); err == nil {
+			result.Cost.SketchBytes = len(file)
+		}
+	}
+}
+
+func (s *session) trace(e Event) {
+	if s.Trace != nil && s.ch.Err() == nil {
+		traffic := s.ch.Traffic()
+		e.BytesReceived, e.BytesSent = traffic.Received, traffic.Sent
+		s.Trace(e)
+	}
+}
+
+// traceAnswer reports what the prover claims, before anything is checked.
+func (s *session) traceAnswer(answer *Answer) {
+	s.trace(Event{Step: "answer", Text: "The prover sent its answer. Nothing is proven yet.", Answer: answer})
+}
+
+// riskDegree records a check that fails only at a root of a polynomial of this degree.
+func (s *session) riskDegree(degree int) { s.risk += float64(degree) / (field.Modulus - 1) }
+
+// readPoints reads a number of points, at most limit, and their coordinates.
+func (s *session) readPoints(limit int) ([][]float64, error) {
+	const mostNumbers = 1 << 25
+	var points [][]float64
+	for n := s.ch.Int(min(limit, mostNumbers/s.dim, cell.MaxCells)); n > 0 && s.ch.Err() == nil; n-- {
+		points = append(points, s.ch.Floats(s.dim))
+	}
+	return points, s.ch.Err()
+}
+
+// bracketed returns the result for proven bounds on an optimum.
+func bracketed(lower, upper float64, answer *Answer, witnesses [][]float64) *Result {
+	result := &Result{Verdict: Verified, Bracket: &Bracket{lower, upper, bound.Tight(lower, upper, witnesses)}, Answer: answer, Witnesses: witnesses}
+	if !result.Optimal {
+		result.Verdict, result.Reason = Bounded, "the answer covers the data, but the prover did not show that it is the best one"
+	}
+	return result
+}

@@ -1,0 +1,141 @@
+package verifier
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// docs/sketch-format.md specifies the file: a line that names it, a line of JSON, and a checksum.
+const (
+	sketchMagic   = "sketchproof sketch "
+	sketchVersion = "1"
+	checksumLine  = 2*sha256.Size + 1
+)
+
+// ErrNotSketch means that the bytes given to [Open] do not begin as a sketch does.
+var ErrNotSketch = errors.New("this is not a sketch file")
+
+var errDamaged = errors.New("the sketch file is damaged: restore it from a copy, or sketch the data again")
+
+type sketchFile struct {
+	Columns     []string     `json:"columns"`
+	Parts       []partFile   `json:"parts"`
+	Points      int64        `json:"points"`
+	SkippedRows int64        `json:"skipped_rows"`
+	Checksum    uint64       `json:"checksum,string"`
+	Mask        [][][2]int   `json:"mask"`
+	Capacity    int          `json:"capacity"`
+	Tickets     []secretFile `json:"tickets"`
+	Fingerprint secretFile   `json:"fingerprint"`
+	Moments     []byte       `json:"moments,omitempty"`
+}
+
+type partFile struct {
+	Name    string            `json:"name"`
+	Columns []string          `json:"columns"`
+	Weight  string            `json:"weight,omitempty"`
+	Dialect map[string]string `json:"dialect,omitempty"`
+}
+
+type secretFile struct {
+	Seed []byte `json:"seed"`
+	Sum  uint64 `json:"sum,string"`
+}
+
+func (t secret) file() secretFile { return secretFile{t.seed[:], t.sum.Uint64()} }
+
+func (f secretFile) secret() (t secret, ok bool) {
+	copy(t.seed[:], f.Seed)
+	t.sum.SetUint64(f.Sum)
+	return t, len(f.Seed) == len(t.seed) && t.sum.Uint64() == f.Sum
+}
+
+// MarshalBinary returns the sketch file. It holds the secrets: keep it from the prover.
+func (s *Sketch) MarshalBinary() (data []byte, err error) {
+	c := s.snapshot()
+	f := sketchFile{
+		Columns: c.columns, Points: c.summary.Points, SkippedRows: c.skipped, Checksum: c.summary.Checksum,
+		Capacity: c.capacity, Fingerprint: c.fingerprint.file(),
+	}
+	for _, part := range c.parts {
+		f.Parts = append(f.Parts, partFile(part))
+	}
+	for j := range c.summary.Mask {
+		f.Mask = append(f.Mask, c.summary.Mask[j].Runs())
+	}
+	for _, ticket := range c.tickets {
+		f.Tickets = append(f.Tickets, ticket.file())
+	}
+	if c.keepsMoments {
+		if f.Moments, err = c.moments.MarshalBinary(); err != nil {
+			return nil, err
+		}
+	}
+	body, err := json.Marshal(f)
+	data = fmt.Appendf(nil, "%s%s\n%s\n", sketchMagic, sketchVersion, body)
+	return fmt.Appendf(data, "%x\n", sha256.Sum256(data)), err
+}
+
+// Open reads a sketch file, of points or of a matrix.
+func Open(data []byte) (Source, error) {
+	rest, ok := bytes.CutPrefix(data, []byte(sketchMagic))
+	if !ok {
+		return nil, ErrNotSketch
+	}
+	version, body, _ := bytes.Cut(rest, []byte("\n"))
+	if len(body) < checksumLine {
+		return nil, errDamaged
+	}
+	signed := data[:len(data)-checksumLine]
+	if fmt.Sprintf("%x\n", sha256.Sum256(signed)) != string(data[len(signed):]) {
+		return nil, errDamaged
+	}
+	if string(version) != sketchVersion {
+		return nil, fmt.Errorf("the sketch file has format version %.20q, and this release reads %s: update Sketchproof", version, sketchVersion)
+	}
+	var f sketchFile
+	if json.Unmarshal(body[:len(body)-checksumLine], &f) != nil {
+		return nil, errDamaged
+	}
+	c, ok := f.contents()
+	if !ok {
+		return nil, errDamaged
+	}
+	return &Sketch{contents: c}, nil
+}
+
+func (f sketchFile) contents() (c contents, ok bool) {
+	if len(f.Mask) != len(f.Columns) || len(f.Mask) > protocol.MaxColumns || len(f.Tickets) > maxTickets || checkTickets(f.Capacity) != nil {
+		return c, false
+	}
+	c = contents{skipped: f.SkippedRows, summary: cell.NewSummary(len(f.Mask)), capacity: f.Capacity, keepsMoments: f.Moments != nil}
+	c.columns = append(c.columns, f.Columns...)
+	c.summary.Points, c.summary.Checksum = f.Points, f.Checksum
+	for j, runs := range f.Mask {
+		var err error
+		if c.summary.Mask[j], err = cell.FromRuns(runs); err != nil {
+			return c, false
+		}
+	}
+	for _, part := range f.Parts {
+		c.parts = append(c.parts, protocol.Part(part))
+	}
+	for _, stored := range f.Tickets {
+		ticket, ok := stored.secret()
+		if !ok {
+			return c, false
+		}
+		c.tickets = append(c.tickets, ticket)
+	}
+	if c.keepsMoments && c.moments.UnmarshalBinary(f.Moments) != nil {
+		return c, false
+	}
+	c.fingerprint, ok = f.Fingerprint.secret()
+	return c, ok && c.summary.CheckLimits() == nil && (c.columns != nil || f.Points == 0)
+}

@@ -1,0 +1,183 @@
+package verifier
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/shared/field"
+	"github.com/sketchproof/sketchproof/internal/shared/kernel"
+	"github.com/sketchproof/sketchproof/internal/shared/moments"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/shared/table"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// An Input is a data file, in any format of docs/files.md.
+type Input struct {
+	// Name appears in errors. Its last element is the default name of the prover's copy.
+	Name string
+	// Reader should also be an io.ReaderAt and an io.Seeker where it can: Parquet needs that.
+	Reader io.Reader
+	// Columns are names, numbers from 1, or ranges such as "2-17". The default is
+	// the columns that the sketch already has, or else every numeric one.
+	Columns []string
+	// Weight names a column of whole multiplicities.
+	Weight string
+	// Dialect overrides what is detected, by the names of the command's flags: "delimiter", "header" and so on.
+	Dialect map[string]string
+	// Part, counted from 0, picks one of Parts shares of the file. If any share
+	// ends in [ErrNotSplittable], drop them all and read the file whole.
+	Part, Parts int
+	// Observe sees every row, in batches that it must not keep, from several goroutines. Nil weights are all 1.
+	Observe func(columns int, values []float64, weights []int64)
+}
+
+// ErrNotSplittable means that a file cannot be read in shares.
+var ErrNotSplittable = table.ErrNotSplittable
+
+// A Report says what was read from a file.
+type Report struct {
+	Columns     []string `json:"columns"`
+	Rows        int64    `json:"rows"`
+	SkippedRows int64    `json:"skipped_rows"`
+	// Notes say what was left out or assumed. Show them to the user.
+	Notes []string `json:"notes"`
+}
+
+// Read adds the rows of a file, on all cores. After an error, s is unchanged.
+func (s *Sketch) Read(ctx context.Context, in Input) (Report, error) {
+	current := s.snapshot()
+	if len(in.Columns) == 0 && len(current.parts) > 0 {
+		in.Columns = current.parts[0].Columns
+	}
+	part, report, err := current.readPart(ctx, in, false)
+	if err != nil {
+		return report, err
+	}
+	return report, s.absorb(part)
+}
+
+// readPart sketches a file alone, under c's secrets.
+func (c contents) readPart(ctx context.Context, in Input, optionalWeight bool) (part contents, report Report, err error) {
+	started := time.Now()
+	reader, err := table.Open(in.Name, in.Reader, table.Options{Columns: in.Columns, Weight: in.Weight, OptionalWeight: optionalWeight, Dialect: in.Dialect})
+	if err != nil {
+		return part, report, err
+	}
+	columns := reader.Schema().Columns
+	if err := c.checkColumns(columns); err != nil {
+		return part, report, fmt.Errorf("%s: %w", in.Name, err)
+	}
+	const mostWorkers = 16 // each has its own tables
+	workers := make([]*summer, min(runtime.GOMAXPROCS(0), mostWorkers))
+	add := func(worker int, b table.Batch) error {
+		if workers[worker] == nil {
+			workers[worker] = c.newSummer(columns)
+		}
+		if in.Observe != nil {
+			in.Observe(len(columns), b.Values, b.Weights)
+		}
+		return workers[worker].add(b.Values, b.Weights)
+	}
+	var stats table.Stats
+	if in.Parts > 1 {
+		stats, err = reader.EachInPart(ctx, in.Part, in.Parts, func(b table.Batch) error { return add(0, b) })
+	} else {
+		stats, err = reader.Each(ctx, len(workers), add)
+	}
+	part = c.blank()
+	part.columns, part.summary = columns, cell.NewSummary(len(columns))
+	for _, worker := range workers {
+		if worker != nil && err == nil {
+			part, err = part.plus(worker.contents())
+		}
+	}
+	schema := reader.Schema()
+	if in.Part == 0 {
+		part.parts = []protocol.Part{{Name: filepath.Base(cmp.Or(in.Name, "-")), Columns: schema.Selection, Weight: schema.Weight, Dialect: maps.Clone(in.Dialect)}}
+	}
+	part.skipped, part.readTime = stats.Skipped, time.Since(started)
+	return part, Report{slices.Clone(columns), stats.Rows, stats.Skipped, schema.Notes}, err
+}
+
+// Add adds points from memory. Nil weights are all 1. Each call builds tables
+// from the secrets, so give it many points at once. After an error, s is unchanged.
+func (s *Sketch) Add(points [][]float64, weights []int64) error {
+	if weights != nil && len(weights) != len(points) {
+		return fmt.Errorf("there are %d points and %d weights", len(points), len(weights))
+	}
+	if len(points) == 0 {
+		return nil
+	}
+	current := s.snapshot()
+	columns := current.columns
+	for j := len(columns); current.columns == nil && j < len(points[0]); j++ {
+		columns = append(columns, fmt.Sprintf("column %d", j+1))
+	}
+	if err := current.checkColumns(columns); err != nil {
+		return err
+	}
+	for i, point := range points {
+		if len(point) == 0 || len(point) != len(columns) || !shape.Finite(point...) {
+			return fmt.Errorf("point %d must have %d finite coordinates", i, max(1, len(columns)))
+		}
+	}
+	sum := current.newSummer(columns)
+	if err := sum.add(slices.Concat(points...), weights); err != nil {
+		return err
+	}
+	return s.absorb(sum.contents())
+}
+
+// A summer sketches rows on one thread.
+type summer struct {
+	sum     contents
+	kernel  *kernel.Accumulator
+	moments *moments.Accumulator
+}
+
+func (c contents) newSummer(columns []string) *summer {
+	s := &summer{sum: c.blank()}
+	s.sum.columns, s.sum.summary = columns, cell.NewSummary(len(columns))
+	seeds := []field.Seed{c.fingerprint.seed}
+	for _, ticket := range c.tickets {
+		seeds = append(seeds, ticket.seed)
+	}
+	if s.kernel = kernel.New(seeds, len(columns)); c.keepsMoments {
+		s.moments = moments.New(c.fingerprint.seed, len(columns))
+	}
+	return s
+}
+
+func (s *summer) add(values []float64, weights []int64) error {
+	if err := s.sum.summary.Add(values, weights); err != nil {
+		return err
+	}
+	if err := s.sum.summary.CheckLimits(); err != nil {
+		return err
+	}
+	if s.kernel.Add(values, weights); s.moments != nil {
+		s.moments.Add(values, weights)
+	}
+	return nil
+}
+
+func (s *summer) contents() contents {
+	sums := s.kernel.Sums()
+	s.sum.fingerprint.sum = sums[0]
+	for i := range s.sum.tickets {
+		s.sum.tickets[i].sum = sums[i+1]
+	}
+	if s.moments != nil {
+		s.sum.moments = s.moments.Sum()
+	}
+	return s.sum
+}

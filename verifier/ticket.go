@@ -1,0 +1,104 @@
+package verifier
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/sketchproof/sketchproof/internal/shared/field"
+)
+
+// ErrNoTicket means that a sketch has answered as many questions as it can.
+var ErrNoTicket = errors.New("the sketch has no ticket left: refill it from the file or from the prover (sketchproof refill)")
+
+var errTicketTaken = errors.New("another verifier spent the ticket")
+
+// A Ledger remembers spent tickets, so that no copy of a sketch uses one again.
+// A ticket's ID is 32 hexadecimal digits, and reveals nothing.
+type Ledger interface {
+	// Spent reports whether the ticket has been recorded.
+	Spent(ctx context.Context, id string) (bool, error)
+	// Spend records the ticket durably before it returns. Of all calls with one
+	// ID, in any process, only one may report that it was the first.
+	Spend(ctx context.Context, id string) (first bool, err error)
+}
+
+type memoryLedger struct{ spent sync.Map }
+
+var processLedger memoryLedger
+
+func (l *memoryLedger) Spent(_ context.Context, id string) (bool, error) {
+	_, spent := l.spent.Load(id)
+	return spent, nil
+}
+
+func (l *memoryLedger) Spend(_ context.Context, id string) (bool, error) {
+	_, spent := l.spent.LoadOrStore(id, true)
+	return !spent, nil
+}
+
+// A secret is a secret point and the data's sum there: a ticket, or the fingerprint.
+type secret struct {
+	seed field.Seed
+	sum  field.Element
+}
+
+func (t secret) id() string {
+	digest := sha256.Sum256(append([]byte("sketchproof ticket\x00"), t.seed[:]...))
+	return hex.EncodeToString(digest[:16])
+}
+
+func newSecrets(n int) []secret {
+	secrets := make([]secret, n)
+	for i := range secrets {
+		secrets[i].seed = field.NewSeed()
+	}
+	return secrets
+}
+
+// Discard removes a ticket, and reports whether the sketch had it.
+func (s *Sketch) Discard(id string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	before := len(s.tickets)
+	s.tickets = slices.DeleteFunc(slices.Clone(s.tickets), func(t secret) bool { return t.id() == id })
+	return len(s.tickets) < before
+}
+
+// unspentTicket discards the tickets that the ledger knows, and returns one that
+// is left, with the data that it was summed over.
+func (s *Sketch) unspentTicket(ctx context.Context, ledger Ledger) (contents, secret, error) {
+	for _, ticket := range s.snapshot().tickets {
+		spent, err := ledger.Spent(ctx, ticket.id())
+		if err != nil {
+			return contents{}, secret{}, fmt.Errorf("cannot read the ledger of spent tickets: %w", err)
+		}
+		if spent {
+			s.Discard(ticket.id())
+		}
+	}
+	data := s.snapshot()
+	if len(data.tickets) == 0 {
+		return data, secret{}, ErrNoTicket
+	}
+	return data, data.tickets[0], nil
+}
+
+// spend returns nil only to the one caller that may reveal the ticket.
+func (s *Sketch) spend(ctx context.Context, ledger Ledger, ticket secret) error {
+	if !s.Discard(ticket.id()) {
+		return errTicketTaken
+	}
+	first, err := ledger.Spend(ctx, ticket.id())
+	if err != nil {
+		return fmt.Errorf("cannot record the ticket as spent, so nothing was revealed: %w", err)
+	}
+	if !first {
+		return errTicketTaken
+	}
+	return nil
+}
