@@ -27,14 +27,14 @@ var errSilence = &linkError{"timeout", fmt.Sprintf("the prover was silent for %v
 // A link is a connection with a limit on silence, and a record of the time spent waiting.
 type link struct {
 	Conn
+	abort  context.CancelCauseFunc // cancels the session
 	waited time.Duration
 }
 
-func (l *link) wait(ctx context.Context, cause, failure string, step func(context.Context) error) error {
-	ctx, cancel := context.WithTimeoutCause(ctx, silenceLimit, errSilence)
-	defer cancel()
+func (l *link) wait(ctx context.Context, cause, failure string, step func() error) error {
+	defer time.AfterFunc(silenceLimit, func() { l.abort(errSilence) }).Stop()
 	started := time.Now()
-	err := step(ctx)
+	err := step()
 	l.waited += time.Since(started)
 	if refusal := (*protocol.Refusal)(nil); err == nil || errors.As(err, &refusal) {
 		return err
@@ -46,7 +46,7 @@ func (l *link) wait(ctx context.Context, cause, failure string, step func(contex
 }
 
 func (l *link) dial(ctx context.Context, dial func(context.Context) (Conn, error)) error {
-	return l.wait(ctx, "unreachable", "", func(ctx context.Context) (err error) {
+	return l.wait(ctx, "unreachable", "", func() (err error) {
 		l.Conn, err = dial(ctx)
 		return err
 	})
@@ -55,11 +55,11 @@ func (l *link) dial(ctx context.Context, dial func(context.Context) (Conn, error
 const lostConnection = "the connection to the prover broke, so ask again: "
 
 func (l *link) Send(ctx context.Context, frame []byte) error {
-	return l.wait(ctx, "disconnected", lostConnection, func(ctx context.Context) error { return l.Conn.Send(ctx, frame) })
+	return l.wait(ctx, "disconnected", lostConnection, func() error { return l.Conn.Send(ctx, frame) })
 }
 
 func (l *link) Receive(ctx context.Context) (frame []byte, err error) {
-	err = l.wait(ctx, "disconnected", lostConnection, func(ctx context.Context) (err error) {
+	err = l.wait(ctx, "disconnected", lostConnection, func() (err error) {
 		frame, err = l.Conn.Receive(ctx)
 		return err
 	})

@@ -68,6 +68,8 @@ func (s *session) run(p plan) (result *Result, err error) {
 			return nil, err
 		}
 	}
+	s.ctx, s.link.abort = context.WithCancelCause(s.ctx)
+	defer s.link.abort(nil)
 	if err := s.link.dial(s.ctx, s.Dial); err != nil {
 		return nil, err
 	}

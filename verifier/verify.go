@@ -30,7 +30,8 @@ type Source interface {
 
 // Options say how to reach the prover, and what to keep of a proof.
 type Options struct {
-	// Dial opens a session. It is called again if another verifier takes the ticket first.
+	// Dial opens a session, with a context that ends with it. It is called again if
+	// another verifier takes the ticket first.
 	Dial func(context.Context) (Conn, error)
 	// Datasets name the prover's files. The default is the names of the sketched files.
 	Datasets []string

@@ -70,6 +70,9 @@ func (s *session) proveCover(region shape.Region, witnesses [][]float64) error {
 	}
 	s.show(&cover)
 	s.putCover(cover)
+	if len(s.ix.Layout.Variables) == 0 { // every point is the origin, and there is no round
+		return s.ch.Err()
+	}
 	if err := s.ch.Flush(); err != nil {
 		return err
 	}

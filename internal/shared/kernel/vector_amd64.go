@@ -3,20 +3,39 @@
 package kernel
 
 import (
+	"slices"
+	"sync"
+
 	"golang.org/x/sys/cpu"
 
 	"github.com/sketchproof/sketchproof/internal/shared/field"
 )
 
 // available lists what this processor can run, fastest first.
-func available() (all []implementation) {
+var available = sync.OnceValue(func() (all []implementation) {
 	if cpu.X86.HasAVX512F {
 		all = append(all, implementation{"avx512", 8, multiplyAVX512})
 	}
 	if cpu.X86.HasAVX2 {
 		all = append(all, implementation{"avx2", 4, multiplyAVX2})
 	}
-	return append(all, portable)
+	return append(slices.DeleteFunc(all, failsSelfTest), portable)
+})
+
+// failsSelfTest multiplies words on which carries change. No test machine has every
+// instruction set, and a wrong sum would make a sketch reject every honest prover.
+func failsSelfTest(impl implementation) bool {
+	table := []field.Element{
+		{0}, {1}, {1<<32 - 1}, {1 << 32}, {1<<32 + 1}, {1 << 63}, {1<<63 - 1}, {field.Modulus - 1},
+		{field.Modulus - 2}, {field.Modulus - 1<<32}, {0x9e3779b97f4a7c15}, {0x243f6a8885a308d3},
+		{0xb7e151628aed2a6a}, {0x6a09e667f3bcc908}, {0xbb67ae8584caa73b}, {0xfedcba98ffffffff},
+	}
+	return slices.ContainsFunc(table, func(a field.Element) bool {
+		got, want := slices.Repeat([]field.Element{a}, len(table)), slices.Repeat([]field.Element{a}, len(table))
+		impl.multiply(got, table, []uint32{1, 0}, len(table)/2)
+		multiplyPortable(want, table, []uint32{1, 0}, len(table)/2)
+		return !slices.Equal(got, want)
+	})
 }
 
 //go:noescape
