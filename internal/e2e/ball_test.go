@@ -90,7 +90,7 @@ func TestAMillionPointsHaveAShortProof(t *testing.T) {
 func TestWideTablesHaveAShortProof(t *testing.T) {
 	for _, d := range []int{8, 64} {
 		result := provertest.FromPoints(t, gaussian(20_000, d), nil).Ask(t, ballQuestion, nil)
-		if result.Verdict != verifier.Verified || result.Cost.BytesReceived > int64(5000*d) {
+		if result.Verdict != verifier.Verified || result.Cost.BytesReceived > int64(20_000+3500*d) {
 			t.Errorf("%d columns: %s (%s), %+v", d, result.Verdict, result.Reason, result.Cost)
 		}
 		t.Logf("%+v", result.Cost)
