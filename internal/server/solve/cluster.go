@@ -63,7 +63,9 @@ type clustering struct {
 	working *workingSet
 	family  family
 	k       int
-	noise   float64 // sizes closer than this cannot be told apart
+
+	noise      float64 // sizes closer than this cannot be told apart
+	negligible float64 // sizes below this cannot be told from zero
 
 	forms []form
 	upper float64
@@ -106,14 +108,16 @@ func (c *clustering) run(ctx context.Context) {
 
 func (c *clustering) goal() float64 { return c.upper*(1-caseTolerance) - c.noise }
 
-func (c *clustering) closed() bool { return c.lower >= c.goal() }
+func (c *clustering) closed() bool { return c.lower >= c.goal() || c.upper <= c.negligible }
 
 func (c *clustering) probe(ctx context.Context, limit float64, effort int) outcome {
 	s := newCaseSearch(c, limit, effort)
 	tree, result := s.search(ctx)
 	switch result {
 	case beaten:
-		c.improve(ctx, s.forms())
+		if c.improve(ctx, s.forms()); c.upper >= limit { // only rounding made it look beaten
+			c.noise = 2*c.noise + c.upper*progress
+		}
 	case refuted:
 		c.tree, c.lower = tree, limit
 	case tired, tooLong:

@@ -157,8 +157,6 @@ func byPromise(options []*cluster) []int {
 	return order
 }
 
-var Candidates = 1000
-
 // choose returns the uncovered member that fits the fewest clusters, the
 // farthest among equals, with what each cluster would become. The outcome is
 // refuted if the search should go on.
@@ -175,7 +173,7 @@ func (s *caseSearch) choose(ctx context.Context) (member int, options []*cluster
 		slots = append(slices.Clone(slots), s.empty)
 	}
 	fewest := len(slots) + 1
-	for _, candidate := range candidates[:min(len(candidates), Candidates)] {
+	for _, candidate := range candidates {
 		fits := 0
 		for i := len(slots) - 1; i >= 0 && fits < fewest; i-- {
 			next := s.extend(ctx, slots[i], candidate)

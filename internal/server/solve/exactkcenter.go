@@ -34,52 +34,18 @@ func ExactKCenter(ctx context.Context, points shape.Points, k int, budget time.D
 	c.improve(searching, balls.farthestFirst(searching, k))
 	c.run(searching)
 
-	centers, radius, err := coveringBalls(ctx, w, c.forms)
+	var centers [][]float64
+	for _, ball := range c.forms {
+		centers = append(centers, ball.(*ballForm).center(w.scale))
+	}
+	coverage, err := CoverageBy(ctx, points, shape.Euclidean, centers)
 	if err != nil {
 		return CenterSolution{}, err
 	}
-	argument, err := newArgument(ctx, w, c.steps(), radius, func(witnesses [][]float64, steps bound.Steps) (float64, error) {
+	argument, err := newArgument(ctx, w, c.steps(), coverage.Radius, func(witnesses [][]float64, steps bound.Steps) (float64, error) {
 		return bound.KCenter(witnesses, k, 0, steps)
 	})
-	return CenterSolution{Centers: centers, Radius: radius, Argument: argument}, err
-}
-
-// coveringBalls rounds the forms' centres, and finds a radius that holds every point exactly.
-func coveringBalls(ctx context.Context, w *workingSet, forms []form) (centers [][]float64, radius float64, err error) {
-	var union shape.Union
-	for _, f := range forms {
-		ball := f.(*ballForm)
-		center := make([]float64, len(ball.anchor))
-		for j := range center {
-			center[j] = max(-math.MaxFloat64, min((ball.anchor[j]+ball.offset[j])/w.scale, math.MaxFloat64))
-		}
-		centers, union = append(centers, center), append(union, shape.Ball{Center: center})
-	}
-	grow := func(index int) {
-		nearest := math.Inf(1)
-		for _, center := range centers {
-			nearest = min(nearest, shape.SqrtUp(shape.SquaredDistance(center, w.original.At(index)), shape.Exactly(1)))
-		}
-		if radius = max(radius, nearest); !shape.Finite(radius) {
-			union = shape.Union{shape.Everything{}}
-			return
-		}
-		for i, center := range centers {
-			union[i] = shape.Ball{Center: center, Radius: radius}
-		}
-	}
-	// The members come first: after them, few points can still lie outside.
-	members := shape.Points{Dim: w.original.Dim}
-	for _, index := range w.indices {
-		members.Coords = append(members.Coords, w.original.At(index)...)
-	}
-	if err = eachOutside(ctx, members, &union, func(member int) { grow(w.indices[member]) }); err == nil {
-		err = eachOutside(ctx, w.original, &union, grow)
-	}
-	if err == nil && !shape.Finite(radius) {
-		err = ErrRadiusOverflows
-	}
-	return centers, radius, err
+	return CenterSolution{Centers: centers, Radius: coverage.Radius, Argument: argument}, err
 }
 
 // A ballForm is centred at anchor + offset. The anchor is one of its points, so
@@ -87,6 +53,15 @@ func coveringBalls(ctx context.Context, w *workingSet, forms []form) (centers []
 type ballForm struct {
 	anchor, offset []float64
 	radius         float64
+}
+
+// center returns the centre in the data's coordinates.
+func (b *ballForm) center(scale float64) []float64 {
+	center := make([]float64, len(b.anchor))
+	for j := range center {
+		center[j] = max(-math.MaxFloat64, min((b.anchor[j]+b.offset[j])/scale, math.MaxFloat64))
+	}
+	return center
 }
 
 func (b *ballForm) size() float64 { return b.radius }

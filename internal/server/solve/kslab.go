@@ -27,7 +27,7 @@ func KSlab(ctx context.Context, points shape.Points, k int, budget time.Duration
 	starting, cancelStart := context.WithTimeout(searching, budget/2)
 	defer cancelStart()
 	whole := narrowSlab(starting, w, slabs.cones.game)
-	c := &clustering{working: w, family: slabs, k: k, noise: whole.noise(), upper: math.Inf(1)}
+	c := &clustering{working: w, family: slabs, k: k, noise: whole.noise(), negligible: whole.negligible(), upper: math.Inf(1)}
 	c.improve(searching, newSlabForm(w, whole.members, whole.normal).layers(k))
 	if points.Dim <= bound.MaxConeDim {
 		c.run(searching)

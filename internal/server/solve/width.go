@@ -52,7 +52,11 @@ func narrowSlab(ctx context.Context, w *workingSet, game *coneGame) *caliper {
 	axis[floats.MinIdx(extents)] = 1
 	c.measure(axis)
 	random := rand.New(rand.NewPCG(1, 1))
-	for start := 0; start < min(len(extents), 32) && !c.finished() && ctx.Err() == nil; start++ {
+	starts := min(len(extents), 32)
+	if len(extents) > maxDescentDim {
+		starts = 1
+	}
+	for ; starts > 0 && !c.finished() && ctx.Err() == nil; starts-- {
 		c.descend(ctx, game, c.flatten(ctx, random))
 	}
 	return c
@@ -83,47 +87,27 @@ func coveringSlabs(ctx context.Context, w *workingSet, forms []form) (slabs []sh
 		level := shape.Dot(slab.Normal, w.original.At(index))
 		slab.Low, slab.High = min(slab.Low, level.Down()), max(slab.High, level.Up())
 	}
-	measure := func() error {
-		slabs, width = slabs[:0], 0
-		for _, region := range union {
-			slab := *region.(*shape.Slab)
-			if !shape.Finite(slab.Low, slab.High, slab.High-slab.Low) {
-				return ErrSlabOverflows
-			}
-			slabs, width = append(slabs, slab), max(width, bound.SlabWidth(slab))
-		}
-		if !shape.Finite(width) {
-			return ErrSlabOverflows
-		}
-		return nil
-	}
 	for _, index := range w.indices {
 		stretch(index)
 	}
-	if err := measure(); err != nil {
-		return nil, 0, err
+	for index := range w.original.Len() {
+		if index%1024 == 0 && ctx.Err() != nil {
+			return nil, 0, ctx.Err()
+		}
+		if !shape.Contains(&union, w.original.At(index)) {
+			stretch(index)
+		}
+	}
+	for _, region := range union {
+		slab := *region.(*shape.Slab)
+		if !shape.Finite(slab.Low, slab.High) || !shape.Finite(bound.SlabWidth(slab)) {
+			return nil, 0, ErrSlabOverflows
+		}
+		slabs, width = append(slabs, slab), max(width, bound.SlabWidth(slab))
 	}
 	for i, slab := range slabs {
 		room := 0.499 * (width - bound.SlabWidth(slab))
-		slab.Low, slab.High = shape.Difference(slab.Low, room).Up(), shape.Difference(slab.High, -room).Down()
-		*union[i].(*shape.Slab) = slab
+		slabs[i].Low, slabs[i].High = shape.Difference(slab.Low, room).Up(), shape.Difference(slab.High, -room).Down()
 	}
-	if err := eachOutside(ctx, w.original, &union, stretch); err != nil {
-		return nil, 0, err
-	}
-	err = measure()
-	return slabs, width, err
-}
-
-// eachOutside calls grow for each point that region does not hold by then.
-func eachOutside(ctx context.Context, points shape.Points, region shape.Region, grow func(index int)) error {
-	for i := range points.Len() {
-		if i%1024 == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if !shape.Contains(region, points.At(i)) {
-			grow(i)
-		}
-	}
-	return nil
+	return slabs, width, nil
 }

@@ -42,13 +42,18 @@ func newCaliper(w *workingSet, members []int, limit float64) *caliper {
 	return c
 }
 
-// noise is the size of the rounding errors in a width.
-func (c *caliper) noise() float64 { return c.extent * 0x1p-53 }
+// noise is the size of one rounding error in a width.
+func (c *caliper) noise() float64 { return c.extent * 0x1p-54 }
+
+// negligible is the width that rounding alone gives to points in a hyperplane.
+func (c *caliper) negligible() float64 {
+	return 3 * c.noise() * math.Sqrt(float64(c.working.original.Dim))
+}
 
 // target is the width that a cone must show to be closed.
 func (c *caliper) target() float64 { return c.width*(1-coneTolerance) - c.noise() }
 
-func (c *caliper) finished() bool { return c.target() <= 0 || c.settle && c.normal != nil }
+func (c *caliper) finished() bool { return c.width <= c.negligible() || c.settle && c.normal != nil }
 
 // measure returns the members that are highest and lowest along u.
 func (c *caliper) measure(u []float64) (high, low int) {
@@ -110,7 +115,7 @@ func (c *caliper) flatten(ctx context.Context, random *rand.Rand) []float64 {
 		}
 		high, low := c.measure(orthonormal(u))
 		difference := floats.SubTo(make([]float64, dim), c.working.rows[high], c.working.rows[low])
-		if len(basis) == dim-1 || floats.Dot(u, difference) <= 4*c.noise() || c.finished() || ctx.Err() != nil {
+		if len(basis) == dim-1 || floats.Dot(u, difference) <= 4*c.negligible() || c.finished() || ctx.Err() != nil {
 			return u
 		}
 		basis = append(basis, orthonormal(difference))

@@ -195,7 +195,7 @@ func (s *coneSearch) shortPairs(c *caliper, index int32, enough float64) (pairs 
 				pairs = append(pairs, bound.Pair{High: int(term.high), Low: int(term.low), Weight: weight})
 			}
 		}
-		if s.shows(c, pairs, enough+4*c.noise()) {
+		if s.shows(c, pairs, enough+2*c.negligible()) {
 			break
 		}
 	}
