@@ -9,6 +9,8 @@ export interface Axis {
   label: string;
   /** Ticks fall on the whole numbers from 1 to this. A negative limit counts downwards, as rows do. */
   ordinals?: number;
+  /** No tick lies further from zero. */
+  limit?: number;
 }
 
 interface Tick {
@@ -19,7 +21,7 @@ interface Tick {
 const LABEL_ROOM = 22;
 
 function ticksOf(axis: Axis, low: number, high: number, count: number): Tick[] {
-  const values = ticks(low, high, count);
+  const values = ticks(low, high, count).filter((value) => Math.abs(value) <= (axis.limit ?? Infinity));
   const { ordinals } = axis;
   if (ordinals !== undefined) {
     return values

@@ -10,7 +10,7 @@ export interface Scene {
   sample?: ArrayLike<number>;
   /** A claim that is not checked yet, or the answer of a prover that was rejected. */
   unprovenAnswer?: Answer;
-  /** A verified product, row-major. */
+  /** A verified product, row-major. It may be thinned evenly to fewer rows and columns than the answer has. */
   matrix?: Matrix;
 }
 

@@ -44,9 +44,10 @@ function flatRings(ball: Ball): Vector[][] {
 
 export function mapLens(figure: Figure): Lens {
   // Longitudes may run from 0 to 360, so each cap is repeated on every turn that holds data.
-  const longitudes = [...knownPoints(figure), ...figure.cells.map((cell) => cell.lo)].map(
-    (point) => point[1],
-  );
+  const longitudes = [
+    ...knownPoints(figure).map((point) => point[1]),
+    ...figure.cells.map(({ lo, hi }) => clamp(0, lo[1], hi[1])),
+  ];
   const turn = (longitude = 0) =>
     clamp(Math.sign(longitude) * Math.ceil((Math.abs(longitude) - 180) / 360), -2, 2);
   const turns = range(turn(min(longitudes)), turn(max(longitudes)) + 1);
@@ -57,7 +58,7 @@ export function mapLens(figure: Figure): Lens {
     );
   });
   const note = "Each ball is a circle on the globe, which this flat map stretches towards the poles.";
-  return { ...columnsLens(figure, 1, 0), note, outlines: () => outlines };
+  return { ...columnsLens(figure, 1, 0), note, yLimit: 90, outlines: () => outlines };
 }
 
 /** Looks up the colour of a longitude and latitude in the cells' density map. */

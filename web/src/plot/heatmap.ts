@@ -1,6 +1,7 @@
 import { median } from "d3-array";
 import { lab } from "d3-color";
 import { scaleLinear, scaleSymlog } from "d3-scale";
+import type { Answer } from "../model";
 import { paintAxes } from "./axes";
 import type { Chart, Stage, Tip } from "./chart";
 import { shader } from "./density";
@@ -28,8 +29,12 @@ function summarise({ values }: Matrix): { largest: number; typical: number; sign
 }
 
 /** Entry (row, column), counted from 1, is centred on (column, −row). */
-export function heatmapChart(matrix: Matrix, { theme, camera }: Stage): Chart {
-  const { rows, columns, values } = matrix;
+export function heatmapChart(matrix: Matrix, answer: Answer, { theme, camera }: Stage): Chart {
+  const { rows = matrix.rows, columns = matrix.columns } = answer;
+  // How many columns and rows each of the matrix's values stands for.
+  const [wide, tall] = [columns / matrix.columns, rows / matrix.rows];
+  const thinned = wide > 1 || tall > 1;
+  const entry = (row: number, column: number) => matrix.values[row * matrix.columns + column];
   const { largest, typical, signed } = summarise(matrix);
   const logarithmic = largest > HEAVY_TAIL * typical;
   const reach = largest || 1;
@@ -45,24 +50,25 @@ export function heatmapChart(matrix: Matrix, { theme, camera }: Stage): Chart {
     camera,
   );
 
-  /** The visible indices along one side, in blocks of at least a pixel. */
-  function visible(low: number, high: number, count: number, step: number) {
-    const [from, to] = [clamp(Math.floor(low - 0.5), 0, count), clamp(Math.ceil(high - 0.5), 0, count)];
-    const block = Math.max(Math.ceil(step), 1);
+  /** The visible values along one side, in blocks of at least a pixel. */
+  function visible(low: number, high: number, count: number, size: number, step: number) {
+    const from = clamp(Math.floor((low - 0.5) / size), 0, count);
+    const to = clamp(Math.ceil((high - 0.5) / size), 0, count);
+    const block = Math.max(Math.ceil(step / size), 1);
     return { from, to, block, blocks: Math.ceil((to - from) / block) };
   }
 
   function paintEntries(surface: Surface): void {
     const { window, step } = viewport;
-    const across = visible(window.x0, window.x1, columns, step[0]);
-    const down = visible(-window.y1, -window.y0, rows, step[1]);
+    const across = visible(window.x0, window.x1, matrix.columns, wide, step[0]);
+    const down = visible(-window.y1, -window.y0, matrix.rows, tall, step[1]);
     if (across.blocks < 1 || down.blocks < 1) return;
     // A block shows its largest entry, so that a sparse matrix does not fade away.
     const peaks = new Float64Array(across.blocks * down.blocks);
     for (let row = down.from; row < down.to; row++) {
       const start = Math.floor((row - down.from) / down.block) * across.blocks;
       for (let column = across.from; column < across.to; column++) {
-        const value = values[row * columns + column];
+        const value = entry(row, column);
         const i = start + Math.floor((column - across.from) / across.block);
         if (Math.abs(value) > Math.abs(peaks[i])) peaks[i] = value;
       }
@@ -70,10 +76,15 @@ export function heatmapChart(matrix: Matrix, { theme, camera }: Stage): Chart {
     const image = new ImageData(across.blocks, down.blocks);
     const shade = shader(image, ramp);
     for (let i = 0; i < peaks.length; i++) shade(i, share(peaks[i]));
-    const covered = { x0: across.from + 0.5, x1: across.to + 0.5, y0: -down.to - 0.5, y1: -down.from - 0.5 };
+    const covered = {
+      x0: across.from * wide + 0.5,
+      x1: across.to * wide + 0.5,
+      y0: -down.to * tall - 0.5,
+      y1: -down.from * tall - 0.5,
+    };
     surface.image(toCanvas(image), viewport.rectToPixels(covered));
 
-    if (1 / step[0] < 56 || 1 / step[1] < 18) return;
+    if (thinned || 1 / step[0] < 56 || 1 / step[1] < 18) return;
     for (const [i, value] of peaks.entries()) {
       const at = viewport.toPixel([
         across.from + (i % across.blocks) + 1,
@@ -88,18 +99,23 @@ export function heatmapChart(matrix: Matrix, { theme, camera }: Stage): Chart {
     const [column, row] = viewport.toData(at).map((value, i) => Math.round(i === 0 ? value : -value));
     if (!contains(viewport.area, at) || row < 1 || row > rows || column < 1 || column > columns)
       return undefined;
-    const value = number(values[(row - 1) * columns + column - 1], 15);
-    return { at, title: `Row ${whole(row)}, column ${whole(column)}`, rows: [["value", value]] };
+    const value = number(entry(Math.floor((row - 1) / tall), Math.floor((column - 1) / wide)), 15);
+    return {
+      at,
+      title: `${thinned ? "An entry near row" : "Row"} ${whole(row)}, column ${whole(column)}`,
+      rows: [["value", value]],
+    };
   }
 
-  const scale = `${number(signed ? -largest : 0, 4)} to ${number(largest, 4)}${logarithmic ? ", log scale" : ""}`;
+  const scale = `${logarithmic ? "log scale" : "scale"} from ${number(signed ? -largest : 0, 4)} to ${number(largest, 4)}`;
+  const crowded =
+    Math.max(rows, columns) > 300 ? "Where entries share a pixel, it shows the largest in size." : undefined;
   return {
     title: `Heat map of a ${whole(rows)} × ${whole(columns)} product`,
-    legend: [rampKey(`Proven: entries from ${scale}`, ramp)],
-    note:
-      Math.max(rows, columns) > 300
-        ? "Where entries share a pixel, it shows the largest in size."
-        : undefined,
+    legend: [rampKey(`Proven entries, on a ${scale}`, ramp)],
+    note: thinned
+      ? `Only ${whole(matrix.rows)} × ${whole(matrix.columns)} of the entries are shown.`
+      : crowded,
     paint(surface, frame) {
       paintAxes(
         surface,

@@ -20,6 +20,8 @@ export interface Lens {
   x: string;
   /** Absent for a single column. */
   y?: string;
+  /** The largest size that y can have. */
+  yLimit?: number;
   freedom: Freedom;
   note?: string;
   /** The columns on the axes, if that is what they are. */

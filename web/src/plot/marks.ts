@@ -41,7 +41,7 @@ function paintAsked(surface: Surface, at: Point, figure: Figure, theme: Theme): 
 export function paintSample(surface: Surface, figure: Figure, place: Placer, theme: Theme): void {
   const points = figure.sample.map(place).filter((at) => at !== undefined);
   const few = points.length < 400;
-  const opacity = (few ? 0.65 : 0.45) * (figure.cells.length > 0 ? 0.85 : 1);
+  const opacity = (few ? 0.65 : 0.45) * (figure.cells.length > 0 ? 0.7 : 1);
   surface.dots(points, few ? 2.25 : 1.25, theme.text, opacity);
 }
 

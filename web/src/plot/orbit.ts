@@ -132,7 +132,7 @@ export function orbitChart(figure: Figure, { theme, camera }: Stage): Chart {
     paint(surface, frame) {
       area = frame;
       const [width, height] = [area.x1 - area.x0, area.y1 - area.y0];
-      const fitted = Math.max(Math.min(width - 110, height - 30), 40) / 2;
+      const fitted = Math.max(Math.min(width - 100, height * 1.02), 40) / 2;
       eye = eyeAt(camera.turn ?? FIRST_TURN, fitted * (camera.zoom ?? 1));
       surface.clip(area, () => {
         paintWalls(surface, figure, room, eye, project, theme);

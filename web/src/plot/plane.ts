@@ -87,20 +87,15 @@ export function planeChart(figure: Figure, lens: Lens, { theme, camera }: Stage)
     note: lens.note,
     board: lens.columns && { viewport, columns: lens.columns },
     paint(surface, frame) {
-      paintAxes(
-        surface,
-        frame,
-        viewport,
-        theme,
-        { label: lens.x },
-        lens.y === undefined ? undefined : { label: lens.y },
-      );
+      const y = lens.y === undefined ? undefined : { label: lens.y, limit: lens.yLimit };
+      paintAxes(surface, frame, viewport, theme, { label: lens.x }, y);
       surface.clip(viewport.area, () => {
         const style = standingStyle(figure.standing, theme);
         const paths = outlines.map((outline) => outlinePath(outline, viewport));
         for (const path of paths) surface.path(path, { ...style, stroke: undefined });
         paintCells(surface);
         paintSample(surface, figure, within(2), theme);
+        surface.path(paths.join(""), { stroke: theme.surface, strokeOpacity: 0.6, width: 4 });
         for (const path of paths) surface.path(path, { ...style, fill: undefined });
         paintMarks(surface, figure, within(1e4), theme);
       });

@@ -1,5 +1,6 @@
 // Eigenvalues with their error bars, and PCA's scree plot.
 import { max, min } from "d3-array";
+import { bound } from "../components/format";
 import { paintAxes } from "./axes";
 import type { Chart, Stage, Tip } from "./chart";
 import { type Figure, isVector } from "./figure";
@@ -97,18 +98,18 @@ export function eigenChart(figure: Figure, values: number[], stage: Stage): Char
       title: "Eigenvalues",
       legend: [{ label, key: paintDot }],
       note: hidden
-        ? `The bars are thinner than the dots: at most ± ${number(Math.max(...errors), 2)}. Zoom in to see them.`
+        ? `The bars are thinner than the dots: at most ± ${bound(Math.max(...errors), "up", 2)}. Zoom in to see them.`
         : undefined,
       x: "eigenpair",
       y: "eigenvalue",
       values,
       errors,
-      captions: (i) => [number(values[i], 6), ...(bounded ? [`± ${number(errors[i], 2)}`] : [])],
+      captions: (i) => [number(values[i], 6), ...(bounded ? [`± ${bound(errors[i], "up", 2)}`] : [])],
       tip: (i) => ({
         title: withStanding(figure, `eigenvalue ${i + 1}`),
         rows: [
           ["value", number(values[i], 15)],
-          ...(bounded ? ([["error at most", number(errors[i], 3)]] as Tip["rows"]) : []),
+          ...(bounded ? ([["error at most", bound(errors[i], "up", 3)]] as Tip["rows"]) : []),
         ],
       }),
       mark(surface, i, x, height, room) {

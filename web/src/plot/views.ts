@@ -100,7 +100,7 @@ export function viewsOf(figure: Figure): View[] {
     { name, choices: [], open: (_, stage) => open(stage) },
   ];
   if (figure.kind === "product")
-    return matrix?.values.length ? only("Product", (stage) => heatmapChart(matrix, stage)) : [];
+    return matrix?.values.length ? only("Product", (stage) => heatmapChart(matrix, answer, stage)) : [];
   if (figure.kind === "eigen")
     return isVector(values) ? only("Eigenvalues", (stage) => eigenChart(figure, values, stage)) : [];
 

@@ -11,7 +11,9 @@ export function random(seed) {
 
 export function blobs(centers, spread, count = 3000) {
   const normal = random(7);
-  return Array.from({ length: count }, (_, i) => centers[i % centers.length].map((c) => c + spread * normal()));
+  return Array.from({ length: count }, (_, i) =>
+    centers[i % centers.length].map((c) => c + spread * normal()),
+  );
 }
 
 /** Halves a box, one column after another, until few points are left in each part. */
@@ -26,14 +28,22 @@ export function cellsOf(points, most = 12) {
     const i = depth % dimension;
     const middle = (lo[i] + hi[i]) / 2;
     const [below, above] = [true, false].map((side) => inside.filter((point) => point[i] < middle === side));
-    return [...split(below, lo, hi.with(i, middle), depth + 1), ...split(above, lo.with(i, middle), hi, depth + 1)];
+    return [
+      ...split(below, lo, hi.with(i, middle), depth + 1),
+      ...split(above, lo.with(i, middle), hi, depth + 1),
+    ];
   };
   return split(points, Array(dimension).fill(-size), Array(dimension).fill(size), 0);
 }
 
 export function verified(columns, points, question, answer, more = {}) {
   const result = { verdict: "verified", question: question.question, columns, points: points.length, answer };
-  return { columns, question, sample: points.slice(0, 1500).flat(), result: { ...result, cells: cellsOf(points), ...more } };
+  return {
+    columns,
+    question,
+    sample: points.slice(0, 1500).flat(),
+    result: { ...result, cells: cellsOf(points), ...more },
+  };
 }
 
 const radians = (degrees) => (degrees * Math.PI) / 180;
@@ -44,7 +54,9 @@ export const METRICS = {
   chebyshev: (a, b) => Math.max(...a.map((x, i) => Math.abs(x - b[i]))),
   haversine(a, b) {
     const [dLat, dLon] = [0, 1].map((i) => Math.sin(radians(a[i] - b[i]) / 2) ** 2);
-    return 2 * 6371.0088 * Math.asin(Math.sqrt(dLat + Math.cos(radians(a[0])) * Math.cos(radians(b[0])) * dLon));
+    return (
+      2 * 6371.0088 * Math.asin(Math.sqrt(dLat + Math.cos(radians(a[0])) * Math.cos(radians(b[0])) * dLon))
+    );
   },
 };
 
@@ -62,4 +74,13 @@ export function width(columns, points, normal) {
   const witnesses = [sorted[0], sorted.at(-1)];
   const [low, high] = witnesses.map(height);
   return verified(columns, points, { question: "width" }, { normal, low, high }, { witnesses });
+}
+
+export function withWitnesses(question, answer, points) {
+  const columns = points[0].map((_, i) => `c${i}`);
+  return {
+    columns,
+    question,
+    result: { verdict: "verified", question: question.question, answer, witnesses: points },
+  };
 }
