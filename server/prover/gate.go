@@ -1,38 +1,35 @@
 package prover
 
-import "sync"
+import (
+	"context"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+)
+
+// patience lets a client that reconnects at once have the place it just left.
+const patience = 100 * time.Millisecond
 
 // gate admits a limited number of requests at a time, and turns the rest away
-// at once rather than queueing them.
+// rather than queueing them.
 type gate struct {
-	mu     sync.Mutex
-	free   int
-	closed bool
-	inside sync.WaitGroup
+	places *semaphore.Weighted
+	// drain admits no more, and waits for those inside.
+	drain func()
+}
+
+func newGate(places int) *gate {
+	g := &gate{places: semaphore.NewWeighted(int64(places))}
+	// The semaphore is first come, first served, so nobody gets in past this request.
+	g.drain = sync.OnceFunc(func() { _ = g.places.Acquire(context.Background(), int64(places)) })
+	return g
 }
 
 func (g *gate) enter() bool {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	if g.closed || g.free == 0 {
-		return false
-	}
-	g.free--
-	g.inside.Add(1)
-	return true
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	return g.places.Acquire(ctx, 1) == nil
 }
 
-func (g *gate) leave() {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.free++
-	g.inside.Done()
-}
-
-// drain admits no more, and waits for those inside.
-func (g *gate) drain() {
-	g.mu.Lock()
-	g.closed = true
-	g.mu.Unlock()
-	g.inside.Wait()
-}
+func (g *gate) leave() { g.places.Release(1) }

@@ -7,6 +7,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/sketchproof/sketchproof/internal/server/store"
 )
 
 // metrics has a registry of its own, so that a process may run several provers.
@@ -20,7 +22,7 @@ type metrics struct {
 	refusals       *prometheus.CounterVec
 }
 
-func newMetrics() *metrics {
+func newMetrics(stats func() store.Stats) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	factory := promauto.With(registry)
@@ -31,6 +33,16 @@ func newMetrics() *metrics {
 		}
 		return vector
 	}
+	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "sketchproof_indexes", Help: "Indexes in memory."},
+		func() float64 { return float64(stats().Indexes) })
+	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "sketchproof_index_bytes", Help: "Memory that indexes hold."},
+		func() float64 { return float64(stats().Bytes) })
+	factory.NewCounterFunc(prometheus.CounterOpts{Name: "sketchproof_index_builds_total", Help: "Index builds started."},
+		func() float64 { return float64(stats().Builds) })
+	factory.NewCounterFunc(prometheus.CounterOpts{Name: "sketchproof_index_hits_total", Help: "Sessions that shared an index."},
+		func() float64 { return float64(stats().Hits) })
+	factory.NewCounterFunc(prometheus.CounterOpts{Name: "sketchproof_index_evictions_total", Help: "Indexes dropped to make room."},
+		func() float64 { return float64(stats().Evictions) })
 	return &metrics{
 		handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		active:  factory.NewGauge(prometheus.GaugeOpts{Name: "sketchproof_sessions_active", Help: "Sessions under way."}),

@@ -7,6 +7,10 @@ import (
 
 	"github.com/go-chi/chi/v5"
 	"github.com/go-chi/chi/v5/middleware"
+
+	"github.com/sketchproof/sketchproof/internal/server/cheat"
+	"github.com/sketchproof/sketchproof/internal/shared/socket"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
 const busyMessage = "the prover is busy: try again in a moment"
@@ -37,6 +41,7 @@ func (s *Server) routes() http.Handler {
 	private.Get("/metrics", s.metrics.handler.ServeHTTP)
 	private.Get(datasetsPath, s.listDatasets)
 	private.Put(datasetsPath+"/*", s.putDataset)
+	private.Get(socket.Path, s.session)
 	return router
 }
 
@@ -48,8 +53,13 @@ type cheatInfo struct {
 
 func (s *Server) info(w http.ResponseWriter, _ *http.Request) {
 	cheats := []cheatInfo{}
+	if s.config.Demo {
+		for _, c := range cheat.All() {
+			cheats = append(cheats, cheatInfo{Name: c.Name, Summary: c.Summary, Questions: c.Questions})
+		}
+	}
 	writeJSON(w, http.StatusOK, map[string]any{
-		"protocol":    1,
+		"protocol":    protocol.Version,
 		"demo":        s.config.Demo,
 		"uploads":     !s.config.ReadOnly,
 		"needs_token": s.config.Token != "",

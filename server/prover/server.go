@@ -13,6 +13,9 @@ import (
 	"os"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
+	"github.com/sketchproof/sketchproof/internal/server/proof"
 	"github.com/sketchproof/sketchproof/internal/server/samples"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 	"github.com/sketchproof/sketchproof/web"
@@ -32,13 +35,15 @@ type Server struct {
 	handler http.Handler
 
 	folder    *store.Folder
+	data      proof.Data
 	temporary string            // the demo's folder
 	generated map[string][]byte // the demo's samples, if the page has none
 
-	sessions, uploads gate
+	sessions, uploads *gate
+	matrixPlaces      *semaphore.Weighted
 	idle, grace       time.Duration
 	running           context.Context // ends when sessions must stop at once
-	abortSessions     context.CancelFunc
+	abortSessions     func()
 }
 
 // New returns a prover, which the caller must Close.
@@ -48,12 +53,13 @@ func New(config Config) (*Server, error) {
 	}
 	config = config.withDefaults()
 	s := &Server{
-		config:   config,
-		page:     newPage(web.Static()),
-		sessions: gate{free: config.MaxSessions},
-		uploads:  gate{free: maxUploads},
-		idle:     idleTimeout,
-		grace:    shutdownGrace,
+		config:       config,
+		page:         newPage(web.Static()),
+		sessions:     newGate(config.MaxSessions),
+		uploads:      newGate(maxUploads),
+		matrixPlaces: semaphore.NewWeighted(maxMatrixSessions),
+		idle:         idleTimeout,
+		grace:        shutdownGrace,
 	}
 	var leaf *x509.Certificate
 	if config.CertFile != "" {
@@ -68,8 +74,10 @@ func New(config Config) (*Server, error) {
 	if err := s.openData(); err != nil {
 		return nil, errors.Join(err, s.closeData())
 	}
-	s.running, s.abortSessions = context.WithCancel(context.Background())
-	s.metrics = newMetrics()
+	running, abort := context.WithCancelCause(context.Background())
+	s.running, s.abortSessions = running, func() { abort(errShutdown) }
+	indexes := store.New(s.folder, config.MaxIndexBytes, config.Logger)
+	s.data, s.metrics = indexes, newMetrics(indexes.Stats)
 	s.handler = s.routes()
 	return s, nil
 }

@@ -12,31 +12,40 @@ import (
 	"net/http"
 	"strings"
 	"syscall"
+
+	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
-// The functions here finish the sentence "the prover at URL …". Whatever the
+// refused turns an answer other than an upgrade into an error.
+func (d *dialer) refused(response *http.Response) error {
+	body, _ := io.ReadAll(response.Body) // at most 1 KiB, already in memory
+	var answer struct{ Error string }
+	_ = json.Unmarshal(body, &answer) // a proxy or another server sends no JSON
+	if response.StatusCode == http.StatusServiceUnavailable && answer.Error != "" {
+		return protocol.Refuse(protocol.Busy, "no session is free")
+	}
+	return fmt.Errorf("the prover at %s %s", d.base.Redacted(), d.explainStatus(response, string(body), answer.Error))
+}
+
+// The functions below finish the sentence "the prover at URL …". Whatever the
 // prover wrote is quoted, so that it cannot steer a terminal or pose as our text.
 
-func (d *dialer) explainStatus(response *http.Response) string {
-	body, _ := io.ReadAll(response.Body) // at most 1 KiB, already in memory
-	var refusal struct{ Error string }
-	_ = json.Unmarshal(body, &refusal) // a proxy or another server sends no JSON
-
+func (d *dialer) explainStatus(response *http.Response, body, says string) string {
 	switch status := response.StatusCode; {
 	case status == http.StatusUnauthorized && d.options.Token == "":
 		return "needs a token: give it with --token or SKETCHPROOF_TOKEN"
 	case status == http.StatusUnauthorized:
 		return "refused the token: ask its owner for the right one"
 	case status == http.StatusServiceUnavailable, status == http.StatusTooManyRequests:
-		return "is busy: try again in a moment"
+		return "is busy or down behind its proxy: try again in a moment"
 	case status == http.StatusBadGateway, status == http.StatusGatewayTimeout:
 		return "is unreachable behind its proxy: check that it is running"
 	case response.Header.Get("Location") != "":
 		return fmt.Sprintf("redirects to %.200q: if you trust that address, use it directly", response.Header.Get("Location"))
-	case status == http.StatusBadRequest && strings.Contains(string(body), "HTTPS"):
+	case status == http.StatusBadRequest && strings.Contains(body, "HTTPS"):
 		return "uses TLS: write https:// in its address"
-	case refusal.Error != "" && status != http.StatusNotFound:
-		return fmt.Sprintf("refused, and says %.400q", refusal.Error)
+	case says != "" && status != http.StatusNotFound:
+		return fmt.Sprintf("refused, and says %.400q", says)
 	default:
 		return fmt.Sprintf("is not a Sketchproof prover (HTTP status %d): check the port and the path", status)
 	}

@@ -125,7 +125,7 @@ func (d *dialer) dial(ctx context.Context) (protocol.Conn, error) {
 		return socket.Wrap(ws), nil
 	}
 	if errors.Is(err, websocket.ErrBadStatus) {
-		return nil, fmt.Errorf("the prover at %s %s", d.base.Redacted(), d.explainStatus(response))
+		return nil, d.refused(response)
 	}
 	if errors.Is(ctx.Err(), context.Canceled) {
 		return nil, context.Cause(ctx)

@@ -90,7 +90,7 @@ func (f *Folder) resolve(name string) ([]file, error) {
 	}
 	info, err := f.root.Stat(name)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%w named %q: upload it, or name one that the prover has", ErrNotFound, name)
+		return nil, fmt.Errorf("%w named %s", ErrNotFound, name)
 	}
 	if err != nil {
 		if link, linkErr := f.root.Lstat(name); linkErr == nil && link.Mode()&fs.ModeSymlink != 0 {
@@ -128,7 +128,7 @@ func expand(in fs.FS, name string, info fs.FileInfo) ([]file, error) {
 			return nil
 		}
 		info, err := fs.Stat(in, member)
-		if err == nil && info.Mode().IsRegular() {
+		if err == nil && info.Mode().IsRegular() && info.Size() > 0 {
 			files = append(files, file{in, member, info})
 		}
 		return err

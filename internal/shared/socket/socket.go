@@ -19,7 +19,7 @@ const (
 )
 
 // ErrBroken means that the other side went away, or the network failed.
-var ErrBroken = errors.New("the connection broke off")
+var ErrBroken = errors.New("the other side hung up")
 
 // Wrap returns ws as a connection that reads no message larger than a frame.
 // A context that ends during a call closes it.
@@ -63,7 +63,7 @@ func explain(ctx context.Context, err error) error {
 		return context.Cause(ctx)
 	}
 	if closed, ok := errors.AsType[websocket.CloseError](err); ok && closed.Reason != "" {
-		return fmt.Errorf("%w: the other side says %q", ErrBroken, closed.Reason)
+		return fmt.Errorf("%w, saying %q", ErrBroken, closed.Reason)
 	}
 	return ErrBroken
 }

@@ -1,0 +1,82 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"math"
+	"os"
+	"path/filepath"
+
+	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// Local is the data of a prover that runs in the verifier's own process.
+type Local struct {
+	*Store
+	preloaded *index.Index
+}
+
+// NewLocal returns a store of the given files or folders, by data set name.
+func NewLocal(paths map[string]string) *Local {
+	return &Local{Store: newStore(localPaths(paths), math.MaxInt64, slog.New(slog.DiscardHandler))}
+}
+
+// Preload makes ix the answer to every call of Points, so that nothing is read twice.
+func (l *Local) Preload(ix *index.Index) { l.preloaded = ix }
+
+// Points returns the preloaded index, or else that of the parts.
+func (l *Local) Points(ctx context.Context, parts []protocol.Part) (*index.Index, func(), error) {
+	if l.preloaded != nil {
+		return l.preloaded, func() {}, nil
+	}
+	return l.Store.Points(ctx, parts)
+}
+
+type localPaths map[string]string
+
+func (paths localPaths) resolve(name string) ([]file, error) {
+	path, ok := paths[name]
+	if !ok {
+		return nil, fmt.Errorf("%w named %q among the files given", ErrNotFound, name)
+	}
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	return expand(os.DirFS(filepath.Dir(path)), filepath.Base(path), info)
+}
+
+// Dial returns a verifier.Options.Dial that runs a prover in this process.
+// Closing the connection stops that prover, and waits for it.
+func Dial(config proof.Config) func(context.Context) (protocol.Conn, error) {
+	return func(ctx context.Context) (protocol.Conn, error) {
+		verifierEnd, proverEnd := protocol.Pipe()
+		ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
+		done := make(chan struct{})
+		go func() {
+			defer close(done)
+			defer proverEnd.Close()
+			_ = proof.Serve(ctx, proverEnd, config) // the verifier has been sent the error
+		}()
+		return &localConn{Conn: verifierEnd, cancel: cancel, done: done}, nil
+	}
+}
+
+type localConn struct {
+	protocol.Conn
+	cancel context.CancelFunc
+	done   <-chan struct{}
+}
+
+func (c *localConn) Close() error {
+	c.cancel()
+	<-c.done
+	return c.Conn.Close()
+}

@@ -1,0 +1,47 @@
+package prover
+
+import (
+	"context"
+	"io"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// maxMatrixSessions is small because each holds its own copy of its matrices.
+const maxMatrixSessions = 4
+
+// sessionData is the store as one session sees it, from one goroutine.
+type sessionData struct {
+	proof.Data
+	asked        string // the data set, for the log
+	matrixPlaces *semaphore.Weighted
+	hasPlace     bool
+}
+
+func (d *sessionData) Points(ctx context.Context, parts []protocol.Part) (*index.Index, func(), error) {
+	if len(parts) > 0 {
+		d.asked = parts[0].Name
+	}
+	return d.Data.Points(ctx, parts)
+}
+
+func (d *sessionData) Open(ctx context.Context, name string) (io.ReadCloser, error) {
+	if !d.hasPlace {
+		d.asked = name
+		if err := d.matrixPlaces.Acquire(ctx, 1); err != nil {
+			return nil, context.Cause(ctx)
+		}
+		d.hasPlace = true
+	}
+	return d.Data.Open(ctx, name)
+}
+
+func (d *sessionData) release() {
+	if d.hasPlace {
+		d.matrixPlaces.Release(1)
+	}
+}
