@@ -78,18 +78,21 @@ func moveCount(cover *proof.Cover) {
 	if len(cells) == 0 {
 		return
 	}
-	inside := func(c proof.ListedCell) bool { return shape.Contains(cover.Region, cover.Index.Points.At(c.Start)) }
 	from := 0
 	for i, c := range cells {
 		if c.Count > cells[from].Count {
 			from = i
 		}
 	}
-	to := slices.IndexFunc(cells, func(c proof.ListedCell) bool { return inside(c) != inside(cells[from]) })
+	to := slices.IndexFunc(cells, func(c proof.ListedCell) bool { return liesInside(cover, c) != liesInside(cover, cells[from]) })
 	if to < 0 {
 		to = (from + 1) % len(cells)
 	}
 	if cells[to].Count++; to != from && cells[from].Count > 1 {
 		cells[from].Count--
 	}
+}
+
+func liesInside(cover *proof.Cover, c proof.ListedCell) bool {
+	return shape.Contains(cover.Region, cover.Index.Points.At(c.Start))
 }

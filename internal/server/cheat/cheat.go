@@ -21,7 +21,7 @@ type Cheat struct {
 
 // All returns every cheat.
 func All() []Cheat {
-	return slices.Concat(ballCheats, cellCheats, kcenterCheats, searchCheats, matrixCheats)
+	return slices.Concat(ballCheats, cellCheats, tallyCheats, kcenterCheats, searchCheats, matrixCheats)
 }
 
 // Find returns the cheat of that name.
