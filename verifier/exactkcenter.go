@@ -1,5 +1,27 @@
 package verifier
 
-import "errors"
+import (
+	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+)
 
-func planExactKCenter(request) (plan, error) { return plan{}, errors.ErrUnsupported }
+func planExactKCenter(r request) (plan, error) {
+	if err := r.checkClusters(); err != nil {
+		return plan{}, err
+	}
+	return planSearch(r, "exact-kcenter", r.putClusters, readExactKCenter)
+}
+
+// readExactKCenter reads at most k centres and a radius, and checks that no k
+// balls smaller than the lower bound hold the witnesses.
+func readExactKCenter(s *session) (p proposal, err error) {
+	centers, err := s.readPoints(s.K)
+	if err != nil {
+		return p, err
+	}
+	radius := s.ch.Float()
+	p = proposal{answer: &Answer{Centers: centers, Radius: &radius}, region: shape.Euclidean.Balls(centers, radius), upper: radius}
+	s.traceAnswer(p.answer)
+	p.lower, p.witnesses, err = s.checkLowerBound(bound.KCenter)
+	return p, err
+}

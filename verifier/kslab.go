@@ -1,5 +1,31 @@
 package verifier
 
-import "errors"
+import (
+	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+)
 
-func planKSlab(request) (plan, error) { return plan{}, errors.ErrUnsupported }
+func planKSlab(r request) (plan, error) {
+	if err := r.checkClusters(); err != nil {
+		return plan{}, err
+	}
+	return planSearch(r, "kslab", r.putClusters, readKSlab)
+}
+
+// readKSlab reads at most k slabs, and checks that no k slabs narrower than the
+// lower bound hold the witnesses.
+func readKSlab(s *session) (p proposal, err error) {
+	var union shape.Union
+	p.answer = &Answer{}
+	for range s.ch.Int(s.K) {
+		slab, width, err := s.readSlab()
+		if err != nil {
+			return p, err
+		}
+		union, p.answer.Slabs, p.upper = append(union, slab), append(p.answer.Slabs, Slab(slab)), max(p.upper, width)
+	}
+	p.region = union
+	s.traceAnswer(p.answer)
+	p.lower, p.witnesses, err = s.checkLowerBound(bound.KSlab)
+	return p, err
+}

@@ -1,3 +1,34 @@
 package cheat
 
-var searchCheats []Cheat
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+)
+
+// paperWidth answers with the slab across the data's longest side. Points of
+// the data lie on both its planes, which is all that the paper's certificate asks.
+func paperWidth() proof.Hook {
+	var points shape.Points
+	return Together(On(func(data *proof.Dataset) { points = data.Index.Points }), On(func(search *proof.Search) {
+		search.Lower = -1
+		for column := range points.Dim {
+			values := make([]float64, points.Len())
+			for i := range values {
+				values[i] = points.At(i)[column]
+			}
+			high, low := floats.MaxIdx(values), floats.MinIdx(values)
+			if side := values[high] - values[low]; side > search.Lower {
+				slab := shape.Slab{Normal: make([]float64, points.Dim), Low: values[low], High: values[high]}
+				slab.Normal[column] = 1
+				search.Slabs, search.Lower, search.Witnesses = []shape.Slab{slab}, side, points.Rows([]int{high, low})
+			}
+		}
+		across := bound.Step{Kind: bound.ConeStep, Pairs: []bound.Pair{{High: 0, Low: 1, Weight: 1}}}
+		search.Steps = slices.Repeat([]bound.Step{across}, bound.Orthants(min(points.Dim, bound.MaxConeDim)))
+	}))
+}

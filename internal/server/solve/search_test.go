@@ -15,7 +15,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
-const ampleBudget = 2*time.Second
+const ampleBudget = 2 * time.Second
 
 // A searchBracket is a solution after the checks that a verifier would make.
 type searchBracket struct {

@@ -1,0 +1,61 @@
+package cheat
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/shared/bound"
+)
+
+// These lie about kcenter only when it is exact.
+var searchQuestions = []string{"width", "kslab", "kcenter"}
+
+var searchCheats = []Cheat{
+	{"too-small", "Sends shapes a tenth smaller than the best, which leave points out.", searchQuestions, func() proof.Hook {
+		return On(func(search *proof.Search) { resize(search, 0.9) })
+	}},
+	{"false-optimum", "Sends shapes a quarter larger than the best, and says that none are smaller.", searchQuestions, func() proof.Hook {
+		return On(func(search *proof.Search) { resize(search, 1.25) })
+	}},
+	{"stretch-witnesses", "Sends shapes twice as large, and makes up witnesses that need them.", searchQuestions, func() proof.Hook {
+		return On(stretchWitnesses)
+	}},
+	{"skip-cone", "Leaves one cone of directions out of its argument.", []string{"width", "kslab"}, func() proof.Hook {
+		return On(func(search *proof.Search) { search.Steps = search.Steps[:max(0, len(search.Steps)-1)] })
+	}},
+	{"skip-case", "Leaves the last ways to cluster the witnesses out of its argument.", []string{"kslab", "kcenter"}, func() proof.Hook {
+		return On(skipCase)
+	}},
+	{"paper-width", "Sends a wide slab with points on both its planes, which the paper takes as proof.", []string{"width"}, paperWidth},
+}
+
+// resize scales each shape about its middle, and the claimed lower bound with them.
+func resize(search *proof.Search, factor float64) {
+	search.Radius *= factor
+	search.Lower *= factor
+	for i, slab := range search.Slabs {
+		growth := (slab.High - slab.Low) * (factor - 1) / 2
+		search.Slabs[i].Low, search.Slabs[i].High = slab.Low-growth, slab.High+growth
+	}
+}
+
+// stretchWitnesses doubles every coordinate. That is exact, so the argument
+// holds for twice the bound.
+func stretchWitnesses(search *proof.Search) {
+	resize(search, 2)
+	for i, witness := range search.Witnesses {
+		search.Witnesses[i] = floats.ScaleTo(make([]float64, len(witness)), 2, witness)
+	}
+}
+
+// skipCase ends the tree at its last branch.
+func skipCase(search *proof.Search) {
+	for i, step := range slices.Backward(search.Steps) {
+		if step.Kind == bound.BranchStep {
+			search.Steps = search.Steps[:i+1]
+			return
+		}
+	}
+}
