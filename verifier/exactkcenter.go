@@ -1,7 +1,7 @@
 package verifier
 
 import (
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
@@ -22,6 +22,6 @@ func readExactKCenter(s *session) (p proposal, err error) {
 	radius := s.ch.Float()
 	p = proposal{answer: &Answer{Centers: centers, Radius: &radius}, region: shape.Euclidean.Balls(centers, radius), upper: radius}
 	s.traceAnswer(p.answer)
-	p.lower, p.witnesses, err = s.checkLowerBound(bound.KCenter)
+	p.lower, p.witnesses, err = s.checkLowerBound(ranges.Discs)
 	return p, err
 }

@@ -1,7 +1,7 @@
 package verifier
 
 import (
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
@@ -26,6 +26,6 @@ func readKSlab(s *session) (p proposal, err error) {
 	}
 	p.region = union
 	s.traceAnswer(p.answer)
-	p.lower, p.witnesses, err = s.checkLowerBound(bound.KSlab)
+	p.lower, p.witnesses, err = s.checkLowerBound(ranges.Slabs)
 	return p, err
 }

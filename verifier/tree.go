@@ -1,10 +1,10 @@
 package verifier
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -55,7 +55,11 @@ func (r request) checkClusters() error {
 	case r.Metric != "" && r.Metric != "euclidean":
 		return fmt.Errorf("--exact is for the euclidean metric, not %q: leave it out to get within a factor of 2", r.Metric)
 	case r.Optimality == "gkr":
-		return errors.ErrUnsupported
+		sketch, err := r.sketch()
+		if err != nil {
+			return err
+		}
+		return checkGKRUsage(r.K, len(sketch.Info().Columns))
 	case r.Optimality != "" && r.Optimality != "tree":
 		return fmt.Errorf("--optimality is tree or gkr, not %q", r.Optimality)
 	}
@@ -69,19 +73,31 @@ func (r request) putClusters(ch *protocol.Channel) {
 	r.putBudget(ch)
 }
 
-// A treeCheck is [bound.KCenter], [bound.KSlab] or the like.
-type treeCheck func(witnesses [][]float64, k int, claimed float64, steps bound.Steps) (lower float64, err error)
-
 // checkLowerBound reads a claimed bound, its witnesses and its argument, and
 // returns the bound that holds for the witnesses.
-func (s *session) checkLowerBound(check treeCheck) (lower float64, witnesses [][]float64, err error) {
+func (s *session) checkLowerBound(kind ranges.Kind) (lower float64, witnesses [][]float64, err error) {
 	claimed := s.ch.Float()
 	if witnesses, err = s.readPoints(bound.MaxWitnesses); err != nil {
 		return 0, nil, err
 	}
-	if lower, err = check(witnesses, s.K, claimed, bound.ReadSteps(s.ch, s.dim, len(witnesses))); err != nil {
+	if s.Optimality == "gkr" {
+		return max(claimed, 0), witnesses, s.checkGKR(kind, s.K, witnesses, claimed)
+	}
+	steps := bound.ReadSteps(s.ch, s.dim, len(witnesses))
+	text := "However the %d witnesses are clustered, one cluster needs a width of %v."
+	switch {
+	case s.Kind == "width":
+		text = "In every direction, the %d witnesses spread at least %v."
+		lower, err = bound.Width(witnesses, claimed, steps)
+	case kind == ranges.Slabs:
+		lower, err = bound.KSlab(witnesses, s.K, claimed, steps)
+	default:
+		text = "However the %d witnesses are clustered, one cluster needs a radius of %v."
+		lower, err = bound.KCenter(witnesses, s.K, claimed, steps)
+	}
+	if err != nil {
 		return 0, nil, err
 	}
-	s.trace(Event{Step: "argument", Text: fmt.Sprintf("In every case, the %d witnesses need a size of at least %v.", len(witnesses), lower)})
+	s.trace(Event{Step: "argument", Text: fmt.Sprintf(text, len(witnesses), lower)})
 	return lower, witnesses, nil
 }

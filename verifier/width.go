@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -24,9 +25,7 @@ func readWidth(s *session) (p proposal, err error) {
 	}
 	p = proposal{answer: &Answer{Slab: (*Slab)(&slab)}, region: slab, upper: width}
 	s.traceAnswer(p.answer)
-	p.lower, p.witnesses, err = s.checkLowerBound(func(witnesses [][]float64, _ int, claimed float64, steps bound.Steps) (float64, error) {
-		return bound.Width(witnesses, claimed, steps)
-	})
+	p.lower, p.witnesses, err = s.checkLowerBound(ranges.Slabs)
 	return p, err
 }
 

@@ -2,6 +2,7 @@ package proof
 
 import (
 	"github.com/sketchproof/sketchproof/internal/server/solve"
+	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
@@ -16,5 +17,5 @@ func (s *session) sendExactKCenter(c clusters) (shape.Region, *Search, error) {
 	}
 	s.putPoints(search.Centers)
 	s.ch.PutFloats(search.Radius)
-	return shape.Euclidean.Balls(search.Centers, search.Radius), search, s.putLowerBound(search)
+	return shape.Euclidean.Balls(search.Centers, search.Radius), search, s.putLowerBound(search, ranges.Discs, c)
 }

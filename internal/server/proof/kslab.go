@@ -2,6 +2,7 @@ package proof
 
 import (
 	"github.com/sketchproof/sketchproof/internal/server/solve"
+	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
@@ -20,5 +21,5 @@ func (s *session) sendKSlab(c clusters) (shape.Region, *Search, error) {
 		s.putSlab(slab)
 		union = append(union, slab)
 	}
-	return union, search, s.putLowerBound(search)
+	return union, search, s.putLowerBound(search, ranges.Slabs, c)
 }

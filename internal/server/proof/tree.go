@@ -6,6 +6,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/server/solve"
 	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -67,9 +68,18 @@ func (s *session) showSearch(search *Search, argument solve.Argument, err error)
 	return nil
 }
 
-func (s *session) putLowerBound(search *Search) error {
+// putLowerBound writes the bound, its witnesses, and the argument that c asks for.
+func (s *session) putLowerBound(search *Search, kind ranges.Kind, c clusters) (err error) {
+	if c.gkr && search.Lower > 0 {
+		if search.Witnesses, err = gkrWitnesses(s.ctx, kind, c.k, search.Witnesses, search.Lower); err != nil {
+			return err
+		}
+	}
 	s.ch.PutFloats(search.Lower)
 	s.putPoints(search.Witnesses)
+	if c.gkr {
+		return s.proveGKR(kind, c.k, search.Witnesses, search.Lower)
+	}
 	bound.PutSteps(s.ch, search.Steps)
 	return s.ch.Err()
 }

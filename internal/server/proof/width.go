@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/sketchproof/sketchproof/internal/server/solve"
+	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
@@ -27,7 +28,7 @@ func (s *session) sendWidth(budget time.Duration) (shape.Region, *Search, error)
 		return nil, nil, err
 	}
 	s.putSlab(search.Slabs[0])
-	return search.Slabs[0], search, s.putLowerBound(search)
+	return search.Slabs[0], search, s.putLowerBound(search, ranges.Slabs, clusters{k: 1})
 }
 
 func (s *session) putSlab(slab shape.Slab) {
