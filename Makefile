@@ -18,7 +18,7 @@ skip = @echo "SKIPPED: $(1), for want of $(2)." && test "$(CI)" != true
 
 .NOTPARALLEL:
 .PHONY: help demo web build install dist bench clean
-.PHONY: test test-go test-web test-python test-install lint lint-go lint-web lint-python
+.PHONY: test test-go test-web test-browser test-python test-install lint lint-go lint-web lint-python
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -50,13 +50,16 @@ $(VENV)/.installed: python/pyproject.toml
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check --editable './python[dev]'
 	touch $@
 
-test: test-go test-web test-python ## Run every test
+test: test-go test-web test-browser test-python ## Run every test
 
 test-go:
 	go test $(GO_PACKAGES)
 
-test-web: $(if $(HAVE_CHROMIUM),build)
-	$(if $(HAVE_CHROMIUM),CHROMIUM="$(HAVE_CHROMIUM)" SKETCHPROOF="$(CURDIR)/bin/sketchproof" npm --prefix web test,$(call skip,the browser tests,Chromium (put it on PATH or set CHROMIUM)))
+test-web: web
+	npm --prefix web test
+
+test-browser: $(if $(HAVE_CHROMIUM),build)
+	$(if $(HAVE_CHROMIUM),CHROMIUM="$(HAVE_CHROMIUM)" SKETCHPROOF="$(CURDIR)/bin/sketchproof" npm --prefix web run test:browser,$(call skip,the browser tests,Chromium (put it on PATH or set CHROMIUM)))
 
 test-python: $(if $(HAVE_PYTHON),build $(VENV)/.installed)
 	$(if $(HAVE_PYTHON),cd python && CHROMIUM="$(HAVE_CHROMIUM)" .venv/bin/pytest -rs,$(call skip,the Python tests,Python 3.10 or later with venv))

@@ -1,0 +1,39 @@
+"""Prove an untrusted server's answer about your data from a tiny sketch.
+
+>>> import sketchproof
+>>> sketchproof.verify([[0, 0], [6, 8]], "ball").answer.center
+[3.0, 4.0]
+"""
+
+from typing import TYPE_CHECKING
+
+from ._sketch import Sketch, sketch
+from ._verify import verify
+from .errors import InputError, RefutedError, RejectedError, SketchproofError, UnansweredError
+from .results import Result
+
+if TYPE_CHECKING:
+    from .widget import Widget
+
+__all__ = [
+    "InputError",
+    "RefutedError",
+    "RejectedError",
+    "Result",
+    "Sketch",
+    "SketchproofError",
+    "UnansweredError",
+    "Widget",
+    "sketch",
+    "verify",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # Scripts should not pay for importing IPython.
+        if name == "Widget":
+            from .widget import Widget
+
+            return Widget
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

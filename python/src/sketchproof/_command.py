@@ -1,0 +1,75 @@
+"""Finds and runs the native command."""
+
+import json
+import os
+import subprocess
+import sys
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError, SketchproofError
+
+_PACKAGE = Path(__file__).resolve().parent
+_WARNING = "warning: "
+
+
+def _find(name: str, built_in: str) -> Path:
+    """Looks in the wheel, then in the checkout of an editable install."""
+    for path in (_PACKAGE / "_bundled" / name, _PACKAGE.parents[2] / built_in / name):
+        if path.is_file():
+            return path
+    raise SketchproofError(
+        f"this installation lacks {name}: install the package again, "
+        "or run `make build` if it is an editable one"
+    )
+
+
+def executable() -> Path:
+    return _find("sketchproof.exe" if os.name == "nt" else "sketchproof", "bin")
+
+
+def asset(name: str) -> Path:
+    """A file that the page's build makes for the widget."""
+    return _find(name, "web/static/assets")
+
+
+def environment(token: str | None) -> Mapping[str, str]:
+    """Passes the token where other users' process lists do not show it."""
+    return os.environ if token is None else {**os.environ, "SKETCHPROOF_TOKEN": token}
+
+
+def run(
+    words: Sequence[str], flags: Sequence[str], paths: Sequence[Path], token: str | None = None
+) -> dict[str, Any]:
+    """Runs a subcommand and returns its JSON, whatever the verdict."""
+    finished = subprocess.run(
+        [executable(), *words, "--json", *flags, "--", *paths],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        env=environment(token),
+        check=False,
+    )
+    for line in finished.stderr.splitlines():
+        if line.startswith(_WARNING):
+            warnings.warn(line.removeprefix(_WARNING), stacklevel=3)
+    try:
+        output: dict[str, Any] = json.loads(finished.stdout)
+    except json.JSONDecodeError:
+        raise SketchproofError(
+            f"sketchproof ended with status {finished.returncode}: {finished.stderr.strip()}"
+        ) from None
+    if "error" in output:
+        raise InputError(output["error"])
+    return output
+
+
+def main() -> None:
+    """The `sketchproof` script of the wheel: it becomes the native command."""
+    arguments = [str(executable()), *sys.argv[1:]]
+    if os.name == "nt":  # There, exec returns to the shell at once.
+        sys.exit(subprocess.call(arguments))
+    os.execv(arguments[0], arguments)

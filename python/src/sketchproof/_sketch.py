@@ -1,0 +1,116 @@
+"""Sketches: read the data once, ask later."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from . import _command
+from ._data import Column, PathLike, Source, Workspace, to_source
+from ._question import flags
+from .errors import InputError, raise_unless_proven
+from .results import Result
+
+
+class Sketch:
+    """A sketch file. Only its path is held here, so no secret can reach a notebook."""
+
+    def __init__(self, path: PathLike) -> None:
+        """Opens a sketch that `sketch`, the command or the page wrote."""
+        self.path = Path(path).expanduser().absolute()
+        self._workspace: Workspace | None = None
+        # What this process read into the sketch, for the local prover to read too.
+        self._files: list[Path] = []
+
+    def info(self) -> dict[str, Any]:
+        """What `sketchproof info --json` prints."""
+        return _command.run(["info"], [], [self.path])
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.info().get("columns", ()))
+
+    @property
+    def points(self) -> int:
+        return int(self.info().get("points", 0))
+
+    @property
+    def tickets_left(self) -> int:
+        return int(self.info().get("tickets_left", 0))
+
+    def append(
+        self,
+        data: Any,
+        *,
+        columns: Sequence[Column] | None = None,
+        weight: Column | None = None,
+        dialect: Mapping[str, str] | None = None,
+    ) -> None:
+        """Adds rows, or deletes those whose `weight` is negative."""
+        name = f"data-{len(self._files) + 1}"
+        source = to_source(
+            data, self._folder(), name, columns=columns, weight=weight, dialect=dialect
+        )
+        self._read(source, {"append": True})
+
+    def refill(
+        self,
+        data: Any = None,
+        *,
+        prover: str | None = None,
+        dataset: str | None = None,
+        token: str | None = None,
+    ) -> None:
+        """Makes new tickets from `data`, from `prover`, or from what was sketched here."""
+        with Workspace() as workspace:
+            if data is not None:
+                files = to_source(data, workspace.path).paths
+            elif prover is not None:
+                files = []
+            elif not (files := self._files):
+                raise InputError("a refill reads the data again: pass it, or prover=")
+            options = flags({"prover": prover, "dataset": dataset})
+            output = _command.run(["refill"], options, [self.path, *files], token)
+        raise_unless_proven(Result.from_json(output))
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __repr__(self) -> str:
+        return f"Sketch({str(self.path)!r})"
+
+    def _folder(self) -> Path:
+        self._workspace = self._workspace or Workspace()
+        return self._workspace.path
+
+    def _read(self, source: Source, options: Mapping[str, Any]) -> None:
+        arguments = [f"--output={self.path}", *source.flags(), *flags(options)]
+        _command.run(["sketch"], arguments, source.paths)
+        self._files += source.paths
+
+
+def sketch(
+    data: Any,
+    path: PathLike | None = None,
+    *,
+    tickets: int | None = None,
+    columns: Sequence[Column] | None = None,
+    weight: Column | None = None,
+    dialect: Mapping[str, str] | None = None,
+    matrix: bool = False,
+    space: int | None = None,
+) -> Sketch:
+    """Reads data once into a sketch at `path`, or into one that lasts as long as the object.
+
+    `data` is a path, a list of paths, a pandas or Polars frame, a NumPy array or a SciPy
+    sparse matrix. Each question about points spends one of the `tickets`.
+    """
+    workspace = Workspace()
+    result = Sketch(workspace.path / "data.sketch" if path is None else path)
+    result._workspace = workspace
+    source = to_source(
+        data, workspace.path, columns=columns, weight=weight, dialect=dialect, matrix=matrix
+    )
+    result._read(source, {"tickets": tickets, "matrix": matrix or None, "space": space})
+    return result

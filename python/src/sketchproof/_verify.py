@@ -1,0 +1,132 @@
+"""The blocking call: one question, through the native command."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+from . import _command, _question
+from ._data import Column, PathLike, Source, Workspace, is_path, to_file, to_source
+from ._sketch import Sketch
+from .errors import InputError, raise_unless_proven
+from .results import Ball, Centers, Components, Count, Eigenpairs, Product, Result, Slab, Slabs
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# The questions about matrices, and the field of each answer that holds an array.
+_ARRAY_FIELD = {"product": "matrix", "eigen": "vectors"}
+
+
+class Options(_question.Options, total=False):
+    columns: Sequence[Column] | None
+    weight: Column | None
+    dialect: Mapping[str, str] | None
+    claim: Any
+    prover: str | None
+    dataset: str | Sequence[str] | None
+    token: str | None
+    ca_file: PathLike | None
+    output: PathLike | None
+    plot: bool
+
+
+@overload
+def verify(data: Any, question: Literal["ball"], **options: Unpack[Options]) -> Result[Ball]: ...
+@overload
+def verify(data: Any, question: Literal["width"], **options: Unpack[Options]) -> Result[Slab]: ...
+@overload
+def verify(data: Any, question: Literal["kcenter"], **options: Unpack[Options]) -> Result[Centers]: ...
+@overload
+def verify(data: Any, question: Literal["kslab"], **options: Unpack[Options]) -> Result[Slabs]: ...
+@overload
+def verify(data: Any, question: Literal["count", "point"], **options: Unpack[Options]) -> Result[Count]: ...
+@overload
+def verify(data: Any, question: Literal["product"], **options: Unpack[Options]) -> Result[Product]: ...
+@overload
+def verify(data: Any, question: Literal["eigen"], **options: Unpack[Options]) -> Result[Eigenpairs]: ...
+@overload
+def verify(data: Any, question: Literal["pca"], **options: Unpack[Options]) -> Result[Components]: ...
+@overload
+def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]: ...
+def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
+    """Asks a prover a question about data, and returns what is proven.
+
+    `data` is a path, a list of paths, a Sketch, a pandas or Polars frame, a NumPy array or a
+    SciPy sparse matrix; for "product" it is a pair of those. Without `prover=`, a local one
+    answers. `claim=` checks a result from elsewhere: a dict in the shape of the answer, a
+    matrix, or a path. The other options are the command's flags.
+
+    The verdict is "verified" or "bounded". Any other raises RejectedError, UnansweredError or
+    RefutedError, and bad input raises InputError.
+    """
+    if unknown := options.keys() - Options.__optional_keys__:
+        raise TypeError(f"verify() has no option {min(unknown)!r}")
+    with Workspace() as workspace:
+        folder = workspace.path
+        source = read_source(data, question, folder, options)
+        plot, array = folder / "plot.svg", folder / "answer.npy"
+        settings: dict[str, Any] = {
+            name: options.get(name)
+            for name in (*_question.Options.__optional_keys__, "prover", "ca_file", "output")
+        }
+        if options.get("plot", True):
+            settings["plot"] = plot
+        if options.get("claim") is not None:
+            settings["claim"] = claim_file(options["claim"], question, folder)
+        elif question in _ARRAY_FIELD and settings["output"] is None:
+            settings["output"] = array
+
+        arguments = [*source.flags(), *_question.flags(settings), *_dataset_flags(data, options)]
+        output = _command.run(["verify", question], arguments, source.paths, options.get("token"))
+        svg = plot.read_text(encoding="utf-8") if plot.exists() else None
+        result = Result.from_json(output, svg)
+        raise_unless_proven(result)
+        return _with_array(result, array) if array.exists() else result
+
+
+def read_source(data: Any, question: str, folder: Path, options: Mapping[str, Any]) -> Source:
+    if question == "product":
+        if not isinstance(data, tuple | list) or len(data) != 2:
+            raise InputError("a product takes a pair of matrices: verify((a, b), 'product')")
+        data = [to_file(data[0], folder, "a", True), to_file(data[1], folder, "b", True)]
+    return to_source(
+        data,
+        folder,
+        columns=options.get("columns"),
+        weight=options.get("weight"),
+        dialect=options.get("dialect"),
+        matrix=question in _ARRAY_FIELD,
+    )
+
+
+def _dataset_flags(data: Any, options: Options) -> list[str]:
+    """Names the prover's data sets, or shows the local prover the files behind sketches."""
+    named = options.get("dataset")
+    datasets: Sequence[PathLike] = [named] if isinstance(named, str) else named or []
+    sources = data if isinstance(data, tuple | list) else [data]
+    local = options.get("prover") is None
+    if local and not datasets and all(isinstance(each, Sketch) for each in sources):
+        datasets = [file for each in sources for file in each._files]
+    return [f"--dataset={dataset}" for dataset in datasets]
+
+
+def claim_file(claim: Any, question: str, folder: Path) -> Path:
+    if is_path(claim) or (question in _ARRAY_FIELD and not isinstance(claim, Mapping)):
+        return to_file(claim, folder, "claim", matrix=True)
+    path = folder / "claim.json"
+    try:
+        path.write_text(json.dumps(_question.plain(claim), allow_nan=False), encoding="utf-8")
+    except (TypeError, ValueError) as error:
+        raise InputError(f"a claim holds only finite numbers and lists of them: {error}") from None
+    return path
+
+
+def _with_array(result: Result[Any], path: Path) -> Result[Any]:
+    import numpy as np
+
+    answer = dataclasses.replace(result.answer, **{_ARRAY_FIELD[result.question]: np.load(path)})
+    return dataclasses.replace(result, _answer=answer)

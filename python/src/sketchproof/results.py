@@ -1,0 +1,188 @@
+"""Verdicts and proven answers. They mirror the command's JSON."""
+
+from __future__ import annotations
+
+import base64
+import dataclasses
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Verdict = Literal["verified", "bounded", "refuted", "rejected", "unanswered"]
+Answer = TypeVar("Answer")
+_Record = TypeVar("_Record")
+
+
+@dataclass(frozen=True)
+class Ball:
+    """Every point is within `radius` of `center`."""
+
+    center: list[float]
+    radius: float
+
+
+@dataclass(frozen=True)
+class Slab:
+    """The points x with low ≤ ⟨normal, x⟩ ≤ high."""
+
+    normal: list[float]
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Centers:
+    """Every point is within `radius` of one of `centers`."""
+
+    centers: list[list[float]]
+    radius: float
+
+
+@dataclass(frozen=True)
+class Slabs:
+    """Every point lies in one of `slabs`."""
+
+    slabs: list[Slab]
+
+
+@dataclass(frozen=True)
+class Count:
+    """The number of points in a region or at a point."""
+
+    count: int
+
+
+@dataclass(frozen=True)
+class Product:
+    """No entry of `matrix` is further than `error_bound` from the true product's.
+
+    `matrix` is None for a claim, and when `output=` sent it to a file.
+    """
+
+    rows: int
+    columns: int
+    error_bound: float
+    matrix: NDArray[Any] | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Eigenpairs:
+    """‖Av − λv‖ ≤ residual·‖v‖ for each value λ and column v of `vectors`.
+
+    `vectors` is None for a claim, and when `output=` sent them to a file.
+    """
+
+    values: list[float]
+    residuals: list[float]
+    max_cosine: float
+    vectors: NDArray[Any] | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Components:
+    """The largest principal components, one a row. Variances are divided by n − 1."""
+
+    mean: list[float]
+    variances: list[float]
+    components: list[list[float]]
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What a question took."""
+
+    bytes_received: int = 0
+    bytes_sent: int = 0
+    round_trips: int = 0
+    sketch_bytes: int = 0
+    sketch_seconds: float = 0
+    wait_seconds: float = 0
+    check_seconds: float = 0
+
+
+_ANSWERS: dict[str, type] = {
+    "ball": Ball,
+    "width": Slab,
+    "kcenter": Centers,
+    "kslab": Slabs,
+    "count": Count,
+    "point": Count,
+    "product": Product,
+    "eigen": Eigenpairs,
+    "pca": Components,
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Generic[Answer]):
+    """A verdict, and only what is proven. In a notebook it displays as a plot."""
+
+    verdict: Verdict
+    question: str
+    reason: str = ""
+    columns: list[str] = field(default_factory=list)
+    points: int = 0
+    skipped_rows: int = 0
+    #: The bracket: lower ≤ optimum ≤ upper, for the questions that have an optimum.
+    lower: float | None = None
+    upper: float | None = None
+    optimal: bool = False
+    witnesses: list[list[float]] = field(default_factory=list)
+    #: A point of the data that a refuted claim leaves outside.
+    counterexample: list[float] | None = None
+    #: A false answer passes with probability at most 2 ** error_log2.
+    error_log2: int | None = None
+    tickets_left: int = 0
+    cost: Cost = field(default_factory=Cost)
+    #: The whole result, as the command prints it.
+    json: Mapping[str, Any] = field(default_factory=dict)
+    svg: str | None = None
+    _answer: Answer | None = None
+
+    @staticmethod
+    def from_json(fields: Mapping[str, Any], svg: str | None = None) -> Result[Any]:
+        """Reads the output of `sketchproof verify --json`, or a result saved by the page."""
+        answer = fields.get("answer")
+        if answer is not None:
+            slabs = [_record(Slab, slab) for slab in answer.get("slabs", ())]
+            answer = _record(_ANSWERS[fields["question"]], {**answer, "slabs": slabs})
+        cost = _record(Cost, fields.get("cost", {}))
+        typed = {**fields, "json": fields, "svg": svg, "cost": cost, "_answer": answer}
+        return _record(Result, typed)
+
+    @property
+    def answer(self) -> Answer:
+        """The proven answer. A result that has none raises AttributeError."""
+        if self._answer is None:
+            raise AttributeError(f"a result that is {self.verdict} has no answer: {self.reason}")
+        return self._answer
+
+    def __repr__(self) -> str:
+        shown = [f"verdict={self.verdict!r}", f"question={self.question!r}"]
+        if self.lower is not None:
+            shown.append(f"lower={self.lower!r}, upper={self.upper!r}, optimal={self.optimal}")
+        if self._answer is not None:
+            shown.append(f"answer={self._answer!r}")
+        if self.reason:
+            shown.append(f"reason={self.reason!r}")
+        return f"Result({', '.join(shown)})"
+
+    def _repr_html_(self) -> str | None:
+        if self.svg is None:
+            return None
+        # As an image, the plot's styles and ids cannot clash with the notebook's.
+        image = base64.b64encode(self.svg.encode()).decode()
+        return (
+            f'<img alt="{html.escape(self.question)}: {html.escape(self.verdict)}" '
+            f'style="max-width: 100%" src="data:image/svg+xml;base64,{image}">'
+        )
+
+
+def _record(kind: type[_Record], values: Mapping[str, Any]) -> _Record:
+    """Builds a dataclass from the values that it has fields for."""
+    names = {each.name for each in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    return kind(**{name: value for name, value in values.items() if name in names})
