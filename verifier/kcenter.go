@@ -65,7 +65,7 @@ func (s *session) checkKCenter(metric shape.Metric) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.proveCover(metric.Balls(centers, radius), witnesses); err != nil {
+	if err := s.proveCover(metric.Balls(centers, radius).Simplest(), witnesses); err != nil {
 		return nil, err
 	}
 	// The centres can be points of the data, so no allowance is made for rounding them.

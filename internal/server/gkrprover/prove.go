@@ -3,11 +3,9 @@
 package gkrprover
 
 import (
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/field"
 	"github.com/sketchproof/sketchproof/internal/shared/gkr"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -145,13 +143,9 @@ func quadratic(gate gkr.Gate, below []Wire, eq []field.Element) [3]field.Element
 }
 
 func inParallel(n int, work func(i int)) {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i := range n {
-		group.Go(func() error {
+	parallel.Each(n, parallel.Shards(n, 1), func(_, from, to int) {
+		for i := from; i < to; i++ {
 			work(i)
-			return nil
-		})
-	}
-	_ = group.Wait() // no task fails
+		}
+	})
 }

@@ -33,7 +33,7 @@ func proveKCenter(s *session) error {
 	s.putPoints(step.Centers)
 	s.ch.PutFloats(step.Radius)
 	s.putSeparation(step)
-	return s.proveCover(metric.Balls(step.Centers, step.Radius), step.Witnesses)
+	return s.proveCover(metric.Balls(step.Centers, step.Radius).Simplest(), step.Witnesses)
 }
 
 // checkPlaces refuses data on which the metric is not defined.

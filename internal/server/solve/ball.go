@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"math"
-	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 
+	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
@@ -128,29 +126,18 @@ func coveringRadius(points shape.Points, blocks []ballBlock, center []float64, s
 	return shape.SqrtUp(exact.Max(padded), shape.Exactly(1))
 }
 
-// parallelWork is the number of coordinates below which goroutines cost more
-// than they save.
-const parallelWork = 1 << 16
+// parallelWork is the number of coordinates below which a goroutine costs more
+// than it saves.
+const parallelWork = 1 << 15
 
 // eachBlock calls visit(0) … visit(blocks−1), on all cores if the work, counted
 // in coordinates, is large.
 func eachBlock(ctx context.Context, blocks, work int, visit func(block int)) error {
-	if work < parallelWork {
-		for b := range blocks {
+	parallel.Each(blocks, min(blocks, parallel.Shards(work, parallelWork)), func(_, from, to int) {
+		for b := from; b < to && ctx.Err() == nil; b++ {
 			visit(b)
 		}
-		return ctx.Err()
-	}
-	var next atomic.Int64
-	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), blocks) {
-		workers.Go(func() {
-			for b := int(next.Add(1)) - 1; b < blocks && ctx.Err() == nil; b = int(next.Add(1)) - 1 {
-				visit(b)
-			}
-		})
-	}
-	workers.Wait()
+	})
 	return ctx.Err()
 }
 

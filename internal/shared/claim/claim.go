@@ -72,10 +72,7 @@ func (c Claim) Region() shape.Region {
 	for _, slab := range c.Slabs {
 		union = append(union, slab)
 	}
-	if len(union) == 1 {
-		return union[0] // a tally suits only a single shape
-	}
-	return union
+	return union.Simplest()
 }
 
 // Size returns the radius, or the width of the widest slab rounded up.

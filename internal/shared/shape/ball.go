@@ -17,14 +17,17 @@ func (b Ball) Judge(lo, hi []float64) Side {
 	// After scaling, a term that underflows is far below the margin, and one that
 	// overflows is far above the limit, as +Inf is.
 	scale := ScaleFor(b.Radius)
+	limit := (b.Radius * scale) * (b.Radius * scale)
+	beyond := limit + limit*SumError(len(b.Center))
 	var nearest, farthest float64
 	for j, c := range b.Center {
 		near, far := reach(lo[j], hi[j], c)
 		near, far = near*scale, far*scale
-		nearest += near * near
+		if nearest += near * near; nearest > beyond {
+			return Outside
+		}
 		farthest += far * far
 	}
-	limit := (b.Radius * scale) * (b.Radius * scale)
 	if side, decided := filter(nearest, farthest, limit, len(b.Center)); decided {
 		return side
 	}
@@ -37,15 +40,11 @@ func (b Ball) Judge(lo, hi []float64) Side {
 // reach returns the least and the greatest distance from c to a point of
 // [lo, hi], each rounded once.
 func reach(lo, hi, c float64) (near, far float64) {
-	// Plain comparisons: the built-in max is slower, for the sake of NaN and −0.
-	near, far = lo-c, hi-c
-	if -near > far {
-		near, far = -far, -near
-	}
-	if near < 0 {
-		near = 0
-	}
-	return near, far
+	// As integers, floats that are not negative keep their order, and lie above
+	// those that are. An integer max does not branch, which matters on wide boxes.
+	order := func(v float64) int64 { return int64(math.Float64bits(v)) }
+	return math.Float64frombits(uint64(max(order(lo-c), order(c-hi), 0))),
+		math.Float64frombits(uint64(max(order(c-lo), order(hi-c), 0)))
 }
 
 // filter compares two float sums of non-negative terms with a limit.

@@ -180,10 +180,13 @@ func (b ManhattanBall) Judge(lo, hi []float64) Side {
 	if b.Radius < 0 {
 		return Outside
 	}
+	beyond := b.Radius + b.Radius*SumError(len(b.Center))
 	var nearest, farthest float64
 	for j, c := range b.Center {
 		near, far := reach(lo[j], hi[j], c)
-		nearest, farthest = nearest+near, farthest+far
+		if nearest, farthest = nearest+near, farthest+far; nearest > beyond {
+			return Outside
+		}
 	}
 	if side, decided := filter(nearest, farthest, b.Radius, len(b.Center)); decided {
 		return side

@@ -95,6 +95,15 @@ func (u Union) Judge(lo, hi []float64) Side {
 	return side
 }
 
+// Simplest returns the union's only member, if it has just one. Some proofs are
+// shorter for a single shape.
+func (u Union) Simplest() Region {
+	if len(u) == 1 {
+		return u[0]
+	}
+	return u
+}
+
 // Box is the points with Lo ≤ x ≤ Hi in every column. Its limits may be infinite.
 type Box struct{ Lo, Hi []float64 }
 
