@@ -19,11 +19,8 @@ type KCenter struct {
 }
 
 func proveKCenter(s *session) error {
-	k, metric := s.ch.Int(bound.MaxCenters), shape.Metric(s.ch.Int(int(shape.Haversine)))
-	if err := s.ch.End(); err != nil {
-		return err
-	}
-	if err := s.checkPlaces(metric); err != nil {
+	k, metric, err := s.readKCenter()
+	if err != nil {
 		return err
 	}
 	step, err := s.solveKCenter(metric, k)
@@ -34,6 +31,18 @@ func proveKCenter(s *session) error {
 	s.ch.PutFloats(step.Radius)
 	s.putSeparation(step)
 	return s.proveCover(metric.Balls(step.Centers, step.Radius).Simplest(), step.Witnesses)
+}
+
+// readKCenter reads the question's values, and ends the verifier's turn.
+func (s *session) readKCenter() (k int, metric shape.Metric, err error) {
+	k, metric = s.ch.Int(bound.MaxCenters), shape.Metric(s.ch.Int(int(shape.Haversine)))
+	if err := s.ch.End(); err != nil {
+		return 0, 0, err
+	}
+	if k < 1 {
+		return 0, 0, protocol.Refuse(protocol.Unsupported, "k must be at least 1")
+	}
+	return k, metric, s.checkPlaces(metric)
 }
 
 // checkPlaces refuses data on which the metric is not defined.
@@ -54,9 +63,6 @@ func (s *session) checkPlaces(metric shape.Metric) error {
 }
 
 func (s *session) solveKCenter(metric shape.Metric, k int) (*KCenter, error) {
-	if k < 1 {
-		return nil, protocol.Refuse(protocol.Unsupported, "k must be at least 1")
-	}
 	chosen, coverage, err := solve.Gonzalez(s.ctx, s.ix.Points, metric, k)
 	if errors.Is(err, solve.ErrRadiusOverflows) {
 		return nil, protocol.Refuse(protocol.BadData, "%v", err)
