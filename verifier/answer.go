@@ -15,9 +15,10 @@ type Answer struct {
 	Count *int64 `json:"count,omitempty"`
 
 	// product
-	Rows       int      `json:"rows,omitempty"`
-	Columns    int      `json:"columns,omitempty"`
-	ErrorBound *float64 `json:"error_bound,omitempty"`
+	Rows    int `json:"rows,omitempty"`
+	Columns int `json:"columns,omitempty"`
+	// Worst is the entry of a claimed product that is farthest from the truth.
+	Worst *MatrixEntry `json:"worst,omitempty"`
 
 	// eigen
 	Values    []float64 `json:"values,omitempty"`
@@ -28,6 +29,20 @@ type Answer struct {
 	Mean       []float64   `json:"mean,omitempty"`
 	Variances  []float64   `json:"variances,omitempty"`
 	Components [][]float64 `json:"components,omitempty"`
+
+	// product, eigen and pca
+	// ErrorBound is the farthest that an entry, a value or a variance can be from the true one.
+	ErrorBound *float64 `json:"error_bound,omitempty"`
+	// Tolerance is what a claim, or the residuals of eigen, were held to.
+	Tolerance *float64 `json:"tolerance,omitempty"`
+}
+
+// A MatrixEntry compares a claim with the proven product at one place, counted from 1.
+type MatrixEntry struct {
+	Row     int     `json:"row"`
+	Column  int     `json:"column"`
+	Claimed float64 `json:"claimed"`
+	Proven  float64 `json:"proven"`
 }
 
 // A Slab is the set of points x with Low ≤ ⟨Normal, x⟩ ≤ High.

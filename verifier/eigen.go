@@ -1,5 +1,253 @@
 package verifier
 
-import "errors"
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
 
-func planEigen(request) (plan, error) { return plan{}, errors.ErrUnsupported }
+	"github.com/sketchproof/sketchproof/internal/shared/matrix"
+	"github.com/sketchproof/sketchproof/internal/shared/residue"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// maxCosine is how far from orthonormal a prover's vectors may be.
+const maxCosine = 1e-9
+
+type eigenQuestion struct {
+	a     *MatrixSketch
+	k     int
+	which matrix.Which
+	claim *claimedMatrix
+}
+
+func planEigen(ctx context.Context, r request) (plan, error) {
+	sketches, parts, err := r.matrices(1)
+	if err != nil {
+		return plan{}, err
+	}
+	which := slices.Index([]string{"largest", "smallest", "magnitude"}, cmp.Or(r.Which, "largest"))
+	if which < 0 {
+		return plan{}, fmt.Errorf("--which must be largest, smallest or magnitude, not %q", r.Which)
+	}
+	q := eigenQuestion{a: sketches[0], k: cmp.Or(r.K, 1), which: matrix.Which(which)}
+	if err := q.checkMatrix(); err != nil {
+		return plan{}, err
+	}
+	if r.ClaimedMatrix != nil {
+		if q.claim, err = r.claimedVectors(ctx, q.a.rows, false); err != nil {
+			return plan{}, err
+		}
+		q.k = q.claim.columns
+	}
+	if err := q.checkCount(); err != nil {
+		return plan{}, err
+	}
+	numbers := int64(q.a.rows) * int64(q.k) * int64(2*matrix.Folds(q.a.rows, q.a.space)-1)
+	return plan{kind: "eigen", parts: parts, byteLimit: proofLimit(numbers), params: func(ch *protocol.Channel) { q.put(r, ch) }, check: q.check}, nil
+}
+
+func (q eigenQuestion) checkMatrix() error {
+	switch a := q.a; {
+	case a.rows != a.columns:
+		return fmt.Errorf("eigen needs a square, symmetric matrix, and %s is %d×%d: for a table of points, ask pca", a.part.Name, a.rows, a.columns)
+	case len(a.left) == 0 || len(a.right) == 0:
+		return errors.New("this is the sketch of one factor of a product: sketch the matrix again, by itself")
+	case !a.symmetric:
+		return fmt.Errorf("%s is not symmetric, and eigen needs exact symmetry: if only rounding spoils it, use (A + Aᵀ)/2", a.part.Name)
+	}
+	return nil
+}
+
+func (q eigenQuestion) checkCount() error {
+	n := q.a.rows
+	switch most := min(matrix.MaxPairs, matrix.MaxVectors/n); {
+	case q.k < 1 || q.k > n:
+		return fmt.Errorf("k is %d, but a %d×%d matrix has only %d eigenpairs: choose k from 1 to %d", q.k, n, n, n, n)
+	case q.k > most:
+		return fmt.Errorf("k is %d, and the limit for %d rows is %d: ask for fewer eigenpairs", q.k, n, most)
+	case !matrix.ProofFits(n, q.k, matrix.Folds(n, q.a.space)):
+		return fmt.Errorf("a space of %d makes the proof too long: sketch the matrix with a larger --space", q.a.space)
+	}
+	return nil
+}
+
+// claimedVectors reads vectors of length n, and returns them as columns. A file that is not square
+// may hold them either way; inRows says how a square one does.
+func (r request) claimedVectors(ctx context.Context, n int, inRows bool) (*claimedMatrix, error) {
+	claim, err := readClaimedMatrix(ctx, *r.ClaimedMatrix, matrix.MaxVectors)
+	switch {
+	case err != nil:
+		return nil, err
+	case claim.rows != n && claim.columns != n:
+		return nil, fmt.Errorf("the claim %s is %d×%d, but each vector must have %d entries", claim.name, claim.rows, claim.columns, n)
+	case claim.columns == n && (inRows || claim.rows != n):
+		claim = claim.transposed()
+	}
+	if r.K != 0 && r.K != claim.columns {
+		return nil, fmt.Errorf("the claim %s has %d vectors, and k is %d: leave out -k", claim.name, claim.columns, r.K)
+	}
+	return claim, claim.checkScale()
+}
+
+func (q eigenQuestion) put(r request, ch *protocol.Channel) {
+	ch.PutInt(min(q.a.space, q.a.rows))
+	q.a.putSummary(ch)
+	ch.PutInt(q.k)
+	if ch.PutBool(q.claim != nil); q.claim != nil {
+		ch.PutFloats(q.claim.values...)
+		return
+	}
+	ch.PutInt(int(q.which))
+	ch.PutFloats(r.Epsilon)
+	r.putBudget(ch)
+}
+
+// provenVectors is what is known of V once the prover's A·V has passed the check.
+type provenVectors struct {
+	pairs        []matrix.Pair
+	squaredNorms []float64
+	cosines      *matrix.Cosines
+	output       *rowWriter
+}
+
+// readVectors reads V, unless it is the user's, and A·V, row by row. Each row of V passes once, and
+// feeds the fingerprint, the residuals and the cosines, so all three are about the same V.
+func (q eigenQuestion) readVectors(s *session) (*provenVectors, error) {
+	n, space := q.a.rows, q.a.space
+	check := s.newProductCheck(q.a, q.a.seed)
+	s.risk += matrix.Risk(2) // that an asymmetric matrix passed as symmetric
+	right, powers := make([]residue.Element, len(check.left)), check.NewPowers(check.secrets.inverseR)
+	v := &provenVectors{pairs: make([]matrix.Pair, q.k), cosines: matrix.NewCosines(q.k), output: s.Output.start(n, q.k, false)}
+	var entry matrix.Exact
+	for i := 0; i < n && s.ch.Err() == nil; i++ {
+		var row []float64
+		if q.claim != nil {
+			row = q.claim.row(i)
+		} else {
+			row = s.ch.Floats(q.k)
+		}
+		var sum residue.Wide
+		for j, x := range row {
+			sum = check.MulAdd(sum, check.beta.At(j), check.Float(x))
+		}
+		right[i%space] = check.Add(right[i%space], check.Mul(check.Reduce(sum), powers.At(i/space)))
+		v.cosines.Add(row)
+		v.output.put(row)
+		if err := check.readRow(i, q.k, &entry, func(j int) { v.pairs[j].Add(row[j], &entry) }); err != nil {
+			return nil, err
+		}
+	}
+	if !check.matches(right) {
+		return nil, protocol.Reject("product", "what the prover sent as A·V is not the matrix times these vectors: its fingerprint differs")
+	}
+	s.trace(Event{Step: "argument", Text: "The fingerprint of A·V agrees with the sketch and with the vectors, so every residual is exact."})
+	for j := range v.pairs {
+		v.squaredNorms = append(v.squaredNorms, v.pairs[j].SquaredNorm())
+	}
+	return v, nil
+}
+
+// check proves that each value is near its own eigenvalue, with a vector to match. It does not
+// prove that no other eigenvalue lies beyond them.
+func (q eigenQuestion) check(s *session) (*Result, error) {
+	if q.claim != nil {
+		return q.checkClaim(s)
+	}
+	values := s.ch.Floats(q.k)
+	s.traceAnswer(&Answer{Values: slices.Clone(values)})
+	v, err := q.readVectors(s)
+	if err != nil {
+		return nil, err
+	}
+	promised := s.ch.Float()
+	if err := s.ch.End(); err != nil {
+		return nil, err
+	}
+	if !slices.IsSortedFunc(values, q.which.Compare) {
+		return nil, protocol.Reject("order", "the eigenvalues are not in the order that was asked for")
+	}
+	for j, squared := range v.squaredNorms {
+		if math.Abs(squared-1) > maxCosine {
+			return nil, protocol.Reject("unit-vector", "vector %d has length %.6g, not 1", j+1, math.Sqrt(squared))
+		}
+	}
+	angle := v.cosines.Max(v.squaredNorms)
+	if angle.Cosine > maxCosine {
+		return nil, protocol.Reject("orthogonality", "vectors %d and %d are not orthogonal: their cosine is %.3g", angle.First+1, angle.Second+1, angle.Cosine)
+	}
+	answer := q.answer(v, values, angle, s.Epsilon)
+	worst := slices.Max(answer.Residuals)
+	if worst > promised || answer.ErrorBound == nil {
+		return nil, protocol.Reject("residual", "pair %d has a residual of %.3g, and the prover claims at most %.3g", slices.Index(answer.Residuals, worst)+1, worst, promised)
+	}
+	s.trace(Event{Step: "final", Text: fmt.Sprintf("The vectors are orthonormal, and no residual exceeds %.3g.", worst)})
+	result := &Result{Verdict: Verified, Answer: answer, Reason: q.caveat()}
+	if worst > *answer.Tolerance {
+		result.Verdict = Bounded
+		result.Reason = fmt.Sprintf("the residuals are proven, but reach %.3g, above the %.3g that was asked: raise --epsilon or --budget", worst, *answer.Tolerance)
+	}
+	return result, v.output.close()
+}
+
+func (q eigenQuestion) caveat() string {
+	if q.k == q.a.rows {
+		return ""
+	}
+	return "these are eigenpairs of the matrix; that they are the " + [...]string{"largest", "smallest", "largest in magnitude"}[q.which] + " is not proven"
+}
+
+// answer states the proven bounds. If the k unit vectors have cosines of at most 1/2k, there are k
+// eigenvalues, counted with multiplicity, each within √2·‖residuals‖ of its value.
+func (q eigenQuestion) answer(v *provenVectors, values []float64, angle matrix.Angle, epsilon float64) *Answer {
+	answer := &Answer{Values: values, MaxCosine: new(angle.Cosine + angle.Margin), Tolerance: new(cmp.Or(epsilon, matrix.DefaultResidual(values, q.a.size)))}
+	var bound float64
+	for j, value := range values {
+		answer.Residuals = append(answer.Residuals, v.pairs[j].Residual(value))
+		bound = math.Hypot(bound, answer.Residuals[j])
+	}
+	if bound > 0 {
+		bound = 1.5*bound + 2*float64(q.k)*math.SmallestNonzeroFloat64 // covers the rounding of these lines
+	}
+	if *answer.MaxCosine <= 0.5/float64(q.k) && !math.IsInf(bound, 0) {
+		answer.ErrorBound = &bound
+	}
+	return answer
+}
+
+// checkClaim gives each of the user's vectors the value that suits it best, so that no prover can
+// refute a true claim.
+func (q eigenQuestion) checkClaim(s *session) (*Result, error) {
+	v, err := q.readVectors(s)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.ch.End(); err != nil {
+		return nil, err
+	}
+	if zero := slices.Index(v.squaredNorms, 0); zero >= 0 {
+		return &Result{Verdict: Refuted, Reason: fmt.Sprintf("vector %d is zero", zero+1)}, nil
+	}
+	values, scale := make([]float64, q.k), q.a.size.Peak
+	for j := range values {
+		values[j] = v.pairs[j].Rayleigh()
+		scale = max(scale, math.Abs(values[j]))
+	}
+	overflow := errors.New("the matrix times the claimed vectors is beyond float64: scale the matrix down")
+	if !shape.Finite(values...) {
+		return nil, overflow
+	}
+	angle := v.cosines.Max(v.squaredNorms)
+	answer := q.answer(v, values, angle, s.Epsilon)
+	worst := slices.Max(answer.Residuals)
+	if math.IsInf(worst, 0) {
+		return nil, overflow
+	}
+	var r ruling
+	r.require(worst, 0, *answer.Tolerance, "vector %d is not an eigenvector: its residual is", slices.Index(answer.Residuals, worst)+1)
+	r.requireOrthogonal(angle, q.k, s.Epsilon/scale)
+	return r.apply(&Result{Verdict: Verified, Answer: answer, Reason: q.caveat()}), v.output.close()
+}

@@ -26,7 +26,8 @@ type Question struct {
 	// At is the point whose multiplicity is asked.
 	At []float64 `json:"at,omitempty"`
 
-	// Epsilon is the residual that eigen accepts.
+	// Epsilon is an absolute tolerance: on the residuals of eigen, on the variances of
+	// pca, and on the entries of a claimed product. The default follows the data's scale.
 	Epsilon float64 `json:"epsilon,omitempty"`
 	// Which eigenvalues are wanted: largest (the default), smallest or magnitude.
 	Which string `json:"which,omitempty"`

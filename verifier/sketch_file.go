@@ -82,9 +82,9 @@ func (s *Sketch) MarshalBinary() (data []byte, err error) {
 	return fmt.Appendf(data, "%x\n", sha256.Sum256(data)), err
 }
 
-// Open reads a sketch file, of points or of a matrix.
-func Open(data []byte) (Source, error) {
-	rest, ok := bytes.CutPrefix(data, []byte(sketchMagic))
+// unseal checks a file's first and last lines, and returns what lies between them.
+func unseal(data []byte, magic, wantVersion string) ([]byte, error) {
+	rest, ok := bytes.CutPrefix(data, []byte(magic))
 	if !ok {
 		return nil, ErrNotSketch
 	}
@@ -96,11 +96,23 @@ func Open(data []byte) (Source, error) {
 	if fmt.Sprintf("%x\n", sha256.Sum256(signed)) != string(data[len(signed):]) {
 		return nil, errDamaged
 	}
-	if string(version) != sketchVersion {
-		return nil, fmt.Errorf("the sketch file has format version %.20q, and this release reads %s: update Sketchproof", version, sketchVersion)
+	if string(version) != wantVersion {
+		return nil, fmt.Errorf("the sketch file has format version %.20q, and this release reads %s: update Sketchproof", version, wantVersion)
+	}
+	return body[:len(body)-checksumLine], nil
+}
+
+// Open reads a sketch file, of points or of a matrix.
+func Open(data []byte) (Source, error) {
+	if bytes.HasPrefix(data, []byte(matrixMagic)) {
+		return openMatrixSketch(data)
+	}
+	body, err := unseal(data, sketchMagic, sketchVersion)
+	if err != nil {
+		return nil, err
 	}
 	var f sketchFile
-	if json.Unmarshal(body[:len(body)-checksumLine], &f) != nil {
+	if json.Unmarshal(body, &f) != nil {
 		return nil, errDamaged
 	}
 	c, ok := f.contents()

@@ -18,6 +18,15 @@ func (r request) checkOptions() error {
 	if math.IsNaN(r.BudgetSeconds) || r.BudgetSeconds < 0 || r.BudgetSeconds > longestBudget.Seconds() {
 		return fmt.Errorf("the budget must be between 0 and %v", longestBudget)
 	}
+	if !(r.Epsilon >= 0 && r.Epsilon <= math.MaxFloat64) {
+		return fmt.Errorf("epsilon must be a positive number, not %v", r.Epsilon)
+	}
+	if _, err := r.Output.format(); err != nil {
+		return err
+	}
+	if len(r.Claim) > 0 && (r.ClaimedMatrix != nil || r.Kind == "product" || r.Kind == "eigen") {
+		return fmt.Errorf("%s takes one claim, as a matrix file (.npy, .csv or .mtx), not as JSON", r.Kind)
+	}
 	for _, setting := range []struct {
 		name  string
 		given bool
@@ -27,7 +36,10 @@ func (r request) checkOptions() error {
 		{"metric", r.Metric != "" && r.Metric != "euclidean", []string{"kcenter"}},
 		{"a region", len(r.Box)+len(r.Ball)+len(r.Slab)+len(r.Polygon) > 0, []string{"count"}},
 		{"at", len(r.At) > 0, []string{"point"}},
-		{"a claim", len(r.Claim) > 0, []string{"ball", "width", "kcenter", "kslab", "product", "eigen", "pca"}},
+		{"a claim", len(r.Claim) > 0, []string{"ball", "width", "kcenter", "kslab", "pca"}},
+		{"epsilon", r.Epsilon != 0, []string{"product", "eigen", "pca"}},
+		{"which", r.Which != "" && r.Which != "largest", []string{"eigen"}},
+		{"an output matrix", r.Output != nil, []string{"product", "eigen", "pca"}},
 		{"a claimed matrix", r.ClaimedMatrix != nil, []string{"product", "eigen", "pca"}},
 	} {
 		if setting.given && !slices.Contains(setting.kinds, r.Kind) {

@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -45,8 +46,11 @@ type Options struct {
 	// Trace is told of each step as it passes.
 	Trace func(Event)
 
-	// ClaimedMatrix is a product or eigenvectors from elsewhere, to check.
+	// ClaimedMatrix is a result from elsewhere to check: a product, eigenvectors in
+	// its columns, or principal components in its rows.
 	ClaimedMatrix *Input
+	// Output receives the matrix that a product, eigen or pca question yields.
+	Output *MatrixOutput
 }
 
 // A request is a question as the user put it.
@@ -80,44 +84,50 @@ type plan struct {
 // ledger failed, or ctx was cancelled.
 func Verify(ctx context.Context, q Question, o Options, sources ...Source) (*Result, error) {
 	r := request{q, o, sources}
-	planner, err := r.planner()
+	p, err := r.plan(ctx)
 	if err != nil {
 		return nil, err
 	}
-	p, err := planner(r)
+	result, err := r.ask(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	return r.ask(ctx, p)
+	for i, source := range sources {
+		if m, ok := source.(*MatrixSketch); ok && slices.Index(sources, source) == i {
+			result.Cost.SketchBytes += m.encodedLength()
+			result.Cost.SketchSeconds += m.seconds
+		}
+	}
+	return result, nil
 }
 
-func (r request) planner() (func(request) (plan, error), error) {
+func (r request) plan(ctx context.Context) (plan, error) {
 	if err := r.checkOptions(); err != nil {
-		return nil, err
+		return plan{}, err
 	}
 	switch r.Kind {
 	case "count", "point":
-		return planCount, nil
+		return planCount(r)
 	case "product":
-		return planProduct, nil
+		return planProduct(ctx, r)
 	case "eigen":
-		return planEigen, nil
+		return planEigen(ctx, r)
 	case "pca":
-		return planPCA, nil
+		return planPCA(ctx, r)
 	}
 	switch {
 	case len(r.Claim) > 0:
-		return planClaim, nil
+		return planClaim(r)
 	case r.Kind == "ball":
-		return planBall, nil
+		return planBall(r)
 	case r.Kind == "width":
-		return planWidth, nil
+		return planWidth(r)
 	case r.Kind == "kslab":
-		return planKSlab, nil
+		return planKSlab(r)
 	case r.Exact:
-		return planExactKCenter, nil
+		return planExactKCenter(r)
 	}
-	return planKCenter, nil
+	return planKCenter(r)
 }
 
 // sketch returns the one point sketch that the question is about.

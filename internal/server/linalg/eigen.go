@@ -1,7 +1,6 @@
 package linalg
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -9,22 +8,14 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/mat"
-)
 
-// Which says which end of the spectrum is wanted.
-type Which int
-
-// The ends of the spectrum.
-const (
-	Largest Which = iota
-	Smallest
-	Magnitude
+	"github.com/sketchproof/sketchproof/internal/shared/matrix"
 )
 
 // An EigenTask describes the eigenpairs wanted.
 type EigenTask struct {
 	K     int
-	Which Which
+	Which matrix.Which
 	// Residual returns the residual that is good enough for the given values.
 	Residual func(values []float64) float64
 	// Deadline ends an iteration, which then returns what it has. The zero value means none.
@@ -116,13 +107,12 @@ func decompose(n int, symmetric []float64) (Pairs, error) {
 }
 
 // best returns the k most wanted pairs, in order.
-func (p Pairs) best(k int, which Which) Pairs {
-	rank := func(i int) float64 { return [...]float64{-p.Values[i], p.Values[i], -math.Abs(p.Values[i])}[which] }
+func (p Pairs) best(k int, which matrix.Which) Pairs {
 	order := make([]int, len(p.Values))
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(rank(i), rank(j)) })
+	slices.SortStableFunc(order, func(i, j int) int { return which.Compare(p.Values[i], p.Values[j]) })
 	return Pairs{pick(p.Values, len(order), order[:k]), pick(p.Vectors, len(order), order[:k])}
 }
 

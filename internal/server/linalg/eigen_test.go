@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sketchproof/sketchproof/internal/shared/matrix"
 	"github.com/sketchproof/sketchproof/internal/shared/table"
 )
 
@@ -65,7 +66,7 @@ func TestIterationAgreesWithTheQRAlgorithm(t *testing.T) {
 	const k, tolerance = 6, 1e-7
 	for name, fill := range spectra {
 		a := symmetric(order, fill)
-		for _, which := range []Which{Largest, Smallest, Magnitude} {
+		for _, which := range []matrix.Which{matrix.Largest, matrix.Smallest, matrix.Magnitude} {
 			task := EigenTask{K: k, Which: which, Residual: func([]float64) float64 { return tolerance / 4 }}
 			want, _ := solveDense(a, task)
 			got, err := iterate(t.Context(), a, task, 1e8)
@@ -74,7 +75,7 @@ func TestIterationAgreesWithTheQRAlgorithm(t *testing.T) {
 				continue
 			}
 			for j, value := range got.Values {
-				if which == Magnitude {
+				if which == matrix.Magnitude {
 					value = math.Copysign(value, want.Values[j])
 				}
 				if math.Abs(value-want.Values[j]) > tolerance {
@@ -111,7 +112,7 @@ func defects(a *Matrix, p Pairs) (residual, cosine float64) {
 
 func TestADeadlineLeavesOrthonormalVectors(t *testing.T) {
 	a := symmetric(order, spectra["random, mostly negative"])
-	task := EigenTask{K: 4, Which: Magnitude, Residual: func([]float64) float64 { return 0 }, Deadline: time.Unix(0, 0)}
+	task := EigenTask{K: 4, Which: matrix.Magnitude, Residual: func([]float64) float64 { return 0 }, Deadline: time.Unix(0, 0)}
 	pairs, err := iterate(t.Context(), a, task, 1e8)
 	if err != nil {
 		t.Fatal(err)

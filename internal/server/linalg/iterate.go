@@ -44,11 +44,11 @@ func iterate(ctx context.Context, a *Matrix, task EigenTask, allowance float64) 
 		return Pairs{}, err
 	}
 	sign := 1.0
-	if task.Which == Smallest || task.Which == Magnitude && -low > high {
+	if task.Which == matrix.Smallest || task.Which == matrix.Magnitude && -low > high {
 		sign, low, high = -1, -high, -low
 	}
 	near, err := it.run(ctx, sign, low, math.Inf(-1))
-	if err != nil || task.Which != Magnitude {
+	if err != nil || task.Which != matrix.Magnitude {
 		return near, err
 	}
 	last := sign * near.Values[task.K-1]
@@ -80,7 +80,7 @@ func (it *iteration) run(ctx context.Context, sign, low, floor float64) (Pairs, 
 		}
 		beaten := settled < k && sweep > 3 && it.values[settled]+8*it.residuals[settled] < floor
 		if settled == k || beaten || it.late() {
-			pairs := Pairs{it.values, it.x.data}.best(k, Largest)
+			pairs := Pairs{it.values, it.x.data}.best(k, matrix.Largest)
 			for i := range pairs.Values {
 				pairs.Values[i] *= sign
 			}
@@ -115,7 +115,7 @@ func (it *iteration) project() error {
 	if err != nil {
 		return err
 	}
-	small = small.best(width, Largest)
+	small = small.best(width, matrix.Largest)
 	it.x.rotate(small.Vectors, &it.z)
 	it.y.rotate(small.Vectors, &it.z)
 	it.values, it.residuals = small.Values, make([]float64, width)
@@ -183,7 +183,7 @@ func (it *iteration) merge(near, far Pairs, sign float64) (Pairs, error) {
 	for i := range it.a.Rows {
 		both.Vectors = append(append(both.Vectors, near.Vectors[i*k:][:k]...), far.Vectors[i*k:][:len(both.Values)-k]...)
 	}
-	best := both.best(k, Magnitude)
+	best := both.best(k, matrix.Magnitude)
 	// Each step of V ← V·(3I − VᵀV)/2 squares the cosines, and moves V by no more than they are.
 	vectors, spare := block{k, best.Vectors}, newBlock(it.a.Rows, k)
 	for range 32 {

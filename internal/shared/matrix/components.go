@@ -20,8 +20,7 @@ import (
 // positive semidefinite after a shift of γ_(d+1) times its trace.
 func (c *Covariance) CheckComponents(values, vectors []float64, interrupted func() error) (bound float64, err error) {
 	d, k := len(c.Mean), len(values)
-	epsilon := 16 * float64(d+16) * Roundoff
-	slack := epsilon * max(math.Sqrt(Dot(c.Scaled, c.Scaled)), 0.5) // F ≥ ½ unless C is 0
+	epsilon, slack := c.Thresholds()
 	for i, value := range values {
 		if value < 0 || i > 0 && value > values[i-1] {
 			return 0, protocol.Reject("order", "the variances are negative, or not in falling order")
@@ -43,6 +42,12 @@ func (c *Covariance) CheckComponents(values, vectors []float64, interrupted func
 		}
 	}
 	return float64(9*k+d) * slack, c.checkLargest(values, vectors, slack, interrupted)
+}
+
+// Thresholds returns ε and εF.
+func (c *Covariance) Thresholds() (epsilon, slack float64) {
+	epsilon = 16 * float64(len(c.Mean)+16) * Roundoff
+	return epsilon, epsilon * max(math.Sqrt(Dot(c.Scaled, c.Scaled)), 0.5) // F ≥ ½ unless C is 0
 }
 
 // checkLargest builds and factorises the matrix row by row, keeping only the factor's triangle.

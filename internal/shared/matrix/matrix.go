@@ -2,7 +2,10 @@
 // fractions, fast exact sums, the public checksum, and the bounds that follow from them.
 package matrix
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // Limits that both sides enforce.
 const (
@@ -18,6 +21,35 @@ const (
 
 // Roundoff is u, the largest relative error of one float64 operation on normal numbers.
 const Roundoff = 0x1p-53
+
+// Risk bounds the probability that a false claim passes one comparison modulo a secret prime, the
+// difference being a polynomial of this degree in the other secrets. A wrong coefficient is a
+// multiple of the prime for at most 70 of the more than 2⁵⁶·⁵ primes; if it is not, the secrets,
+// each one of at least 2⁶² values, must be a root.
+func Risk(degree int) float64 {
+	return ((highestBit-lowestBit)/62+1)/(math.Sqrt2*0x1p56) + float64(degree)/0x1p62
+}
+
+// Which says which end of the spectrum is wanted.
+type Which int
+
+// The ends of the spectrum, as numbered on the wire.
+const (
+	Largest Which = iota
+	Smallest
+	Magnitude
+)
+
+// Compare orders eigenvalues, the most wanted first.
+func (w Which) Compare(a, b float64) int {
+	switch w {
+	case Smallest:
+		return cmp.Compare(a, b)
+	case Magnitude:
+		return cmp.Compare(math.Abs(b), math.Abs(a))
+	}
+	return cmp.Compare(b, a)
+}
 
 // Folds returns h, the number of pieces of length space that cover the inner dimension.
 func Folds(inner, space int) int { return (inner + space - 1) / space }

@@ -1,0 +1,74 @@
+package verifier
+
+import (
+	"github.com/sketchproof/sketchproof/internal/shared/matrix"
+	"github.com/sketchproof/sketchproof/internal/shared/residue"
+	"github.com/sketchproof/sketchproof/internal/shared/table"
+)
+
+// matrixSecrets are the coins of a matrix sketch. None is ever revealed.
+type matrixSecrets struct {
+	field       residue.Field
+	r, inverseR residue.Element
+	alpha, beta *residue.Weights // for the rows of a left factor, and the columns of a right one
+}
+
+func newMatrixSecrets(seed [32]byte) *matrixSecrets {
+	coins := residue.NewCoins(seed, "matrix")
+	r := coins.Next()
+	return &matrixSecrets{coins.Field, r, coins.Field.Inverse(r), residue.NewWeights(seed, "rows"), residue.NewWeights(seed, "columns")}
+}
+
+// A folder builds the left side of a sketch. The right side is that of the transpose.
+type folder struct {
+	field   residue.Field
+	space   int
+	weights *residue.Weights
+	powers  *residue.Powers
+	sums    matrix.Sums
+}
+
+func (f *folder) add(entries table.Entries) {
+	for k, value := range entries.Values {
+		if value == 0 {
+			continue
+		}
+		i, y := entries.At(k)
+		weight := f.weights.At(i)
+		if y >= f.space {
+			weight, y = f.field.Mul(weight, f.powers.At(y/f.space)), y%f.space
+		}
+		mantissa, exponent := matrix.Decompose(value)
+		f.sums.Add(y, mantissa, int64(weight), exponent)
+	}
+}
+
+func (f *folder) encode(inner int) (encoded []byte) {
+	var sum matrix.Exact
+	for y := range min(inner, f.space) {
+		f.sums.Take(y, &sum)
+		encoded = sum.Append(encoded)
+	}
+	return encoded
+}
+
+func transposed(e table.Entries) table.Entries {
+	return table.Entries{Row: e.Column, Column: e.Row, Down: !e.Down, Rows: e.Columns, Columns: e.Rows, Values: e.Values}
+}
+
+// skewness is αᵀAβ − αᵀAᵀβ, the difference of the fingerprints of A and its transpose.
+type skewness struct {
+	secrets *matrixSecrets
+	reducer *matrix.Reducer
+	sum     residue.Wide
+}
+
+func (s *skewness) add(entries table.Entries) {
+	f, alpha, beta := s.secrets.field, s.secrets.alpha, s.secrets.beta
+	for k, value := range entries.Values {
+		if i, j := entries.At(k); value != 0 {
+			weight := f.Sub(f.Mul(alpha.At(i), beta.At(j)), f.Mul(alpha.At(j), beta.At(i)))
+			s.sum = f.MulAdd(s.sum, weight, s.reducer.Float(value))
+		}
+	}
+}
