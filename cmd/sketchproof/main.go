@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
+	_ "github.com/sketchproof/sketchproof/internal/shared/table/parquet" // registers the format
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -91,7 +92,8 @@ sketch alone, it proves an untrusted prover's answer, or catches the lie.`,
 	root.SetVersionTemplate("sketchproof {{.Version}}\n")
 	root.SetFlagErrorFunc(misuse)
 	cobra.EnableCommandSorting = false
-	root.AddCommand(a.demoCommand(), a.serveCommand())
+	root.AddCommand(a.demoCommand(), a.verifyCommand(), a.sketchCommand(), a.infoCommand(), a.refillCommand(), a.serveCommand())
+	groupFlagsInHelp(root)
 	return root
 }
 

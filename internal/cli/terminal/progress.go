@@ -40,9 +40,6 @@ func (c *Console) Progress(label string, total int64) *Progress {
 // Add counts more bytes.
 func (p *Progress) Add(bytes int) { p.bytes.Add(int64(bytes)) }
 
-// Set replaces the count.
-func (p *Progress) Set(bytes int64) { p.bytes.Store(bytes) }
-
 // Describe replaces the label.
 func (p *Progress) Describe(label string) { p.label.Store(&label) }
 

@@ -1,0 +1,113 @@
+package main
+
+import (
+	"errors"
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sketchproof/sketchproof/internal/cli/job"
+	"github.com/sketchproof/sketchproof/internal/cli/report"
+	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
+)
+
+func (a *app) sketchCommand() *cobra.Command {
+	var j job.Sketch
+	cmd := &cobra.Command{
+		Use:   "sketch FILE... -o NAME.sketch",
+		Short: "Read data once, and keep a sketch of it",
+		Long: `Reads the files as one data set, and writes a sketch that only you can read. It holds
+no rows, but it is secret: a prover that sees it can forge proofs. FILE may be -, for
+standard input. Each question about a shape or a count spends one ticket.`,
+		Example: `  sketchproof sketch cities.csv --columns longitude,latitude -o cities.sketch
+  cat part-*.jsonl | sketchproof sketch - -o events.sketch --tickets 32
+
+  # Add rows later; those with a negative "change" are deleted
+  sketchproof sketch changes.csv --weight change --append -o cities.sketch
+
+  # For eigen and product
+  sketchproof sketch graph.mtx --matrix -o graph.sketch`,
+		Args: arguments(1, math.MaxInt, "at least one data file, or - for standard input"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if j.Files = args; j.Output == "" || j.Output == "-" {
+				return misuse(cmd, errors.New("sketch needs -o NAME.sketch, the file to write"))
+			}
+			if j.Append && j.Tickets != 0 {
+				return errors.New("--append cannot add tickets, for they must see every row: use 'sketchproof refill --tickets N'")
+			}
+			if j.Matrix && (j.Append || j.Tickets != 0) {
+				return errors.New("a matrix sketch needs no tickets and takes no more rows: leave out --tickets and --append")
+			}
+			if err := j.Run(cmd.Context(), a.console); err != nil {
+				return err
+			}
+			return a.describe(j.Output, "Wrote "+j.Output+". Keep it from the prover.")
+		},
+	}
+	a.addJSONFlag(cmd)
+	flags := cmd.Flags()
+	flags.StringVarP(&j.Output, "output", "o", "", "sketch `file` to write")
+	flags.Var(newCount(&j.Tickets), "tickets", "questions that it answers before a refill (default 8)")
+	flags.BoolVar(&j.Append, "append", false, "add the rows to the sketch that is there")
+	flags.BoolVar(&j.Matrix, "matrix", false, "sketch the file as a matrix")
+	flags.Var(newCount(&j.Space), "space", "for a matrix: keep only this many sums, for a longer proof")
+	flags.StringVar(&j.Like, "like", "", "for a matrix: the other factor's `sketch`, if that was made with --space")
+	addReadingFlags(cmd, &j.Reading)
+	return cmd
+}
+
+func (a *app) infoCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:               "info NAME.sketch",
+		Short:             "Show a sketch's columns, points and tickets",
+		Example:           "  sketchproof info cities.sketch\n  sketchproof info cities.sketch --json | jq .tickets_left",
+		Args:              arguments(1, 1, "one sketch file"),
+		ValidArgsFunction: cobra.FixedCompletions([]string{"sketch"}, cobra.ShellCompDirectiveFilterFileExt),
+		RunE: func(_ *cobra.Command, args []string) error {
+			return a.describe(args[0], "Sketch "+args[0])
+		},
+	}
+	a.addJSONFlag(cmd)
+	return cmd
+}
+
+func (a *app) describe(path, headline string) error {
+	source, err := sketchfile.File{Path: path, Console: a.console}.Load()
+	if err != nil {
+		return err
+	}
+	description, err := report.Describe(source)
+	if err != nil {
+		return err
+	}
+	if a.json {
+		return a.printJSON(description)
+	}
+	return description.Write(a.stdout, headline)
+}
+
+func (a *app) refillCommand() *cobra.Command {
+	var j job.Refill
+	cmd := &cobra.Command{
+		Use:   "refill NAME.sketch (FILE... | --prover URL)",
+		Short: "Give a sketch new tickets",
+		Long: `Reads the data again, from files or streamed back by the prover, and makes new tickets.
+The sketch keeps them only if the data has its secret fingerprint.`,
+		Example: `  sketchproof refill cities.sketch cities.csv
+  sketchproof refill cities.sketch --prover http://127.0.0.1:8080 --tickets 32`,
+		Args: arguments(1, math.MaxInt, "a sketch file, and its data files or --prover URL"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			j.Sketch, j.Files = args[0], args[1:]
+			result, err := j.Run(cmd.Context(), a.console)
+			if err != nil {
+				return err
+			}
+			return a.printResult(result, report.Context{Saved: true})
+		},
+	}
+	a.addJSONFlag(cmd)
+	cmd.Flags().Var(newCount(&j.Tickets), "tickets", "how many to make (default: as many as before)")
+	addReadingFlags(cmd, &j.Reading)
+	addProverFlags(cmd, &j.Prover)
+	return cmd
+}

@@ -1,0 +1,162 @@
+// Package job does the work of the command's subcommands: it joins files, saved
+// sketches and provers to the verifier.
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/sketchproof/sketchproof/internal/cli/atomicfile"
+	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
+	"github.com/sketchproof/sketchproof/internal/cli/terminal"
+	"github.com/sketchproof/sketchproof/verifier"
+)
+
+// standardInput is the path that stands for it.
+const standardInput = "-"
+
+// Reading says how to read data files.
+type Reading struct {
+	Columns []string
+	Weight  string
+	Dialect map[string]string
+}
+
+// read opens data files, and shows a progress bar while use reads them.
+func (r Reading) read(ctx context.Context, console *terminal.Console, paths []string, use func([]verifier.Input) error) error {
+	total, err := totalSize(paths)
+	if err != nil {
+		return err
+	}
+	label := "Reading " + filepath.Base(paths[0])
+	if len(paths) > 1 {
+		label = fmt.Sprintf("Reading %d files", len(paths))
+	}
+	progress := console.Progress(label, total)
+	defer progress.Stop()
+
+	inputs := make([]verifier.Input, len(paths))
+	for i, path := range paths {
+		reader, err := open(ctx, path, progress)
+		if err != nil {
+			return err
+		}
+		defer reader.Close()
+		inputs[i] = verifier.Input{Name: path, Reader: reader, Columns: r.Columns, Weight: r.Weight, Dialect: r.Dialect}
+	}
+	return use(inputs)
+}
+
+// totalSize refuses what is not a data file. The size is negative if it is not known.
+func totalSize(paths []string) (total int64, err error) {
+	var seen []os.FileInfo
+	known := true
+	for _, path := range paths {
+		info, err := os.Stat(path)
+		if path == standardInput {
+			info, err = os.Stdin.Stat()
+		}
+		switch {
+		case err != nil:
+			return 0, cannotOpen(path, err)
+		case info.IsDir():
+			return 0, fmt.Errorf("%s is a folder: name the files in it, as in %s", path, filepath.Join(path, "*.csv"))
+		case sketchfile.IsSketch(path):
+			return 0, fmt.Errorf("%s is a sketch, where a data file is needed", path)
+		case slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) && !info.Mode().IsRegular():
+			return 0, errors.New("a pipe can be read only once: save it to a file")
+		}
+		seen, total, known = append(seen, info), total+info.Size(), known && info.Mode().IsRegular()
+	}
+	if !known {
+		return -1, nil
+	}
+	return total, nil
+}
+
+func cannotOpen(path string, err error) error {
+	return fmt.Errorf("cannot open %s: %w", path, atomicfile.Cause(err))
+}
+
+func open(ctx context.Context, path string, progress *terminal.Progress) (io.ReadCloser, error) {
+	if path == standardInput {
+		// A read of standard input cannot be interrupted, but a read of this pipe can.
+		reader, writer := io.Pipe()
+		context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
+		go func() {
+			_, err := io.CopyBuffer(writer, countedFile{os.Stdin, progress}, make([]byte, 1<<20))
+			writer.CloseWithError(err)
+		}()
+		return reader, nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, cannotOpen(path, err)
+	}
+	return countedFile{file, progress}, nil
+}
+
+// A countedFile keeps the random access that parallel and Parquet reading need.
+type countedFile struct {
+	file     *os.File
+	progress *terminal.Progress
+}
+
+func (f countedFile) Read(p []byte) (int, error) {
+	n, err := f.file.Read(p)
+	f.progress.Add(n)
+	return n, err
+}
+
+func (f countedFile) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := f.file.ReadAt(p, offset)
+	f.progress.Add(n)
+	return n, err
+}
+
+func (f countedFile) Seek(offset int64, whence int) (int64, error) {
+	return f.file.Seek(offset, whence)
+}
+
+func (f countedFile) Close() error { return f.file.Close() }
+
+// addPoints reads files into a sketch, and tells the user what was left out.
+func (r Reading) addPoints(ctx context.Context, console *terminal.Console, sketch *verifier.Sketch, paths []string, observe func(int, []float64, []int64)) error {
+	var reports []verifier.Report
+	err := r.read(ctx, console, paths, func(inputs []verifier.Input) error {
+		for _, input := range inputs {
+			input.Observe = observe
+			report, err := sketch.Read(ctx, input)
+			if err != nil {
+				return err
+			}
+			reports = append(reports, report)
+		}
+		return nil
+	})
+	for i, report := range reports {
+		for _, note := range report.Notes {
+			console.Note("%s: %s", paths[i], note)
+		}
+		if report.SkippedRows > 0 {
+			console.Warn("%s: skipped %d of %d rows for a missing value", paths[i], report.SkippedRows, report.Rows+report.SkippedRows)
+		}
+	}
+	return err
+}
+
+// checkUnused refuses settings that a saved sketch can no longer follow.
+func (r Reading) checkUnused(path string, source verifier.Source) error {
+	sketch, isPoints := source.(*verifier.Sketch)
+	sameColumns := len(r.Columns) == 0 || isPoints && slices.EqualFunc(r.Columns, sketch.Info().Columns, strings.EqualFold)
+	if !sameColumns || r.Weight != "" || len(r.Dialect) > 0 {
+		return fmt.Errorf("%s is a sketch, so its data is already read: leave out --columns, --weight and the file options, or sketch the file again with them", path)
+	}
+	return nil
+}

@@ -1,0 +1,103 @@
+package job
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/sketchproof/sketchproof/internal/cli/atomicfile"
+	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
+	"github.com/sketchproof/sketchproof/internal/plot"
+	"github.com/sketchproof/sketchproof/internal/shared/table/write"
+	"github.com/sketchproof/sketchproof/verifier"
+)
+
+// outputs are the files of -o and --plot. They stay hidden until what they hold is proven.
+type outputs struct {
+	matrixPath, plotPath string
+	matrix, plot         *atomicfile.File
+	heatmap              plot.Heatmap
+}
+
+func (j Verify) createOutputs() (o *outputs, err error) {
+	o = &outputs{matrixPath: j.Output, plotPath: j.Plot}
+	if j.Plot != "" && !strings.EqualFold(filepath.Ext(j.Plot), ".svg") {
+		return nil, fmt.Errorf("--plot writes SVG: give a name that ends in .svg, not %s", j.Plot)
+	}
+	if j.Output != "" {
+		if _, err := write.FormatOf(j.Output); err != nil {
+			return nil, err
+		}
+		if o.matrix, err = j.createOutput(j.Output); err != nil {
+			return nil, err
+		}
+	}
+	if j.Plot != "" {
+		if o.plot, err = j.createOutput(j.Plot); err != nil {
+			o.discard()
+			return nil, err
+		}
+	}
+	return o, nil
+}
+
+func (j Verify) createOutput(path string) (*atomicfile.File, error) {
+	if existing, err := os.Stat(path); err == nil {
+		isInput := slices.ContainsFunc(slices.Concat(j.Sources, j.Prover.Datasets, []string{j.Claim}), func(input string) bool {
+			info, err := os.Stat(input)
+			return err == nil && os.SameFile(info, existing)
+		})
+		if isInput || sketchfile.IsSketch(path) {
+			return nil, fmt.Errorf("writing %s would destroy an input or a sketch: choose another name", path)
+		}
+	}
+	return atomicfile.Create(path, atomicfile.Ordinary)
+}
+
+// attach asks the verifier for what the files need.
+func (o *outputs) attach(q verifier.Question, options *verifier.Options) {
+	options.Picture = o.plot != nil
+	var output verifier.MatrixOutput
+	if o.matrix != nil {
+		output.Name, output.Writer = o.matrixPath, o.matrix
+	}
+	if o.plot != nil && q.Kind == "product" {
+		output.Observe = o.heatmap.Observe
+	}
+	if output.Writer != nil || output.Observe != nil {
+		options.Output = &output
+	}
+}
+
+// publish lets the files appear that the verdict stands behind.
+func (o *outputs) publish(q verifier.Question, r *verifier.Result) (written []string, err error) {
+	answered := r.Verdict == verifier.Verified || r.Verdict == verifier.Bounded
+	if o.matrix != nil && answered {
+		if err := o.matrix.Commit(); err != nil {
+			return nil, err
+		}
+		written = append(written, o.matrixPath)
+	}
+	if o.plot == nil || !answered && r.Verdict != verifier.Refuted {
+		return written, nil
+	}
+	if q.Kind == "product" {
+		err = o.heatmap.SVG(o.plot, r)
+	} else {
+		err = plot.SVG(o.plot, q, r)
+	}
+	if err != nil {
+		return written, fmt.Errorf("cannot write %s: %w", o.plotPath, atomicfile.Cause(err))
+	}
+	return append(written, o.plotPath), o.plot.Commit()
+}
+
+func (o *outputs) discard() {
+	for _, file := range []*atomicfile.File{o.matrix, o.plot} {
+		if file != nil {
+			file.Discard()
+		}
+	}
+}

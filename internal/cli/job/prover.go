@@ -1,0 +1,79 @@
+package job
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/sketchproof/sketchproof/internal/cli/terminal"
+	"github.com/sketchproof/sketchproof/internal/server/cheat"
+	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/store"
+	"github.com/sketchproof/sketchproof/verifier"
+	"github.com/sketchproof/sketchproof/verifier/remote"
+)
+
+// Prover says which prover to ask. Without a URL it is the built-in one.
+type Prover struct {
+	URL string
+	remote.Options
+	// Datasets are names on the prover, or paths for the built-in one.
+	Datasets []string
+	Timeout  time.Duration
+}
+
+// Cheats lists the dishonest provers.
+func Cheats() (names []string) {
+	for _, c := range cheat.All() {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+// remoteOptions finds mistakes in the settings. It does not connect.
+func (p Prover) remoteOptions() (verifier.Options, error) {
+	dial, err := remote.Dialer(p.URL, p.Options)
+	return verifier.Options{Dial: dial, Datasets: p.Datasets, Timeout: p.Timeout}, err
+}
+
+// builtInOptions runs a prover in this process, on data sets with these names.
+func (p Prover) builtInOptions(data *store.Local, names []string) (verifier.Options, error) {
+	config := proof.Config{Data: data}
+	if p.Cheat != "" {
+		dishonest, found := cheat.Find(p.Cheat)
+		if !found {
+			return verifier.Options{}, fmt.Errorf("there is no dishonest prover %q: choose one of %s", p.Cheat, strings.Join(Cheats(), ", "))
+		}
+		config.Hook = dishonest.New()
+	}
+	return verifier.Options{Dial: store.Dial(config), Datasets: names, Timeout: p.Timeout}, nil
+}
+
+// builtInOn runs a prover in this process that reads these files.
+func (p Prover) builtInOn(paths []string) (verifier.Options, error) {
+	byName := map[string]string{}
+	for _, path := range paths {
+		if path == standardInput {
+			return verifier.Options{}, errors.New("the built-in prover needs to read the data too: give a file, not standard input")
+		}
+		byName[path] = path
+	}
+	return p.builtInOptions(store.NewLocal(byName), paths)
+}
+
+// withProgress shows a spinner that follows the steps of a proof.
+func withProgress(console *terminal.Console, o verifier.Options, ask func(verifier.Options) (*verifier.Result, error)) (*verifier.Result, error) {
+	progress := console.Progress("Waiting for the prover", 0)
+	defer progress.Stop()
+	o.Trace = func(e verifier.Event) {
+		switch e.Step {
+		case "ask":
+		case "round":
+			progress.Describe(fmt.Sprintf("Checking round %d of %d", e.Round, e.Rounds))
+		default:
+			progress.Describe("Checking the proof")
+		}
+	}
+	return ask(o)
+}

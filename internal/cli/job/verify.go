@@ -1,0 +1,176 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
+	"github.com/sketchproof/sketchproof/internal/cli/terminal"
+	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/store"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+	"github.com/sketchproof/sketchproof/verifier"
+)
+
+// Verify puts one question to a prover.
+type Verify struct {
+	Reading
+	Question verifier.Question
+	Prover   Prover
+	// Sources are data files or sketch files.
+	Sources []string
+	Space   int
+	// Claim, Output and Plot are paths, or empty.
+	Claim, Output, Plot string
+}
+
+// An Outcome is a result, and what came of it on disk.
+type Outcome struct {
+	*verifier.Result
+	// Saved means that the source was a sketch file.
+	Saved   bool
+	Written []string
+}
+
+// Run returns an error if the question could not be put. Whatever the user got
+// wrong is found before a ticket is spent.
+func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, error) {
+	var options verifier.Options
+	var err error
+	if j.Prover.URL != "" {
+		if options, err = j.Prover.remoteOptions(); err != nil {
+			return Outcome{}, err
+		}
+	}
+	claim, err := j.openClaim()
+	if err != nil {
+		return Outcome{}, err
+	}
+	defer claim.close()
+	outputs, err := j.createOutputs()
+	if err != nil {
+		return Outcome{}, err
+	}
+	defer outputs.discard()
+
+	s := subject{options: options}
+	saved := slices.ContainsFunc(j.Sources, sketchfile.IsSketch)
+	switch {
+	case j.aboutMatrices():
+		err = j.prepareMatrices(ctx, console, &s)
+	case saved:
+		err = j.prepareSketch(console, &s)
+	default:
+		err = j.prepareFiles(ctx, console, &s)
+	}
+	if err != nil {
+		return Outcome{}, err
+	}
+
+	j.Question.Claim, s.options.ClaimedMatrix = claim.json, claim.matrix
+	outputs.attach(j.Question, &s.options)
+	result, err := withProgress(console, s.options, func(o verifier.Options) (*verifier.Result, error) {
+		return verifier.Verify(ctx, j.Question, o, s.sources...)
+	})
+	if err != nil {
+		return Outcome{}, err
+	}
+	if j.Prover.URL == "" && result.Cause == string(protocol.BadData) {
+		return Outcome{}, errors.New(result.Reason) // The built-in prover read the user's own file.
+	}
+	written, err := outputs.publish(j.Question, result)
+	result.Cells = nil // They were only for the plot.
+	return Outcome{result, saved, written}, err
+}
+
+// A subject is what a question is about, and how to reach a prover that has it.
+type subject struct {
+	sources []verifier.Source
+	options verifier.Options
+}
+
+func (j Verify) aboutMatrices() bool {
+	return j.Question.Kind == "product" || j.Question.Kind == "eigen"
+}
+
+// prepareFiles makes a sketch that is never saved, so one ticket does, and no ledger.
+func (j Verify) prepareFiles(ctx context.Context, console *terminal.Console, s *subject) error {
+	sketch, err := verifier.NewSketch(verifier.SketchOptions{Tickets: 1, SkipPCA: j.Question.Kind != "pca"})
+	if err != nil {
+		return err
+	}
+	s.sources = []verifier.Source{sketch}
+	if j.Prover.URL != "" {
+		return j.addPoints(ctx, console, sketch, j.Sources, nil)
+	}
+	if len(j.Prover.Datasets) > 0 {
+		return errors.New("--dataset names a prover's copy of the data: add --prover URL, or leave it out")
+	}
+
+	data := store.NewLocal(nil)
+	if s.options, err = j.Prover.builtInOptions(data, []string{"data"}); err != nil {
+		return err
+	}
+	builder := index.NewBuilder()
+	if err := j.addPoints(ctx, console, sketch, j.Sources, builder.Add); err != nil {
+		return err
+	}
+	defer console.Progress("Indexing for the built-in prover", 0).Stop()
+	points, err := builder.Build(ctx)
+	data.Preload(points)
+	return err
+}
+
+func (j Verify) prepareSketch(console *terminal.Console, s *subject) error {
+	if len(j.Sources) > 1 {
+		return fmt.Errorf("%s takes one sketch, or any number of data files: 'sketchproof sketch --append' adds files to a sketch", j.Question.Kind)
+	}
+	file := sketchfile.File{Path: j.Sources[0], Console: console}
+	source, err := file.Load()
+	if err != nil {
+		return err
+	}
+	sketch, ok := source.(*verifier.Sketch)
+	if !ok {
+		return fmt.Errorf("%s is a sketch of a matrix, and %s needs one of points: sketch the file without --matrix", file.Path, j.Question.Kind)
+	}
+	if err := j.checkUnused(file.Path, sketch); err != nil {
+		return err
+	}
+	if j.Prover.URL == "" {
+		paths := j.Prover.Datasets
+		if len(paths) == 0 {
+			if paths, err = findData(file.Path, sketch.Info().Datasets...); err != nil {
+				return err
+			}
+		}
+		if s.options, err = j.Prover.builtInOn(paths); err != nil {
+			return err
+		}
+	}
+	s.sources, s.options.Ledger = []verifier.Source{sketch}, file
+	return nil
+}
+
+// findData looks for the files that were sketched, beside the sketch and in the working folder.
+func findData(sketch string, names ...string) (paths []string, err error) {
+	for _, name := range names {
+		name = filepath.Base(name)
+		places := []string{filepath.Join(filepath.Dir(sketch), name), name}
+		found := slices.IndexFunc(places, func(path string) bool {
+			info, err := os.Stat(path)
+			return err == nil && info.Mode().IsRegular()
+		})
+		if found < 0 {
+			return nil, fmt.Errorf("%s holds no rows, and its data (%s) is not here: give --prover URL, or show the built-in prover the data with --dataset FILE",
+				sketch, strings.Join(names, ", "))
+		}
+		paths = append(paths, places[found])
+	}
+	return paths, nil
+}
