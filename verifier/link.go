@@ -36,7 +36,7 @@ func (l *link) wait(ctx context.Context, cause, failure string, step func() erro
 	started := time.Now()
 	err := step()
 	l.waited += time.Since(started)
-	if refusal := (*protocol.Refusal)(nil); err == nil || errors.As(err, &refusal) {
+	if err == nil || errors.As(err, new(*protocol.Refusal)) || errors.As(err, new(*protocol.Violation)) {
 		return err
 	}
 	if ctx.Err() != nil {

@@ -74,7 +74,7 @@ func checkRefill(s *session, fresh contents) (*Result, error) {
 	sum := fresh.newSummer(s.data.columns)
 	var values []float64
 	var counts []int64
-	for left := s.ch.Uint(uint64(s.data.summary.Points)); left > 0 && s.ch.Err() == nil; left-- {
+	for left := s.ch.Uint(cell.MaxPoints); left > 0 && s.ch.Err() == nil; left-- {
 		counts = append(counts, int64(s.ch.Uint(cell.MaxPoints)))
 		for range s.dim {
 			values = append(values, s.ch.Float())

@@ -69,6 +69,9 @@ func (s *session) loadPoints() (release func(), err error) {
 	data := Dataset{s.request.Question, ix, asked, own.Points == asked.Points && own.Checksum == asked.Checksum}
 	s.show(&data)
 	switch {
+	case s.request.Question == "refill": // no ticket is at stake, so the fingerprint may decide
+		s.ix = data.Index
+		return release, nil
 	case !data.Matches && own.Points != asked.Points:
 		return release, protocol.Refuse(protocol.OtherData, "its copy has %d points and the sketch has %d", own.Points, asked.Points)
 	case !data.Matches || !asked.Mask.Contains(data.Index.Layout.Mask):
