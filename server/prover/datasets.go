@@ -73,6 +73,7 @@ func (s *Server) putDataset(w http.ResponseWriter, r *http.Request) {
 	s.metrics.uploads.WithLabelValues(outcome).Inc()
 	log.Info("upload", "outcome", outcome)
 	writeJSON(w, status, store.Dataset{Name: name, Bytes: body.bytes})
+	_ = body.control.Flush() // a shutdown closes the connection as soon as the gate is left
 }
 
 func explainUpload(err error) (status int, message string) {

@@ -99,19 +99,25 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		MaxHeaderBytes:    maxHeaderBytes,
 		ErrorLog:          slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	var failure error
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		failure = server.Serve(listener)
+	}()
 	select {
-	case err := <-failed:
-		return errors.Join(err, server.Close())
+	case <-stopped:
+		return errors.Join(failure, server.Close())
 	case <-ctx.Done():
 	}
 
 	log.Info("shutting down")
 	impatience := time.AfterFunc(s.grace, s.abortSessions)
 	defer impatience.Stop()
-	go func() { _ = server.Shutdown(s.running) }() // stops accepting; the gates say when the work is done
-	<-failed
+	// Shutdown stops accepting. It would also wait for a browser's unused
+	// connections and not for WebSockets, so the gates say when the work is done.
+	go func() { _ = server.Shutdown(s.running) }()
+	<-stopped
 	defer context.AfterFunc(s.running, func() { _ = server.Close() })()
 	s.sessions.drain()
 	s.uploads.drain()
