@@ -145,7 +145,7 @@ func (s *session) checkRefutation(c, grown claim.Claim, farthest []float64) (*Re
 	}
 	repair := fmt.Sprintf("the radius %v, which is %.3g more, covers every point", grown.Radius, grown.Radius-c.Radius)
 	if len(c.Slabs) > 0 {
-		repair = fmt.Sprintf("moving each plane outward by %v covers every point", c.Gap(farthest))
+		repair = fmt.Sprintf("moving each plane outward by %v, and on to the next float, covers every point", c.Gap(farthest))
 	}
 	result := &Result{Verdict: Refuted, Counterexample: farthest, Reason: "a point of the data lies outside the claim; " + repair}
 	switch {

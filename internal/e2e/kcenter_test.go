@@ -127,21 +127,12 @@ func TestMetricKCenterUsage(t *testing.T) {
 	}
 }
 
-func hookNamed(t *testing.T, name string) proof.Hook {
-	t.Helper()
-	found, ok := cheat.Find(name)
-	if !ok {
-		t.Fatalf("there is no cheat %q", name)
-	}
-	return found.New()
-}
-
 func TestDishonestMetricKCenter(t *testing.T) {
 	pair := provertest.FromPoints(t, gaussian(300, 2), nil)
 	for metric := range shape.Haversine + 1 {
 		ask := func(hook proof.Hook) *verifier.Result { return pair.Ask(t, metricKCenter(3, metric), hook) }
 		for name, check := range map[string]string{"small-centers": "cover", "loose-centers": "separation", "invent-separation": "witness"} {
-			provertest.WantRejected(t, ask(hookNamed(t, name)), check)
+			provertest.WantRejected(t, ask(searchCheat(t, name)), check)
 		}
 		// k witnesses are far apart too, and show nothing.
 		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Witnesses = step.Witnesses[:3] })), "separation")

@@ -7,19 +7,26 @@ import (
 	"github.com/sketchproof/sketchproof/internal/shared/bound"
 )
 
-var kcenterCheats = []Cheat{
+var kcenterCheats = slices.Concat(metricCheats, gkrCheats, claimCheats)
+
+var metricCheats = []Cheat{
 	{"small-centers", "Sends balls that are too small to cover the data.", []string{"kcenter"}, func() proof.Hook {
-		return On(func(step *proof.KCenter) { step.Radius *= 0.9 })
+		return scaleAnswer(0.9)
 	}},
-	{"loose-centers", "Sends balls that are too large, and says that its witnesses need them.", []string{"kcenter"}, func() proof.Hook {
-		return On(func(step *proof.KCenter) {
-			step.Radius = 3*step.Radius + 1
-			step.Lower = step.Radius / 2
-		})
+	{"loose-centers", "Sends balls three times too large, and says that its witnesses need them.", []string{"kcenter"}, func() proof.Hook {
+		return scaleAnswer(3)
 	}},
-	{"invent-separation", "Makes up a witness far from the others, to raise its lower bound.", []string{"kcenter"}, func() proof.Hook {
-		return On(inventSeparation)
+	{"invent-separation", "Makes up witnesses that lie farther apart, to raise its lower bound.", []string{"kcenter"}, func() proof.Hook {
+		return Together(On(inventSeparation), On(stretchWitnesses))
 	}},
+}
+
+// scaleAnswer scales both ends of the bracket, whether the question is exact or not.
+func scaleAnswer(factor float64) proof.Hook {
+	return Together(
+		On(func(step *proof.KCenter) { step.Radius, step.Lower = step.Radius*factor, step.Lower*factor }),
+		On(func(search *proof.Search) { resize(search, factor) }),
+	)
 }
 
 // inventSeparation moves the last witness, which is the one closest to the rest, beyond them all.

@@ -12,7 +12,7 @@ import (
 // size or stick out of it farthest. A claim that holds as it stands has none.
 type Claim struct {
 	claim.Claim
-	Extremes [][]float64
+	Farthest [][]float64
 }
 
 var errClaimOverflows = protocol.Refuse(protocol.BadData, "the data lies farther from the claim than the largest float64")
@@ -31,15 +31,15 @@ func proveClaim(s *session) error {
 		return err
 	}
 	step := Claim{Claim: c}
-	if step.Extremes, err = s.findExtremes(c); err != nil {
+	if step.Farthest, err = s.findExtremes(c); err != nil {
 		return err
 	}
 	s.show(&step)
-	s.putPoints(step.Extremes)
-	if len(step.Extremes) == c.Extremes() {
-		grown, _ := c.Reaching(step.Extremes)
+	s.putPoints(step.Farthest)
+	if len(step.Farthest) == c.Extremes() {
+		grown, _ := c.Reaching(step.Farthest)
 		if !c.Open {
-			return s.proveCover(grown.Region(), step.Extremes)
+			return s.proveCover(grown.Region(), step.Farthest)
 		}
 		c = grown
 	}
@@ -47,7 +47,7 @@ func proveClaim(s *session) error {
 	if err != nil {
 		return err
 	}
-	return s.proveCover(c.Region(), slices.Concat(witnesses, step.Extremes))
+	return s.proveCover(c.Region(), slices.Concat(witnesses, step.Farthest))
 }
 
 // readClaimBound reads the problem's own values and ends the verifier's turn. The
