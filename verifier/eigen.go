@@ -14,8 +14,12 @@ import (
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
-// maxCosine is how far from orthonormal a prover's vectors may be.
-const maxCosine = 1e-9
+const (
+	// maxCosine is how far from orthonormal a prover's vectors may be.
+	maxCosine = 1e-9
+	// eigenBudgetSeconds is longer than a search's default: an unfinished iteration is of little use.
+	eigenBudgetSeconds = 120
+)
 
 type eigenQuestion struct {
 	a     *MatrixSketch
@@ -103,6 +107,7 @@ func (q eigenQuestion) put(r request, ch *protocol.Channel) {
 	}
 	ch.PutInt(int(q.which))
 	ch.PutFloats(r.Epsilon)
+	r.BudgetSeconds = cmp.Or(r.BudgetSeconds, eigenBudgetSeconds)
 	r.putBudget(ch)
 }
 
@@ -123,7 +128,7 @@ func (q eigenQuestion) readVectors(s *session) (*provenVectors, error) {
 	right, powers := make([]residue.Element, len(check.left)), check.NewPowers(check.secrets.inverseR)
 	v := &provenVectors{pairs: make([]matrix.Pair, q.k), cosines: matrix.NewCosines(q.k), output: s.Output.start(n, q.k, false)}
 	var entry matrix.Exact
-	for i := 0; i < n && s.ch.Err() == nil; i++ {
+	for i := range n {
 		var row []float64
 		if q.claim != nil {
 			row = q.claim.row(i)

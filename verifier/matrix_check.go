@@ -74,9 +74,7 @@ func (c *productCheck) residues(side []byte) (residues []residue.Element) {
 	return residues
 }
 
-var errNumberRange = protocol.Reject("range", "a number is too large or too fine to be a sum of products of floats")
-
-// readRow reads the polynomials of row i, and passes each one's constant term to take, which may change it.
+// readRow reads the polynomials of row i, and calls take with each one's constant term in entry.
 func (c *productCheck) readRow(i, columns int, entry *matrix.Exact, take func(j int)) error {
 	var row residue.Wide
 	for j := range columns {
@@ -86,8 +84,8 @@ func (c *productCheck) readRow(i, columns int, entry *matrix.Exact, take func(j 
 			if power == 0 {
 				coefficient = entry
 			}
-			if !c.decoder.Next(coefficient) {
-				return errNumberRange
+			if err := c.decoder.Next(coefficient); err != nil {
+				return err
 			}
 			value = c.Add(c.Mul(value, c.secrets.inverseR), c.Exact(coefficient))
 		}
@@ -95,7 +93,7 @@ func (c *productCheck) readRow(i, columns int, entry *matrix.Exact, take func(j 
 		take(j)
 	}
 	c.sum = c.MulAdd(c.sum, c.secrets.alpha.At(i), c.Reduce(row))
-	return nil
+	return c.decoder.End()
 }
 
 // matches reports whether the rows were those of the product with the matrix that has this right side.

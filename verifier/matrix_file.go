@@ -3,7 +3,6 @@ package verifier
 import (
 	"bytes"
 	"crypto/sha256"
-	"encoding/binary"
 	"encoding/json"
 	"fmt"
 
@@ -89,40 +88,13 @@ func (m *MatrixSketch) wellFormed(side []byte, inner int) bool {
 
 // eachSum decodes one side of a sketch, and reports whether it could.
 func eachSum(side []byte, take func(*matrix.Exact)) bool {
-	from := &byteSource{rest: side}
-	decoder := matrix.Decoder{From: from}
 	var sum matrix.Exact
-	for len(from.rest) > 0 {
-		if !decoder.Next(&sum) || from.failed {
+	for len(side) > 0 {
+		var ok bool
+		if side, ok = sum.Parse(side); !ok {
 			return false
 		}
 		take(&sum)
 	}
 	return true
-}
-
-// A byteSource is a [matrix.Source] in memory.
-type byteSource struct {
-	rest   []byte
-	failed bool
-}
-
-func (b *byteSource) Uint(limit uint64) uint64 {
-	value, length := binary.Uvarint(b.rest)
-	if length <= 0 || value > limit {
-		b.failed = true
-		return 0
-	}
-	b.rest = b.rest[length:]
-	return value
-}
-
-func (b *byteSource) Signed(limit int64) int64 {
-	zigzag := b.Uint(2 * uint64(limit))
-	return int64(zigzag>>1) ^ -int64(zigzag&1)
-}
-
-func (b *byteSource) Raw(dst []byte) {
-	length := copy(dst, b.rest)
-	b.rest, b.failed = b.rest[length:], b.failed || length < len(dst)
 }

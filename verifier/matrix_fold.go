@@ -29,16 +29,37 @@ type folder struct {
 }
 
 func (f *folder) add(entries table.Entries) {
-	for k, value := range entries.Values {
-		if value == 0 {
-			continue
+	switch values := entries.Values; {
+	case entries.Rows != nil:
+		for k, value := range values {
+			power, y := f.fold(entries.Columns[k])
+			f.addTerm(y, value, f.field.Mul(f.weights.At(entries.Rows[k]), power))
 		}
-		i, y := entries.At(k)
-		weight := f.weights.At(i)
-		if y >= f.space {
-			weight, y = f.field.Mul(weight, f.powers.At(y/f.space)), y%f.space
+	case entries.Down:
+		power, y := f.fold(entries.Column)
+		for k, value := range values {
+			f.addTerm(y, value, f.field.Mul(f.weights.At(entries.Row+k), power))
 		}
-		mantissa, exponent := matrix.Decompose(value)
+	default:
+		for inner := entries.Column; len(values) > 0; {
+			power, y := f.fold(inner)
+			weight, length := f.field.Mul(f.weights.At(entries.Row), power), min(len(values), f.space-y)
+			for k, value := range values[:length] {
+				f.addTerm(y+k, value, weight)
+			}
+			inner, values = inner+length, values[length:]
+		}
+	}
+}
+
+// fold writes the inner index as x·v + y, and returns rˣ and y. A weight times r⁰ is the same word
+// in every field.
+func (f *folder) fold(inner int) (power residue.Element, y int) {
+	return f.powers.At(inner / f.space), inner % f.space
+}
+
+func (f *folder) addTerm(y int, value float64, weight residue.Element) {
+	if mantissa, exponent := matrix.Decompose(value); mantissa != 0 {
 		f.sums.Add(y, mantissa, int64(weight), exponent)
 	}
 }

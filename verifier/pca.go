@@ -59,23 +59,26 @@ func (s *session) readCovariance() (*matrix.Covariance, error) {
 	check.Add(0, 0, moment.SetInt(s.data.summary.Points))
 	sums := make([]matrix.Exact, s.dim)
 	for j := range sums {
-		if !decoder.Next(&sums[j]) {
-			return nil, errNumberRange
+		if err := decoder.Next(&sums[j]); err != nil {
+			return nil, err
 		}
 		check.Add(0, j+1, &sums[j])
 	}
-	if err := s.ch.Err(); err != nil {
+	if err := decoder.End(); err != nil {
 		return nil, err
 	}
 	covariance := matrix.NewCovariance(s.data.summary.Points, sums)
-	for i := 0; i < s.dim && s.ch.Err() == nil; i++ {
+	for i := range s.dim {
 		for j := i; j < s.dim; j++ {
-			if !decoder.Next(&moment) {
-				return nil, errNumberRange
+			if err := decoder.Next(&moment); err != nil {
+				return nil, err
 			}
 			check.Add(i+1, j+1, &moment)
 			covariance.Set(i, j, &moment)
 		}
+	}
+	if err := decoder.End(); err != nil {
+		return nil, err
 	}
 	if !check.Matches(s.data.moments) {
 		return nil, protocol.Reject("moments", "the sums and products that the prover sent are not those of the data")

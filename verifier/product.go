@@ -109,7 +109,7 @@ func (q productQuestion) check(s *session) (*Result, error) {
 	var entry matrix.Exact
 	var rounding float64
 	comparison := productClaim{claimedMatrix: q.claim}
-	for i := 0; i < rows && s.ch.Err() == nil; i++ {
+	for i := range rows {
 		err := check.readRow(i, columns, &entry, func(j int) {
 			rounding = max(rounding, output.set(j, &entry))
 			if q.claim != nil {

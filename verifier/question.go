@@ -15,7 +15,7 @@ type Question struct {
 	Metric string `json:"metric,omitempty"`
 	// Optimality is the argument for an exact kcenter or a kslab: tree (the default) or gkr.
 	Optimality string `json:"optimality,omitempty"`
-	// BudgetSeconds limits the prover's search. The default is 30.
+	// BudgetSeconds limits the prover's search. The default is 30, and 120 for eigen.
 	BudgetSeconds float64 `json:"budget_seconds,omitempty"`
 
 	// A count takes exactly one of these closed regions.

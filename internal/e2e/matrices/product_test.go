@@ -16,6 +16,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/server/proof"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
+	"github.com/sketchproof/sketchproof/internal/shared/matrix"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -156,9 +157,10 @@ func TestDishonestProductsAreRejected(t *testing.T) {
 			{"product", liar("add-modulus")},
 			{"product", onRow(func(row *proof.ProductRow) { slices.Reverse(row.Numbers) })},
 			{"product", onRow(func(row *proof.ProductRow) { row.Numbers[0].SetFloat(math.MaxFloat64).Exp += 99 })},
-			{"range", onRow(func(row *proof.ProductRow) { row.Entry(0).SetInt(1).Exp = -2149 })},
-			{"range", onRow(func(row *proof.ProductRow) { row.Entry(0).SetInt(1).Exp = 2176 })},
-			{"length", onRow(func(row *proof.ProductRow) { row.Numbers = row.Numbers[1:] })},
+			{"number", onRow(func(row *proof.ProductRow) { row.Entry(0).SetInt(1).Exp = -2149 })},
+			{"number", onRow(func(row *proof.ProductRow) { row.Entry(0).SetInt(1).Exp = 2176 })},
+			{"number", onRow(func(row *proof.ProductRow) { row.Numbers = append(row.Numbers, matrix.Exact{}) })},
+			{"length", onRow(func(row *proof.ProductRow) { row.Numbers = nil })},
 		} {
 			// An output and a claim must not turn a lie into a usage error or a refutation.
 			o := dense("claim.csv", [][]float64{{1, 2}, {6, 9}, {26, 41.5}}).claim()

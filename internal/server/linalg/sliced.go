@@ -110,12 +110,29 @@ func (s *sliced) compute(ctx context.Context, first int, out []matrix.Exact) {
 		})
 		for t, right := range s.rightSlices {
 			blas64.Gemm(blas.NoTrans, blas.NoTrans, 1, general(rows, inner, s.leftSlice), general(inner, columns, right), 0, general(rows, columns, s.part))
+			if s.left.count*s.right.count == 1 {
+				s.deliver(first, out)
+				return
+			}
 			s.collect(first, rows, slice, t)
 		}
 	}
 	s.eachRow(rows, func(i int, sums *matrix.Sums, at int) {
 		for j := range columns {
 			sums.Take(at+j, &out[i*columns+j])
+		}
+	})
+}
+
+// deliver passes on the only product of slices, which needs no sums.
+func (s *sliced) deliver(first int, out []matrix.Exact) {
+	columns := len(s.columns)
+	inParallel(len(out)/columns, 8, func(from, to int) {
+		for i := from; i < to; i++ {
+			low := s.left.low(s.rows[first+i], 0)
+			for j, column := range s.columns {
+				out[i*columns+j].SetFloat(s.part[i*columns+j]).Exp += low + s.right.low(column, 0)
+			}
 		}
 	})
 }

@@ -91,19 +91,13 @@ func (r *ProductRow) Entry(j int) *matrix.Exact { return &r.Numbers[j*r.Stride+r
 // putProduct streams a·b. before, unless nil, sees each row before it is written.
 func (s *session) putProduct(a, b *linalg.Matrix, space int, before func(*ProductRow)) error {
 	row := ProductRow{Rows: a.Rows, Stride: 2*matrix.Folds(a.Columns, space) - 1}
+	var encoder matrix.Encoder
 	return linalg.Multiply(s.ctx, a, b, space, func(i int, numbers []matrix.Exact) error {
 		row.Index, row.Numbers = i, numbers
 		if s.show(&row); before != nil {
 			before(&row)
 		}
-		s.putNumbers(row.Numbers)
+		encoder.Put(s.ch, row.Numbers)
 		return s.ch.Err()
 	})
-}
-
-func (s *session) putNumbers(numbers []matrix.Exact) {
-	var buffer [matrix.MaxEncoded]byte
-	for i := range numbers {
-		s.ch.PutRaw(numbers[i].Append(buffer[:0]))
-	}
 }

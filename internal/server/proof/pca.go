@@ -33,8 +33,9 @@ func provePCA(s *session) error {
 	}
 	moments := Moments{triangle[1 : d+1], triangle[d+1:]}
 	s.show(&moments)
-	s.putNumbers(moments.Sums)
-	s.putNumbers(moments.Gram)
+	var encoder matrix.Encoder
+	encoder.Put(s.ch, moments.Sums)
+	encoder.Put(s.ch, moments.Gram)
 
 	step := Components{Covariance: matrix.NewCovariance(count, moments.Sums)}
 	for i, gram := 0, moments.Gram; i < d; i++ {

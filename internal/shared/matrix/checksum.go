@@ -1,33 +1,40 @@
 package matrix
 
 import (
-	"sync"
+	"math/bits"
 
-	"github.com/sketchproof/sketchproof/internal/shared/residue"
 	"github.com/sketchproof/sketchproof/internal/shared/table"
 )
 
-// checksumModulus is the largest prime below 2⁶³.
-const checksumModulus = 1<<63 - 25
+// mersenne is prime, and modulo it a power of two is a rotation.
+const mersenne = 1<<61 - 1
 
-var public = sync.OnceValue(func() *Reducer { return NewReducer(residue.NewField(checksumModulus)) })
-
-// A Checksum is Σ A[i,j]·mix(2³²·i + j) modulo a public prime. It tells an honest prover that it
-// has another matrix, and proves nothing. The zero value is that of a matrix of zeros.
-type Checksum struct{ sum residue.Wide }
+// A Checksum is Σ A[i,j]·mix(2³²·i + j) modulo 2⁶¹−1. It tells an honest prover that it has another
+// matrix, and proves nothing. The zero value is that of a matrix of zeros.
+type Checksum struct{ sum uint64 } // not fully reduced
 
 // Add takes more entries.
 func (c *Checksum) Add(entries table.Entries) {
-	r, sum := public(), c.sum
+	sum := c.sum
+	place, step := uint64(entries.Row)<<32+uint64(entries.Column), uint64(1)
+	if entries.Down {
+		step <<= 32
+	}
 	for k, x := range entries.Values {
-		i, j := entries.At(k)
-		sum = r.MulAdd(sum, residue.Element(mix(uint64(i)<<32+uint64(j))), r.Float(x))
+		if entries.Rows != nil {
+			place = uint64(entries.Rows[k])<<32 + uint64(entries.Columns[k])
+		}
+		mantissa, exponent := Decompose(x)
+		value, turn := uint64(mantissa+mantissa>>63)&mersenne, uint(exponent+18*61)%61
+		hi, lo := bits.Mul64(value<<(turn&63)&mersenne|value>>((61-turn)&63), mix(place))
+		sum = sum&mersenne + sum>>61 + hi&(mersenne>>3)<<3 + hi>>58 + lo&mersenne + lo>>61
+		place += step
 	}
 	c.sum = sum
 }
 
 // Value returns the checksum.
-func (c *Checksum) Value() uint64 { return uint64(public().Reduce(c.sum)) }
+func (c *Checksum) Value() uint64 { return c.sum % mersenne }
 
 // mix is one step of SplitMix64.
 func mix(z uint64) uint64 {

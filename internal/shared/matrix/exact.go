@@ -1,11 +1,9 @@
 package matrix
 
 import (
-	"encoding/binary"
 	"math"
 	"math/big"
 	"math/bits"
-	"slices"
 )
 
 // An Exact is Int·2^Exp. The zero value is 0. Methods reuse its storage, so do not copy one.
@@ -116,59 +114,4 @@ func (z *Exact) extremeFloat(top int) (value, distance float64) {
 		distance = math.Ldexp(1, max(top-54, -1074))
 	}
 	return value, distance
-}
-
-// Every sum of up to 2¹²⁸ products of two floats is a multiple of 2^lowestBit below 2^highestBit.
-// Nothing longer is read, which bounds the number of primes that divide a lie.
-const (
-	lowestBit  = -2 * 1074
-	highestBit = 2*1024 + 128
-	// MaxEncoded is the most bytes that one number takes.
-	MaxEncoded = 4 + maxMagnitude
-
-	maxMagnitude = (highestBit - lowestBit + 7) / 8
-)
-
-// Append appends z's encoding: a varint 2·length + sign and, unless that is 0, the exponent as a
-// zigzag varint and the magnitude's bytes, most significant first.
-func (z *Exact) Append(b []byte) []byte {
-	length := (z.Trim().Int.BitLen() + 7) / 8
-	if length == 0 {
-		return append(b, 0)
-	}
-	b = binary.AppendUvarint(b, uint64(2*length+(1-z.Int.Sign())/2))
-	b = binary.AppendVarint(b, int64(z.Exp))
-	b = slices.Grow(b, length)[:len(b)+length]
-	z.Int.FillBytes(b[len(b)-length:])
-	return b
-}
-
-// A Source yields bounded values, and zeros once it has failed. A protocol.Channel is one.
-type Source interface {
-	Uint(limit uint64) uint64
-	Signed(limit int64) int64
-	Raw(dst []byte)
-}
-
-// A Decoder reads numbers that Append wrote.
-type Decoder struct {
-	From   Source
-	buffer [maxMagnitude]byte
-}
-
-// Next reads a number into z, and reports whether it is in the range of sums of products of floats.
-func (d *Decoder) Next(z *Exact) bool {
-	header := d.From.Uint(2*maxMagnitude + 1)
-	if header == 0 {
-		z.SetInt(0)
-		return true
-	}
-	z.Exp = int(d.From.Signed(highestBit))
-	magnitude := d.buffer[:header/2]
-	d.From.Raw(magnitude)
-	z.Int.SetBytes(magnitude)
-	if header%2 == 1 {
-		z.Int.Neg(&z.Int)
-	}
-	return z.Exp >= lowestBit && z.Exp+z.Int.BitLen() <= highestBit
 }

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/sketchproof/sketchproof/internal/shared/residue"
-	"github.com/sketchproof/sketchproof/shared/protocol"
+	"github.com/sketchproof/sketchproof/internal/shared/table"
 )
 
 func randomFloat(rng *rand.Rand) float64 {
@@ -21,8 +21,10 @@ func randomFloat(rng *rand.Rand) float64 {
 	return rng.NormFloat64()
 }
 
+var reducer = NewReducer(residue.NewCoins([32]byte{}, "test").Field)
+
 // eachSum draws sums of a few products, built by Sums, with their values and their residues.
-func eachSum(r *Reducer, check func(got *Exact, want *big.Float, wantResidue residue.Element)) {
+func eachSum(check func(got *Exact, want *big.Float, wantResidue residue.Element)) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	var sums Sums
 	var got Exact
@@ -34,7 +36,7 @@ func eachSum(r *Reducer, check func(got *Exact, want *big.Float, wantResidue res
 			b, f := Decompose(y)
 			sums.Add(at, a, b<<10, e+f-10)
 			want.Add(want, new(big.Float).SetPrec(106).Mul(big.NewFloat(x), big.NewFloat(y)))
-			wantResidue = r.Add(wantResidue, r.Mul(r.Float(x), r.Float(y)))
+			wantResidue = reducer.Add(wantResidue, reducer.Mul(reducer.Float(x), reducer.Float(y)))
 		}
 		sums.Take(at, &got)
 		check(&got, want, wantResidue)
@@ -42,10 +44,9 @@ func eachSum(r *Reducer, check func(got *Exact, want *big.Float, wantResidue res
 }
 
 func TestSumsRoundingAndResiduesAgreeWithBigFloat(t *testing.T) {
-	r := NewReducer(residue.NewCoins([32]byte{}, "test").Field)
-	eachSum(r, func(got *Exact, want *big.Float, wantResidue residue.Element) {
-		if got.Big().Cmp(want) != 0 || r.Exact(got) != wantResidue {
-			t.Fatalf("got %v with residue %d, want %v with %d", got.Big(), r.Exact(got), want, wantResidue)
+	eachSum(func(got *Exact, want *big.Float, wantResidue residue.Element) {
+		if got.Big().Cmp(want) != 0 || reducer.Exact(got) != wantResidue {
+			t.Fatalf("got %v with residue %d, want %v with %d", got.Big(), reducer.Exact(got), want, wantResidue)
 		}
 		value, distance := got.Float()
 		nearest, accuracy := want.Float64()
@@ -59,26 +60,45 @@ func TestSumsRoundingAndResiduesAgreeWithBigFloat(t *testing.T) {
 }
 
 func TestEncoding(t *testing.T) {
-	near, far := protocol.Pipe()
-	out := protocol.NewChannel(t.Context(), near, 0)
-	in := protocol.NewChannel(t.Context(), far, math.MaxInt64)
-	decoder := Decoder{From: in}
 	var back Exact
-	send := func(z *Exact) bool {
-		out.PutRaw(z.Append(nil))
-		_ = out.Flush()
-		return decoder.Next(&back) && in.End() == nil
-	}
-	eachSum(public(), func(got *Exact, want *big.Float, _ residue.Element) {
-		if !send(got) || back.Big().Cmp(want) != 0 {
+	eachSum(func(got *Exact, want *big.Float, _ residue.Element) {
+		encoded := got.Append(nil)
+		if rest, ok := back.Parse(append(encoded, 0xff)); !ok || len(rest) != 1 || back.Big().Cmp(want) != 0 {
 			t.Fatalf("%v came back as %v", want, back.Big())
 		}
-	})
-	for _, exponent := range []int{lowestBit - 1, highestBit} {
-		z := new(Exact).SetInt(1)
-		if z.Exp = exponent; send(z) || in.End() != nil {
-			t.Errorf("2^%d was read, or broke the channel", exponent)
+		if _, ok := back.Parse(encoded[:len(encoded)-1]); ok {
+			t.Fatalf("%v was read without its last byte", want)
 		}
+	})
+	for exponent, inRange := range map[int]bool{lowestBit - 1: false, lowestBit: true, highestBit - 1: true, highestBit: false} {
+		z := new(Exact).SetInt(1)
+		z.Exp = exponent
+		if _, ok := back.Parse(z.Append(nil)); ok != inRange {
+			t.Errorf("2^%d: read is %v", exponent, ok)
+		}
+	}
+}
+
+func TestChecksumAgreesWithItsDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	var checksum Checksum
+	want := new(big.Rat)
+	for trial := range 300 {
+		entries := table.Entries{Row: rng.IntN(99), Column: rng.IntN(99), Down: trial%2 == 0, Values: []float64{randomFloat(rng), randomFloat(rng)}}
+		if trial%3 == 0 {
+			entries.Rows, entries.Columns = []int{7, trial}, []int{trial, 0}
+		}
+		checksum.Add(entries)
+		for k, x := range entries.Values {
+			i, j := entries.At(k)
+			term := new(big.Rat).SetUint64(mix(uint64(i)<<32 + uint64(j)))
+			want.Add(want, term.Mul(term, new(big.Rat).SetFloat64(x)))
+		}
+	}
+	modulus := big.NewInt(mersenne)
+	value := new(big.Int).ModInverse(want.Denom(), modulus)
+	if value.Mod(value.Mul(value, want.Num()), modulus); value.Uint64() != checksum.Value() {
+		t.Errorf("got %d, want %d", checksum.Value(), value)
 	}
 }
 

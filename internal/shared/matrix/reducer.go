@@ -22,7 +22,7 @@ func NewReducer(f residue.Field) *Reducer {
 	return r
 }
 
-// Exact returns the residue of a number that a [Decoder] found to be in range.
+// Exact returns the residue of a number that [Exact.Parse] found to be in range.
 func (r *Reducer) Exact(z *Exact) residue.Element {
 	var sum residue.Wide
 	for i, word := range z.Int.Bits() {

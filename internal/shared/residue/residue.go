@@ -21,8 +21,8 @@ type Field struct {
 	inverse uint64 // q⁻¹ mod 2⁶⁴
 }
 
-// NewField returns the field of a prime between 2⁶² and 2⁶³.
-func NewField(q uint64) Field {
+// newField returns the field of a prime between 2⁶² and 2⁶³.
+func newField(q uint64) Field {
 	inverse := q // right to 3 bits; each Newton step doubles that
 	for range 5 {
 		inverse *= 2 - q*inverse
@@ -43,7 +43,7 @@ func NewCoins(seed [32]byte, purpose string) *Coins {
 	for {
 		q := stream.Uint64()>>1 | 1<<62 | 1
 		if candidate.SetUint64(q).ProbablyPrime(0) { // never wrong below 2⁶⁴
-			return &Coins{NewField(q), stream}
+			return &Coins{newField(q), stream}
 		}
 	}
 }
