@@ -106,6 +106,6 @@ func choiceFlag(cmd *cobra.Command, target *string, name, help string, choices .
 			return word, nil
 		}
 		return "", fmt.Errorf("write one of %s", strings.Join(choices, ", "))
-	}}, name, help+": "+strings.Join(choices, ", "))
+	}}, name, help+" ("+strings.Join(choices, ", ")+")")
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
 }

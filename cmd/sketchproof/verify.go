@@ -55,6 +55,7 @@ Exit status:
   0 verified   1 rejected   2 bad usage or input   3 unanswered   4 refuted   5 bounded`,
 		Example: `  sketchproof verify ball cities.csv --columns longitude,latitude --plot ball.svg
   sketchproof verify kcenter -k 5 --exact cities.sketch --prover http://127.0.0.1:8080
+  sketchproof verify kcenter -k 3 --metric haversine cities.csv --columns latitude,longitude
   sketchproof verify count --box -10,30,35,60 cities.sketch --prover http://127.0.0.1:8080
   sketchproof verify product a.npy b.npy -o c.npy
 
@@ -82,14 +83,14 @@ Exit status:
 		q := &j.Question
 		flags.VarP(newCount(&q.K), "k", "k", "number of balls, slabs, eigenpairs or components")
 		flags.BoolVar(&q.Exact, "exact", false, "kcenter: prove the optimum")
-		choiceFlag(cmd, &q.Metric, "metric", "kcenter: the distance (haversine is km, on latitude, longitude)", "euclidean", "manhattan", "chebyshev", "haversine")
+		choiceFlag(cmd, &q.Metric, "metric", "kcenter: the distance", "euclidean", "manhattan", "chebyshev", "haversine")
 		choiceFlag(cmd, &q.Optimality, "optimality", "kcenter --exact, kslab: the argument", "tree", "gkr")
 		flags.Var(newDuration(&budget, 0), "budget", "how long the prover may search (default 30s)")
-		flags.Var(newNumbers(&q.Box), "box", "count: `lo1,hi1,lo2,hi2,…`")
-		flags.Var(newNumbers(&q.Ball), "ball", "count: centre and radius, `c1,…,cd,r`")
-		flags.Var(newNumbers(&q.Slab), "slab", "count: lo ≤ ⟨w, x⟩ ≤ hi, `w1,…,wd,lo,hi`")
-		flags.Var(newNumbers(&q.Polygon), "polygon", "count: corners, `x1,y1,x2,y2,…`")
-		flags.Var(newNumbers(&q.At), "at", "point: `x1,…,xd`")
+		flags.Var(newNumbers(&q.Box), "box", "count: lo1,hi1,lo2,hi2,…")
+		flags.Var(newNumbers(&q.Ball), "ball", "count: c1,…,cd,r: the centre, then the radius")
+		flags.Var(newNumbers(&q.Slab), "slab", "count: w1,…,wd,lo,hi: the points with lo ≤ ⟨w, x⟩ ≤ hi")
+		flags.Var(newNumbers(&q.Polygon), "polygon", "count: x1,y1,x2,y2,…: the corners, in order")
+		flags.Var(newNumbers(&q.At), "at", "point: x1,…,xd")
 		flags.Var(newCount(&j.Space), "space", "product: sums to keep; fewer make a longer proof")
 		flags.Var(newPositive(&q.Epsilon), "epsilon", "eigen, pca, a claimed product: the absolute tolerance")
 		choiceFlag(cmd, &q.Which, "which", "eigen: the values wanted", "largest", "smallest", "magnitude")

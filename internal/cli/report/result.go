@@ -88,7 +88,7 @@ func statement(r *verifier.Result, c Context) string {
 	case r.Optimal:
 		return sentence + ", and that is optimal"
 	case r.Lower > 0:
-		return fmt.Sprintf("%s, within a factor of %s of the optimum", sentence, roughlyAbove(r.Upper/r.Lower))
+		return fmt.Sprintf("%s, at most about %.3g times the optimum", sentence, r.Upper/r.Lower)
 	}
 	return sentence
 }

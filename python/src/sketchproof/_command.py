@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import warnings
@@ -13,6 +14,8 @@ from .errors import InputError, SketchproofError
 
 _PACKAGE = Path(__file__).resolve().parent
 _WARNING = "warning: "
+# The folder that a frame was written to means nothing to the user.
+_TEMPORARY = re.compile(r"\S*[\\/]sketchproof-\w{8}[\\/]")
 
 
 def _find(name: str, built_in: str) -> Path:
@@ -55,7 +58,7 @@ def run(
     )
     for line in finished.stderr.splitlines():
         if line.startswith(_WARNING):
-            warnings.warn(line.removeprefix(_WARNING), stacklevel=3)
+            warnings.warn(_TEMPORARY.sub("", line.removeprefix(_WARNING)), stacklevel=3)
     try:
         output: dict[str, Any] = json.loads(finished.stdout)
     except json.JSONDecodeError:
@@ -63,7 +66,7 @@ def run(
             f"sketchproof ended with status {finished.returncode}: {finished.stderr.strip()}"
         ) from None
     if "error" in output:
-        raise InputError(output["error"])
+        raise InputError(_TEMPORARY.sub("", output["error"]))
     return output
 
 
