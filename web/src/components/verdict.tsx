@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from "preact";
 import type { Answer, Question, Result, Verdict } from "../model";
 import { bound, bytes, counted, duration, inert, odds } from "./format";
 import { Icon } from "./icon";
-import { HEADLINES, measure, nextStep, sentence, summary } from "./wording";
+import { HEADLINES, hearsayOf, measure, nextStep, sentence, summary } from "./wording";
 
 const BRACKET_DIGITS = 12;
 
@@ -70,7 +70,7 @@ function Explanation({ question, result, unprovenAnswer }: Extract<Outcome, { st
           <b>Caught by the check</b> <code>{cause}</code>: {inert(reason ?? "")}
         </p>
       )}
-      {reason && verdict === "unanswered" && <Hearsay text={reason} />}
+      {reason && verdict === "unanswered" && <Hearsay text={hearsayOf(result)} />}
       {reason && verdict !== "rejected" && verdict !== "unanswered" && <p class="sp-reason">{reason}</p>}
       {next && <p class="sp-quiet">{next}</p>}
     </div>

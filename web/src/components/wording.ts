@@ -32,7 +32,11 @@ const SILENCES: Record<string, [what: string, next: string]> = {
   failed: ["The prover gave up.", "Ask again, or use another prover."],
 };
 
-const silence = (cause = "failed"): [string, string] => SILENCES[cause] ?? SILENCES.failed;
+export const silence = (cause = "failed"): [what: string, next: string] => SILENCES[cause] ?? SILENCES.failed;
+
+/** The foreign part of an unanswered result's reason. The rest repeats `silence` for the command line. */
+export const hearsayOf = ({ reason = "" }: Result): string =>
+  /\(it says: "(.*)"\)$/.exec(reason)?.[1].replaceAll('\\"', '"') ?? reason;
 
 /** What the bracket of a question is on. */
 export function measure(kind: QuestionKind): string {

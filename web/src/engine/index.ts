@@ -14,6 +14,7 @@ import {
   type MatrixOptions,
   type OnBytes,
   type Proof,
+  type Refilled,
   type Schema,
   type Session,
   type Sketched,
@@ -134,7 +135,7 @@ export class Engine {
     );
   }
 
-  refillFromProver(session: Session, link: Link): Promise<Bytes> {
+  refillFromProver(session: Session, link: Link): Promise<Refilled> {
     return hosting(link, (host) => this.#plain.call("refillFromProver", [session, host], link.signal));
   }
 
@@ -156,7 +157,9 @@ async function readParts(
   const siblings = new AbortController();
   const signal = AbortSignal.any(watch.signal ? [watch.signal, siblings.signal] : [siblings.signal]);
   const onBytes = proxy(byteCounter(watch));
-  const request = { ...input, sketch, parts, sampleRows: Math.floor(SAMPLE_ROWS / parts) };
+  // A sample of rows that have weights could show points that were deleted.
+  const sampleRows = input.weight ? 0 : Math.floor(SAMPLE_ROWS / parts);
+  const request = { ...input, sketch, parts, sampleRows };
   const read = await Promise.all(
     Array.from({ length: parts }, (_, part) =>
       pool.call("readPart", [{ ...request, part }, onBytes], signal),

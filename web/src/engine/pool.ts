@@ -61,7 +61,7 @@ export class Pool {
         signal.addEventListener("abort", abort);
         worker.onerror = () => reject(new Error("The verifier's worker failed. Reload the page."));
         const started = reused ? Promise.resolve() : remote.start(module);
-        started.then(() => remote.call(name, ...values)).then(resolve, reject);
+        started.then(() => remote.call(name, ...(values as [object?, unknown?]))).then(resolve, reject);
       });
       this.#idle.push({ worker, remote });
       return result as Awaited<ReturnType<Bindings[Name]>>;

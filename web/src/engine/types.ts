@@ -18,7 +18,7 @@ export interface DialectFlag {
   name: string;
   help: string;
   /** None means free text. */
-  values?: string[];
+  values: string[];
 }
 
 export interface Schema {
@@ -46,7 +46,7 @@ export interface SketchInfo {
 export interface Sketched {
   sketch: Bytes;
   notes: string[];
-  /** An even selection of the rows, row after row. */
+  /** A uniform sample of the rows, row after row. */
   sample: Float64Array;
 }
 
@@ -89,13 +89,19 @@ export interface Proof {
   result: Result;
   /** Present only if proven. */
   output?: Blob;
-  /** A product's proven entries, evenly thinned if they are too many to draw. */
+  /** A product's proven entries, unless they are too many to draw. */
   matrix?: { rows: number; columns: number; values: Float64Array };
+}
+
+/** The sketch has new tickets only if the verdict is verified. */
+export interface Refilled {
+  result: Result;
+  sketch: Bytes;
 }
 
 export type OnBytes = (count: number) => void;
 
-/** The functions of one worker. The errors that callers tell apart have these `name`s. */
+/** The functions of one worker. `onBytes` gets the size of each piece that is read. */
 export interface Bindings {
   dialectFlags(): Promise<DialectFlag[]>;
   preview(input: Input): Promise<Schema>;
@@ -110,9 +116,10 @@ export interface Bindings {
   keepTickets(request: { sketch: Bytes; tickets: string[] }): Promise<Bytes>;
   verify(request: Asking, host: Host): Promise<Proof>;
   refillFromFile(request: Input & { sketch: Bytes }, onBytes: OnBytes): Promise<Bytes>;
-  refillFromProver(request: Session, host: Host): Promise<Bytes>;
+  refillFromProver(request: Session, host: Host): Promise<Refilled>;
 }
 
+/** The `name`s of the errors that callers tell apart. */
 export type FailureName = "NeedsParquet" | "NotSplittable" | "NoTicket";
 
 export const failedWith = (error: unknown, name: FailureName): boolean =>

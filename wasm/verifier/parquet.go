@@ -1,0 +1,5 @@
+//go:build js && wasm && parquet
+
+package main
+
+import _ "github.com/sketchproof/sketchproof/internal/shared/table/parquet" // registers the format

@@ -1,0 +1,163 @@
+import assert from "node:assert/strict";
+import { readFile, rm } from "node:fs/promises";
+import { test } from "node:test";
+import { csv, GRID, SYMMETRIC, TWO_BLOCKS } from "../support/data.mjs";
+import { setStage } from "../support/stage.mjs";
+
+const stage = setStage();
+const grid = csv("x,y", GRID);
+const blocks = csv("x,y", TWO_BLOCKS);
+
+const QUESTIONS = [
+  { title: "Ball", content: grid, proven: /holds all 1,029 points has radius 13\./ },
+  { title: "Width", content: grid, proven: /has width 10\./ },
+  {
+    title: "k-center",
+    fields: { "Balls (k)": "2", "The exact optimum, not within 2×": true },
+    content: blocks,
+    proven: /2 balls can cover all 126 points is 5\./,
+  },
+  { title: "k-slab", content: blocks, proven: /2 slabs can hold all 126 points is 6\./ },
+  {
+    title: "Count",
+    fields: { Numbers: "0, 1, 0, 2" },
+    content: grid,
+    proven: /Exactly 15 of the 1,029 points/,
+  },
+  { title: "Point", fields: { Coordinates: "12, -5" }, content: grid, proven: /in the data exactly once/ },
+  // The variance of x is 50 · 1029/1028.
+  { title: "PCA", content: grid, proven: /the first with variance 50\.04864/ },
+  { title: "Eigenpairs", fields: { "Eigenpairs (k)": "2" }, content: SYMMETRIC, proven: /values \(7, 3\)/ },
+  { title: "Product", content: SYMMETRIC, proven: /3 × 3 product is right, exactly/ },
+];
+
+async function honestThenDishonest(visitor, { title, fields, proven }) {
+  await visitor.choose(title, fields);
+  const verdict = await visitor.verify();
+  assert.match(verdict, /^Verified/);
+  assert.match(verdict, proven);
+  await visitor.page.getByRole("application").waitFor();
+
+  await visitor.page.getByLabel("Make the prover cheat").check();
+  assert.match(await visitor.verify(), /^Rejected/);
+  await visitor.text("Caught by the check").waitFor();
+  const result = await visitor.result(stage.folder);
+  assert.equal(result.verdict, "rejected");
+  assert.equal(result.answer, undefined);
+}
+
+for (const question of QUESTIONS) {
+  test(`${question.title}: from file to verdict, honest and dishonest, and again with the file gone`, async (t) => {
+    const name = `${question.title}.${question.content === SYMMETRIC ? "mtx" : "csv"}`;
+    const file = await stage.folder.write(name, question.content);
+    const visitor = await stage.visit(t);
+    await visitor.open(file);
+    await visitor.sendCopy();
+    await honestThenDishonest(visitor, question);
+
+    await rm(file);
+    await visitor.reopen(name);
+    await honestThenDishonest(visitor, question);
+  });
+}
+
+test("every dishonest prover of a ball is rejected, and tickets never run out beside the file", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.button("US zip codes").click();
+  await visitor.page.getByLabel("Make the prover cheat").check();
+  const how = visitor.page.getByLabel("How it cheats");
+  const cheats = await how.locator("option").evaluateAll((options) => options.map((option) => option.value));
+  assert.ok(cheats.length >= 6, `only ${cheats}`);
+  for (const cheat of cheats) {
+    await how.selectOption(cheat);
+    assert.match(await visitor.verify(), /^Rejected/, cheat);
+  }
+  await visitor.text("The prover claimed").waitFor();
+  await visitor.text("The proof, round by round").click();
+  await visitor.page.getByRole("rowheader", { name: "Failed" }).waitFor();
+
+  await visitor.page.getByLabel("Make the prover cheat").uncheck();
+  for (let asked = 0; asked < 9; asked++) assert.match(await visitor.verify(), /^Verified.*172\.9467/);
+});
+
+test("every sample is two clicks from a verdict", async (t) => {
+  const visitor = await stage.visit(t);
+  const samples = await (await fetch(`${stage.demo.url}/samples/index.json`)).json();
+  for (const { title } of samples) {
+    await visitor.page.locator(".gallery").getByRole("button", { name: title }).click();
+    assert.match(await visitor.verify(), /^Verified/, title);
+    await visitor.button("Other data").click();
+  }
+});
+
+test("a claim is verified, bounded or refuted", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.open(await stage.folder.write("claims.csv", grid));
+  await visitor.sendCopy();
+  await visitor.claim({ center: [0, 0], radius: 13 });
+  assert.match(await visitor.verify(), /^Verified/);
+
+  await visitor.page.getByLabel("Claim, as JSON").fill('{"center": [0, 0], "radius": 20}');
+  assert.match(await visitor.verify(), /^Bounded.*between 1[23].* and 20/);
+
+  await visitor.chooseFile(
+    "Open a claim",
+    await stage.folder.write("claim.json", '{"center": [0, 0], "radius": 12.9}'),
+  );
+  await visitor.text("No verdict yet").waitFor();
+  assert.match(await visitor.verify(), /^Refuted.*\(-?12, -?5\)/);
+
+  await visitor.page.getByLabel("Claim, as JSON").fill("radius 13");
+  assert.match(await visitor.verify(), /^Not asked.*not JSON/);
+});
+
+test("a box drawn on the plot is counted", async (t) => {
+  const visitor = await stage.visit(t);
+  const { page } = visitor;
+  await visitor.open(await stage.folder.write("drawn.csv", grid));
+  await visitor.sendCopy();
+  await visitor.choose("Count");
+  await visitor.button("Draw the box on the plot").click();
+  await visitor.button("Stop drawing").waitFor();
+  const plot = page.getByRole("application");
+  await plot.hover({ position: { x: 300, y: 200 } });
+  await page.mouse.down();
+  await plot.hover({ position: { x: 500, y: 320 } });
+  await page.mouse.up();
+  await visitor.button("Draw the box on the plot").waitFor();
+
+  const [left, right, bottom, top] = (await page.getByLabel("Numbers").inputValue()).split(",").map(Number);
+  const inside = GRID.filter(([x, y]) => left <= x && x <= right && bottom <= y && y <= top).length;
+  assert.ok(inside > 0);
+  assert.match(await visitor.verify(), new RegExp(`Exactly ${inside} of`));
+});
+
+test("the product of two files is saved, and a wrong one is refuted", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.open(await stage.folder.write("left.csv", "1,2,3\n4,5,6\n"));
+  await visitor.choose("Product", { "Sketch space": "2" });
+  await visitor.chooseFile(
+    "Choose the second matrix",
+    await stage.folder.write("right.csv", "1,0\n0,1\n1,1\n"),
+  );
+  await visitor.text("3 × 2 matrix").waitFor();
+  assert.match(await visitor.verify(), /^Unanswered/);
+  await visitor.button("Upload both files and ask again").click();
+  await visitor.text("2 × 2 product is right").waitFor();
+  assert.equal(
+    await readFile(await visitor.save("Save left-product.csv", stage.folder), "utf8"),
+    "4,5\n10,11\n",
+  );
+
+  await visitor.text("Check a claim from elsewhere").click();
+  await visitor.chooseFile("Open a claim", await stage.folder.write("wrong.csv", "4,5\n10,12\n"));
+  assert.match(await visitor.verify(), /^Refuted.*row 2, column 2/);
+});
+
+test("the plot is exported as SVG and PNG", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.button("US airports").click();
+  await visitor.verify();
+  assert.match(await readFile(await visitor.save("SVG", stage.folder), "utf8"), /<svg/);
+  assert.equal((await readFile(await visitor.save("PNG", stage.folder))).toString("latin1", 1, 4), "PNG");
+});

@@ -1,0 +1,95 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { csv, GRID } from "../support/data.mjs";
+import { runCommand } from "../support/servers.mjs";
+import { setStage } from "../support/stage.mjs";
+import { Visitor } from "../support/visitor.mjs";
+
+const stage = setStage();
+const grid = csv("x,y", GRID);
+const PROVEN = /^Verified.*radius 13\./;
+
+function command(...args) {
+  const { status, stdout, stderr } = runCommand(stage.folder, ...args);
+  assert.equal(status, 0, stderr);
+  return stdout;
+}
+
+async function sketchByCommand(name, tickets) {
+  await stage.folder.write(`${name}.csv`, grid);
+  assert.ok((await fetch(`${stage.demo.url}/v1/datasets/${name}.csv`, { method: "PUT", body: grid })).ok);
+  command("sketch", `${name}.csv`, "-o", `${name}.sketch`, "--tickets", String(tickets));
+  return `${stage.folder.path}/${name}.sketch`;
+}
+
+test("the command opens the page's sketch, whose tickets leave the page", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.open(await stage.folder.write("saved.csv", grid));
+  await visitor.sendCopy();
+  await visitor.verify();
+  const sketch = await visitor.save("Save the sketch", stage.folder);
+  assert.equal(await visitor.ticketsLeft(), 0);
+
+  const result = JSON.parse(command("verify", "ball", sketch, "--prover", stage.demo.url, "--json"));
+  assert.deepEqual([result.verdict, result.points, result.tickets_left], ["verified", GRID.length, 6]);
+
+  await visitor.open(sketch);
+  assert.equal(await visitor.ticketsLeft(), 6);
+  assert.match(await visitor.verify(), PROVEN);
+});
+
+test("the page opens the command's sketch, and an old copy brings no ticket back", async (t) => {
+  const sketch = await sketchByCommand("old", 1);
+  const visitor = await stage.visit(t);
+  await visitor.open(sketch);
+  assert.match(await visitor.verify(), PROVEN);
+  await visitor.page.reload();
+  await visitor.open(sketch);
+  assert.match(await visitor.verify(), /^Not asked.*no ticket left/);
+
+  await visitor.chooseFile(
+    "Refill from the file",
+    await stage.folder.write("other.csv", csv("x,y", GRID.slice(1))),
+  );
+  await visitor.text("not the data that was sketched").waitFor();
+  await visitor.chooseFile("Refill from the file", `${stage.folder.path}/old.csv`);
+  assert.match(await visitor.verify(), PROVEN);
+
+  await visitor.button("Refill from the prover").click();
+  assert.match(await visitor.verify(), PROVEN);
+});
+
+test("two tabs never spend the same ticket", async (t) => {
+  const first = await stage.visit(t);
+  await first.open(await sketchByCommand("shared", 3));
+  const second = new Visitor(await first.page.context().newPage());
+  await second.page.goto(stage.demo.url);
+  await second.reopen("shared.sketch");
+
+  const race = () => Promise.all([first.verify(), second.verify()]);
+  const verdicts = [...(await race()), ...(await race())];
+  assert.equal(verdicts.filter((verdict) => PROVEN.test(verdict)).length, 3);
+  assert.equal(verdicts.filter((verdict) => /no ticket left/.test(verdict)).length, 1);
+  assert.deepEqual(second.errors, []);
+});
+
+test("storage from a later version is left alone", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.page.evaluate(
+    () =>
+      new Promise((resolve) => {
+        indexedDB.open("sketchproof", 1000).onsuccess = resolve;
+      }),
+  );
+  await visitor.open(await stage.folder.write("later.csv", grid));
+  assert.match(await visitor.verify(), /^Not asked.*newer Sketchproof/);
+});
+
+test("a stored sketch is deleted only after a second press", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.open(await stage.folder.write("deleted.csv", grid));
+  await visitor.page.goBack();
+  await visitor.button("Delete").click();
+  await visitor.button("Delete for good?").click();
+  await visitor.page.locator(".stored").waitFor({ state: "detached" });
+});

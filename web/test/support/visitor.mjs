@@ -1,0 +1,113 @@
+import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+
+const PATIENCE_MS = 120_000;
+const SETTLED = '.sp-verdict:not([data-verdict="waiting"], [data-verdict="working"])';
+
+/** Uses the page as a person would, and notes its console errors. */
+export class Visitor {
+  errors = [];
+
+  constructor(page) {
+    this.page = page;
+    page.setDefaultTimeout(PATIENCE_MS);
+    page.on("console", (message) => message.type() === "error" && this.errors.push(message.text()));
+    page.on("pageerror", (error) => this.errors.push(error.message));
+  }
+
+  /** A visitor with empty storage. The test fails if it leaves a console error behind. */
+  static async arrive(t, browser, url, { prepare, ...options } = {}) {
+    const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, ...options });
+    const visitor = new Visitor(await context.newPage());
+    t.after(async () => {
+      await context.close();
+      assert.deepEqual(visitor.errors, []);
+    });
+    await prepare?.(visitor.page);
+    await visitor.page.goto(url);
+    return visitor;
+  }
+
+  button(name) {
+    return this.page.getByRole("button", { name });
+  }
+
+  text(text) {
+    return this.page.getByText(text).first();
+  }
+
+  /** Gives the page a file, and waits for its sketch or for the reason why there is none. */
+  async open(file) {
+    const before = await this.page.locator(".workbench").elementHandles();
+    await this.page.locator("input[type=file]").first().setInputFiles(file);
+    await before[0]?.waitForElementState("hidden");
+    await this.page.locator(".sizes, [role=alert]").first().waitFor();
+  }
+
+  async chooseFile(button, file) {
+    const [chooser] = await Promise.all([this.page.waitForEvent("filechooser"), this.button(button).click()]);
+    await chooser.setFiles(file);
+  }
+
+  async sendCopy() {
+    await this.button("Send the prover a copy").click();
+    await this.page.locator("option", { hasText: "None yet" }).waitFor({ state: "detached" });
+  }
+
+  async connect(address, token = "") {
+    await this.page.getByLabel("Address").fill(address);
+    await this.page.getByLabel("Token").fill(token);
+    await this.button("Connect").click();
+  }
+
+  /** Picks a question, and sets its fields by their labels. */
+  async choose(title, fields = {}) {
+    await this.page.getByRole("radio", { name: title, exact: true }).check();
+    for (const [label, value] of Object.entries(fields)) {
+      const field = this.page.getByLabel(label, { exact: true });
+      if (value === true) await field.check();
+      else if (await field.evaluate((element) => element.tagName === "SELECT"))
+        await field.selectOption(value);
+      else await field.fill(value);
+    }
+  }
+
+  async claim(answer) {
+    await this.text("Check a claim from elsewhere").click();
+    await this.page.getByLabel("Claim, as JSON").fill(JSON.stringify(answer));
+  }
+
+  async verdict() {
+    await this.page.locator(SETTLED).waitFor();
+    return this.page.getByRole("status").textContent();
+  }
+
+  async verify() {
+    await this.button("Verify").click();
+    return this.verdict();
+  }
+
+  async ticketsLeft() {
+    return Number.parseInt(await this.page.locator(".tickets").first().textContent(), 10);
+  }
+
+  /** Presses a button that saves a file, and returns the file's path in the folder. */
+  async save(button, folder) {
+    const [download] = await Promise.all([this.page.waitForEvent("download"), this.button(button).click()]);
+    const path = join(folder.path, download.suggestedFilename());
+    await download.saveAs(path);
+    return path;
+  }
+
+  async result(folder) {
+    return JSON.parse(await readFile(await this.save("Save the result as JSON", folder), "utf8"));
+  }
+
+  /** Reloads the page, which drops the file, and opens the stored sketch. */
+  async reopen(name) {
+    await this.page.reload();
+    await this.page.locator(".stored").getByRole("button", { name }).first().click();
+    await this.text("without the file").waitFor();
+  }
+}
