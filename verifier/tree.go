@@ -32,6 +32,8 @@ func planSearch(r request, kind string, params func(*protocol.Channel), read fun
 		result := bracketed(p.lower, p.upper, p.answer, p.witnesses)
 		if result.Verdict == Bounded {
 			result.Reason += ": " + s.wayToNarrow()
+		} else if !bound.Tight(p.lower, p.upper, nil) {
+			result.Reason = fmt.Sprintf("optimal only to within %.2g, which is the rounding of the data's largest coordinate", bound.Resolution(p.witnesses))
 		}
 		return result, nil
 	}}, err

@@ -122,6 +122,24 @@ func TestSearchesOfHardCases(t *testing.T) {
 	}
 }
 
+func TestAnOptimumThatIsLostInRoundingSaysSo(t *testing.T) {
+	result := provertest.FromPoints(t, [][]float64{{-1e20, 0}, {1e20, 0}, {0, 1}}, nil).Ask(t, askWidth, nil)
+	if wantOptimum(t, result, 1); !strings.Contains(result.Reason, "rounding") {
+		t.Errorf("bracket %+v with the reason %q", result.Bracket, result.Reason)
+	}
+}
+
+// Every corner of a regular polygon is a witness, and one slab is one long path of cases.
+func TestWidthOfARegularPolygon(t *testing.T) {
+	const corners = 3000
+	var points [][]float64
+	for i := range corners {
+		sin, cos := math.Sincos(2 * math.Pi * float64(i) / corners)
+		points = append(points, []float64{cos, sin})
+	}
+	wantOptimum(t, provertest.FromPoints(t, points, nil).Ask(t, askSlabs(1), nil), 2*math.Cos(math.Pi/corners))
+}
+
 func TestSearchesOfAwkwardValues(t *testing.T) {
 	for seed := range uint64(40) {
 		rng := rand.New(rand.NewPCG(seed, 3))

@@ -106,13 +106,17 @@ func (c *clustering) run(ctx context.Context) {
 	}
 }
 
+// crowded reports that the working set must stop growing: a search holds memory
+// for each member at each depth.
+func (c *clustering) crowded() bool { return len(c.working.rows) >= 1<<12 }
+
 func (c *clustering) goal() float64 { return c.upper*(1-caseTolerance) - c.noise }
 
 func (c *clustering) closed() bool { return c.lower >= c.goal() || c.upper <= c.negligible }
 
 func (c *clustering) probe(ctx context.Context, limit float64, effort int) outcome {
 	s := newCaseSearch(c, limit, effort)
-	tree, result := s.search(ctx)
+	tree, _, result := s.visit(ctx)
 	switch result {
 	case beaten:
 		if c.improve(ctx, s.forms()); c.upper >= limit { // only rounding made it look beaten
@@ -135,7 +139,7 @@ func (c *clustering) improve(ctx context.Context, forms []form) {
 		if reach < c.upper {
 			c.forms, c.upper = forms, reach
 		}
-		if ctx.Err() != nil || c.working.full() || c.closed() {
+		if ctx.Err() != nil || c.crowded() || c.closed() {
 			return
 		}
 		known := len(c.working.rows)

@@ -53,8 +53,9 @@ type cluster struct {
 	extended []*cluster // by member
 }
 
-// maxRemembered bounds the extensions that outlive the case that needed them.
-const maxRemembered = 1 << 21
+// maxRemembered bounds, in bytes and roughly, the extensions that outlive the
+// case that needed them.
+const maxRemembered = 64 << 20
 
 // A caseSearch decides whether k forms below a limit cover the data. It places
 // members in clusters depth first. When the forms hold every member, the point
@@ -74,11 +75,6 @@ type caseSearch struct {
 
 func newCaseSearch(c *clustering, limit float64, effort int) *caseSearch {
 	return &caseSearch{clustering: c, limit: limit, empty: &cluster{}, depthOf: make(map[int]int), deadline: c.family.effort() + effort}
-}
-
-func (s *caseSearch) search(ctx context.Context) (*caseNode, outcome) {
-	tree, _, result := s.visit(ctx)
-	return tree, result
 }
 
 func (s *caseSearch) forms() []form {
@@ -217,7 +213,7 @@ func (s *caseSearch) uncovered() (members []int, result outcome) {
 	switch _, known := s.working.memberAt[worst]; {
 	case reach < s.limit || known:
 		return nil, beaten
-	case s.working.full():
+	case s.crowded():
 		return nil, tooLong
 	}
 	return []int{s.working.admit(worst)}, refuted
@@ -227,7 +223,7 @@ func (s *caseSearch) uncovered() (members []int, result outcome) {
 func (s *caseSearch) extend(ctx context.Context, c *cluster, member int) *cluster {
 	if missing := len(s.working.rows) - len(c.extended); member >= len(c.extended) {
 		c.extended = append(c.extended, make([]*cluster, missing)...)
-		s.remembered += missing
+		s.remembered += 8 * missing
 	}
 	if c.extended[member] != nil {
 		return c.extended[member]
@@ -242,6 +238,10 @@ func (s *caseSearch) extend(ctx context.Context, c *cluster, member int) *cluste
 	next := &cluster{parent: c, members: append(slices.Clip(c.members), member)}
 	if next.form, next.leaf = s.family.extend(ctx, next.members, c.form, s.limit); next.form == nil && next.leaf == nil {
 		return nil
+	}
+	s.remembered += 200 + 8*(len(next.members)+s.working.original.Dim)
+	if next.leaf != nil {
+		s.remembered += 8 * next.leaf.work
 	}
 	c.extended[member] = next
 	return next

@@ -3,6 +3,7 @@ package solve
 import (
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,7 +22,7 @@ type CenterSolution struct {
 
 // ExactKCenter returns the at most k Euclidean balls of least radius, for k ≥ 1,
 // and an argument for [bound.KCenter]. If the budget or the protocol's limits
-// run out, it returns the best bracket so far.
+// run out, it returns the best bracket so far, which starts at a factor of 2.
 func ExactKCenter(ctx context.Context, points shape.Points, k int, budget time.Duration) (CenterSolution, error) {
 	if points.Len() == 0 {
 		return CenterSolution{}, errNoPoints
@@ -29,10 +30,14 @@ func ExactKCenter(ctx context.Context, points shape.Points, k int, budget time.D
 	searching, cancel := context.WithTimeout(ctx, budget)
 	defer cancel()
 	w := newWorkingSet(points)
-	balls := &ballFamily{working: w}
-	c := &clustering{working: w, family: balls, k: k, upper: math.Inf(1)}
-	c.improve(searching, balls.farthestFirst(searching, k))
-	c.run(searching)
+	c := &clustering{working: w, family: &ballFamily{working: w}, k: k}
+	if err := c.startFarthestFirst(ctx); err != nil {
+		return CenterSolution{}, err
+	}
+	if searching.Err() == nil {
+		c.improve(searching, c.forms)
+		c.run(searching)
+	}
 
 	var centers [][]float64
 	for _, ball := range c.forms {
@@ -46,6 +51,47 @@ func ExactKCenter(ctx context.Context, points shape.Points, k int, budget time.D
 		return bound.KCenter(witnesses, k, 0, steps)
 	})
 	return CenterSolution{Centers: centers, Radius: coverage.Radius, Argument: argument}, err
+}
+
+// startFarthestFirst takes the bracket of [Gonzalez], whose k+1 separated points
+// make a case tree with one path: each must open a cluster, and the last cannot.
+func (c *clustering) startFarthestFirst(ctx context.Context) error {
+	dim := c.working.original.Dim
+	centers, coverage, err := Gonzalez(ctx, c.working.data.points, shape.Euclidean, c.k)
+	if err != nil {
+		return err
+	}
+	var separated []int
+	for _, index := range centers {
+		separated = append(separated, c.working.admit(index))
+		c.forms = append(c.forms, &ballForm{anchor: c.working.data.points.At(index), offset: make([]float64, dim)})
+	}
+	if c.upper = coverage.Radius; c.upper == 0 {
+		return nil
+	}
+	var tree *caseNode
+	for i, member := range slices.Backward(append(separated, c.working.admit(coverage.Farthest))) {
+		node := newCaseNode(dim, bound.Step{Kind: bound.BranchStep, Witness: member})
+		for _, other := range separated[:i] {
+			node.children = append(node.children, farApart(dim, other, member))
+		}
+		if tree != nil {
+			node.children = append(node.children, tree)
+		}
+		for _, child := range node.children {
+			node.work += child.work
+		}
+		tree = node
+	}
+	if tree.work <= bound.MaxWork {
+		c.tree, c.lower = tree, c.upper/2
+	}
+	return nil
+}
+
+// farApart is the leaf that rests on the distance between two members.
+func farApart(dim, a, b int) *caseNode {
+	return newCaseNode(dim, bound.Step{Kind: bound.BallStep, Members: []int{a, b}, Weights: []float64{1, 1}})
 }
 
 // A ballForm is centred at anchor + offset. The anchor is one of its points, so
@@ -92,23 +138,12 @@ type ballFamily struct {
 
 func (f *ballFamily) effort() int { return f.ticks }
 
-// farthestFirst centres balls on points, each the farthest from those before.
-func (f *ballFamily) farthestFirst(ctx context.Context, k int) (forms []form) {
-	for index, reach := 0, math.Inf(1); reach > 0; index, reach = f.working.data.highest(covering(forms)) {
-		forms = append(forms, f.smallest(ctx, []int{f.working.admit(index)}, nil))
-		if len(forms) == k || ctx.Err() != nil {
-			break
-		}
-	}
-	return forms
-}
-
 func (f *ballFamily) extend(ctx context.Context, members []int, _ form, limit float64) (form, *caseNode) {
 	rows, dim := f.working.rows, f.working.original.Dim
 	last := members[len(members)-1]
 	for _, member := range members[:len(members)-1] {
 		if squaredGap(rows[member], rows[last]) >= 4*limit*limit {
-			return nil, newCaseNode(dim, bound.Step{Kind: bound.BallStep, Members: []int{member, last}, Weights: []float64{1, 1}})
+			return nil, farApart(dim, member, last)
 		}
 	}
 	ball, support := f.enclose(ctx, members)

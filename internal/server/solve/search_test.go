@@ -171,7 +171,9 @@ func TestSearchesThatCannotFinishGiveABracket(t *testing.T) {
 	}{{"kslab", 64, 1}, {"kslab", 64, 3}, {"kslab", 300, 2}, {"kslab", 14, 1}, {"kslab", 8, 4}, {"kslab", 2, 20}, {"kcenter", 2, 64}, {"kcenter", 64, 10}} {
 		for _, budget := range []time.Duration{0, 100 * time.Millisecond} {
 			got := searchAndCheck(t, uniformPoints(1000, c.dim), c.question, c.k, budget)
-			if got.tight || got.lower > got.upper || c.question == "kslab" && got.upper > 1.001/float64(c.k) {
+			// Even no time at all buys parallel layers of the cube, or a factor of 2.
+			poor := map[string]bool{"kslab": got.upper > 1.001/float64(c.k), "kcenter": got.upper > 2.001*got.lower}
+			if got.tight || got.lower > got.upper || poor[c.question] {
 				t.Errorf("%+v with a budget of %v: got %+v", c, budget, got)
 			}
 		}

@@ -16,6 +16,8 @@ const (
 	progress = 1e-13
 	// maxDescentDim caps the linear programs, whose pivots cost dim³.
 	maxDescentDim = 200
+	// manyMembers is where a scan of them costs more than a query of the data.
+	manyMembers = 2048
 )
 
 // A caliper measures a set of members along directions, and remembers the
@@ -59,8 +61,12 @@ func (c *caliper) finished() bool { return c.width <= c.negligible() || c.settle
 func (c *caliper) measure(u []float64) (high, low int) {
 	along := height{c.working.rows[c.members[0]], u}
 	high, low = c.members[0], c.members[0]
+	members := c.members[1:]
+	if c.wholeData && len(members) > manyMembers {
+		members = nil
+	}
 	var top, bottom float64
-	for _, member := range c.members[1:] {
+	for _, member := range members {
 		if h := along.at(c.working.rows[member]); h > top {
 			high, top = member, h
 		} else if h < bottom {

@@ -64,7 +64,9 @@ func (s *coneSearch) run(ctx context.Context, c *caliper, maxWork int) (closed b
 	splitWork := bound.Step{Kind: bound.SplitStep}.Work(s.dim) + leafWork
 	stopped := func(more int) bool {
 		s.work += more
-		return c.finished() || s.work > maxWork || ctx.Err() != nil || c.wholeData && c.working.full()
+		// Each pivot of the next two games may bring two members.
+		crowded := len(c.members)+4*(s.game.maxPivots()+1) >= bound.MaxWitnesses
+		return c.finished() || s.work > maxWork || crowded || ctx.Err() != nil
 	}
 	for range bound.Orthants(s.dim) {
 		if stopped(leafWork) {

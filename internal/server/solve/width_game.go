@@ -58,10 +58,13 @@ func newConeGame(dim int) *coneGame {
 	return g
 }
 
+// maxPivots ends any cycle that degeneracy or rounding makes.
+func (g *coneGame) maxPivots() int { return 50 + 30*g.dim }
+
 // solve plays the game on unit corners, and stops early once its value is enough.
 func (g *coneGame) solve(ctx context.Context, c *caliper, corners []float64, enough float64) {
 	g.start(c, corners)
-	for pivot := 0; pivot < 50+30*g.dim && g.value < enough && !c.finished(); pivot++ {
+	for pivot := 0; pivot < g.maxPivots() && g.value < enough && !c.finished(); pivot++ {
 		if pivot%32 == 31 && ctx.Err() != nil || !g.factors.factor(g.basis) {
 			break
 		}

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
@@ -44,9 +43,6 @@ func (w *workingSet) admit(index int) int {
 	}
 	return member
 }
-
-// full reports that more members might not all fit in an argument.
-func (w *workingSet) full() bool { return len(w.rows) >= bound.MaxWitnesses-4 }
 
 // A gauge scores points.
 type gauge interface {

@@ -6,15 +6,15 @@ import (
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
-// KCenter checks a case tree. It returns a radius, at least claimed, that the
-// largest of any k balls reaches if together they hold the witnesses.
+// KCenter checks a case tree for k ≥ 1. It returns a radius, at least claimed,
+// that the largest of any k balls reaches if together they hold the witnesses.
 func KCenter(witnesses [][]float64, k int, claimed float64, steps Steps) (lower float64, err error) {
 	c := newChecker(witnesses, claimed, steps)
 	return c.run(func() error { return c.caseTree(k, c.ballLeaf) })
 }
 
-// KSlab checks a case tree. It returns a width, at least claimed, that the
-// widest of any k slabs reaches if together they hold the witnesses.
+// KSlab checks a case tree for k ≥ 1. It returns a width, at least claimed,
+// that the widest of any k slabs reaches if together they hold the witnesses.
 func KSlab(witnesses [][]float64, k int, claimed float64, steps Steps) (lower float64, err error) {
 	c := newChecker(witnesses, claimed, steps)
 	return c.run(func() error { return c.caseTree(k, c.directions) })
@@ -79,31 +79,46 @@ func (c *checker) advance() (err error) {
 // caseTree checks that in every partition of the witnesses into at most k
 // clusters, leaf finds one too large. Clusters are numbered in the order in
 // which a path opens them, so each partition follows exactly one path.
+//
+// It does not recurse, because a browser's stack is smaller than a path may be.
 func (c *checker) caseTree(k int, leaf func() error) error {
-	var visit func(open, last int) error
-	visit = func(open, last int) error {
-		switch {
-		case c.step.Kind == 0:
+	type branch struct{ witness, open int } // open counts the clusters above it
+	var path []branch
+	open := 0
+	for c.cluster = noCluster; ; {
+		switch c.step.Kind {
+		case 0:
 			return protocol.Reject("case-missing", "the case tree leaves out a way to cluster the witnesses")
-		case c.step.Kind != BranchStep:
-			c.cluster = last
-			return leaf()
+		case BranchStep:
+			if c.clusterOf[c.step.Witness] != 0 {
+				return protocol.Reject("case-repeat", "the case tree places a witness twice")
+			}
+			path = append(path, branch{c.step.Witness, open})
+			if err := c.advance(); err != nil {
+				return err
+			}
+		default:
+			if err := leaf(); err != nil {
+				return err
+			}
 		}
-		witness := c.step.Witness
-		if c.clusterOf[witness] != 0 {
-			return protocol.Reject("case-repeat", "the case tree places a witness twice")
+		// The next case moves the deepest witness that has a cluster left to try.
+		for ; len(path) > 0; path = path[:len(path)-1] {
+			last := path[len(path)-1]
+			if c.cluster = c.clusterOf[last.witness] + 1; c.cluster <= min(last.open+1, k) {
+				c.clusterOf[last.witness], open = c.cluster, max(last.open, c.cluster)
+				break
+			}
+			c.clusterOf[last.witness] = 0
 		}
-		err := c.advance()
-		for cluster := 1; cluster <= min(open+1, k) && err == nil; cluster++ {
-			c.clusterOf[witness] = cluster
-			err = visit(max(open, cluster), cluster)
+		if len(path) == 0 {
+			return nil
 		}
-		c.clusterOf[witness] = 0
-		return err
 	}
-	const noCluster = -1
-	return visit(0, noCluster)
 }
+
+// noCluster has no members: it is what a leaf at the root of a case tree speaks of.
+const noCluster = -1
 
 // member returns a witness that the current case puts in the leaf's cluster.
 func (c *checker) member(witness int) ([]float64, error) {

@@ -11,7 +11,7 @@ const (
 	// MaxClusters is the largest k of a case tree.
 	MaxClusters = 64
 	// MaxWitnesses also bounds a case tree's depth: no path places a witness twice.
-	MaxWitnesses = 1 << 13
+	MaxWitnesses = 1 << 16
 	// MaxConeDim is the most dimensions in which the orthants can be listed.
 	MaxConeDim = 14
 	// MaxConeDepth bounds the splits above a cone, and so the bits of its corners.
@@ -52,7 +52,7 @@ func (s Step) Work(dim int) int {
 	const overhead = 16
 	switch s.Kind {
 	case BallStep:
-		return overhead + 4*dim*len(s.Members)
+		return overhead + 8*dim*len(s.Members)
 	case ConeStep:
 		return overhead + dim*(dim+len(s.Pairs))
 	default:
