@@ -140,7 +140,8 @@ func openBinary(in *input, s *settings, open func(*input, *settings) (Typed, err
 		return nil, asProblem(err, nil, 0)
 	}
 	c := &contents{fields: file.Fields(), rows: file.Rows()}
-	if ply, ok := file.(*plyFile); ok && len(s.Columns) == 0 {
+	ply, isPLY := file.(*plyFile)
+	if isPLY && len(s.Columns) == 0 {
 		c.notes = ply.notes()
 	}
 	// The preview must not use up the stream, so it reads the head on its own.
@@ -148,7 +149,12 @@ func openBinary(in *input, s *settings, open func(*input, *settings) (Typed, err
 	if again, err := open(head, s); err == nil {
 		c.preview = previewTyped(again)
 	}
-	c.read = func(ctx context.Context, j *job) ([]string, error) { return nil, readTyped(ctx, file, j) }
+	c.read = func(ctx context.Context, j *job) ([]string, error) {
+		if err := readTyped(ctx, file, j); err != nil || !isPLY || !ply.cutShort {
+			return nil, err
+		}
+		return []string{cutShortNote}, nil
+	}
 	return c, nil
 }
 

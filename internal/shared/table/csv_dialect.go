@@ -95,12 +95,12 @@ type markVotes struct {
 
 type doubtfulCell struct {
 	text   []byte
-	row    *sampleRow
 	column string
 }
 
-func (v *markVotes) unsettled(delimiter byte) bool {
-	return v.point+v.comma == 0 && (delimiter == ';' || v.withComma.row != nil)
+// needsMore reports whether a longer head might settle a mark that matters.
+func (v *markVotes) needsMore(delimiter byte) bool {
+	return v.point+v.comma == 0 && (delimiter == ';' || v.withComma.text != nil)
 }
 
 func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
@@ -115,6 +115,7 @@ func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
 			asComma, commaKind := m.parse(cell, ',')
 			doubt := &v.withPoint
 			switch {
+			case commaKind == number.Text && pointKind == number.Text:
 			case commaKind == number.Text:
 				v.point++
 			case pointKind == number.Text:
@@ -124,8 +125,8 @@ func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
 				doubt = &v.withComma
 				fallthrough
 			default:
-				if doubt.row == nil {
-					*doubt = doubtfulCell{cell, r, describeColumn(fields, column)}
+				if doubt.text == nil {
+					*doubt = doubtfulCell{cell, describeColumn(fields, column)}
 				}
 			}
 		}
@@ -133,37 +134,43 @@ func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
 	return v
 }
 
-// settleDecimal sets the decimal mark, unless the user did.
-func (m *sample) settleDecimal(v *markVotes) (notes []string, fault *problem) {
-	if m.decimal != 0 {
-		return nil, nil
+// settleDecimal sets the decimal mark from the votes, unless the user chose it.
+func (d *delimited) settleDecimal(v *markVotes) (notes []string) {
+	if d.decimal = d.mark; d.mark != 0 {
+		return nil
 	}
-	m.decimal = '.'
-	grouped, other := v.withComma, "comma"
+	d.decimal, d.unsettled = '.', v.point+v.comma == 0
+	doubtful, other := v.withComma, "comma"
 	switch {
 	case v.comma > v.point:
-		m.decimal = ','
-		grouped, other = v.withPoint, "point"
-	case v.point > 0:
-	case v.withComma.row != nil:
-		return nil, m.errDoubtful(v.withComma)
-	case v.withPoint.row != nil && m.separator == ';':
-		// Semicolons are the delimiter of the countries that write 1.234 for 1234.
-		return nil, m.errDoubtful(v.withPoint)
-	case v.withPoint.row != nil && m.separator != ',':
-		grouped = v.withPoint
+		d.decimal = ','
+		doubtful, other = v.withPoint, "point"
+	case d.unsettled && (d.separator == ',' || d.separator == ';'):
+		return nil // nothing is assumed: checkDoubt refuses
+	case d.unsettled:
+		doubtful = v.withPoint
 	}
-	if grouped.row != nil {
-		value, _ := m.parse(grouped.text, m.decimal)
-		notes = append(notes, fmt.Sprintf("read %s in %s as %v; --decimal %s reads it otherwise", quote(grouped.text), grouped.column, value, other))
+	if doubtful.text == nil {
+		return nil
 	}
-	return notes, nil
+	value, _ := d.parse(doubtful.text, d.decimal)
+	return []string{fmt.Sprintf("read %s in %s as %v; --decimal %s reads it otherwise", quote(doubtful.text), doubtful.column, value, other)}
 }
 
-func (m *sample) errDoubtful(cell doubtfulCell) *problem {
-	asPoint, _ := m.parse(cell.text, '.')
-	asComma, _ := m.parse(cell.text, ',')
-	fault := problemf("%s is ambiguous; give --decimal point to read it as %v, or --decimal comma to read it as %v", quote(cell.text), asPoint, asComma)
-	fault.column = cell.column
-	return fault.atLine(m.lineOf(cell.row))
+// doubtsPoints reports whether 1.234 is as doubtful as 1,234. Semicolons are
+// the delimiter of the countries that write it for 1234.
+func (d *delimited) doubtsPoints() bool { return d.unsettled && d.separator == ';' }
+
+// checkDoubt refuses a cell that the two marks read differently, when the head
+// of the file did not show which it uses.
+func (d *delimited) checkDoubt(cell []byte) *problem {
+	if !d.unsettled || bytes.IndexByte(cell, ',') < 0 && !d.doubtsPoints() {
+		return nil
+	}
+	asPoint, pointKind := d.parse(cell, '.')
+	asComma, commaKind := d.parse(cell, ',')
+	if pointKind != number.Finite || commaKind != number.Finite || asPoint == asComma {
+		return nil
+	}
+	return problemf("%s is ambiguous; give --decimal point to read it as %v, or --decimal comma to read it as %v", quote(cell), asPoint, asComma)
 }

@@ -219,9 +219,9 @@ func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, 
 	switch {
 	case hasText && (len(labels.values) == 0 || labels.years || labels.run):
 		return true, nil
-	case hasText:
+	case hasText && !f.wantsUnnamedColumns():
 		return false, problemf("this row has both text and numbers above numeric columns; give --header yes if it holds the column names, or correct it").atLine(f.lineOf(r))
-	case len(labels.values) == 0 || len(body) == 0 || f.wantsUnnamedColumns():
+	case len(labels.values) == 0 || len(body) == 0:
 		return false, nil
 	case len(r.cells[0]) == 0 && labels.countsFromZero() && len(labels.values) == len(r.cells)-1 &&
 		!slices.ContainsFunc(body, func(b sampleRow) bool { return !isCount(b.cells[0]) }) && (labels.run || len(body) > 2):
@@ -231,10 +231,12 @@ func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, 
 	const enoughRows = 5
 	second := f.labels(&body[0])
 	numbered := labels.countsFromZero() || labels.run && labels.values[0] == 1 && len(labels.values) > 2
-	switch unlike := f.mostlyFractions(body); {
-	case numbered && unlike && len(body) >= enoughRows, labels.years && labels.rising && len(labels.values) > 1 && second.noYears():
+	unlike := f.mostlyFractions(body)
+	likelyNames := numbered && unlike && len(body) >= enoughRows || labels.years && labels.rising && len(labels.values) > 1 && second.noYears()
+	switch {
+	case likelyNames && !f.wantsUnnamedColumns():
 		return false, problemf("the first row is all numbers, but they look like column names; give --header yes or --header no").atLine(f.lineOf(r))
-	case numbered && (unlike || len(labels.values) > 2) && !second.run,
+	case likelyNames, numbered && (unlike || len(labels.values) > 2) && !second.run,
 		labels.rising && !second.rising && len(labels.values) >= enoughRows,
 		labels.years && second.noYears(), slices.Contains(r.kinds, number.Text):
 		h.notes = append(h.notes, "read the first row as data; if it holds column names, give --header yes")
@@ -267,8 +269,8 @@ func (l labels) noYears() bool { return !slices.ContainsFunc(l.values, isYear) }
 
 func (f *headingFinder) labels(r *sampleRow) labels {
 	l := labels{whole: true, years: true, rising: true, run: true}
-	for _, i := range f.numeric {
-		if i >= len(r.cells) || r.kinds[i] != number.Finite && r.kinds[i] != number.BigInteger {
+	for i, kind := range r.kinds {
+		if kind != number.Finite && kind != number.BigInteger {
 			continue
 		}
 		v, _ := f.parseEither(r.cells[i])

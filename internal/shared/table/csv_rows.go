@@ -14,6 +14,7 @@ type delimited struct {
 	in *input
 	splitter
 	decimal     byte
+	unsettled   bool // the head of the file did not show the decimal mark
 	linesBefore int64
 	// headingLines is how many lines come before the first that is plainly data.
 	headingLines int64
@@ -63,10 +64,15 @@ type rowParser struct {
 	out     *sink
 	stops   [256]bool // the bytes that end an unquoted cell
 	scratch record
+	// plainMark is the decimal mark that plainRows accepts.
+	plainMark byte
 }
 
 func newRowParser(d *delimited, out *sink) *rowParser {
-	p := &rowParser{delimited: d, out: out}
+	p := &rowParser{delimited: d, out: out, plainMark: d.decimal}
+	if d.decimal == d.separator || d.doubtsPoints() {
+		p.plainMark = '0' // never met after the digits, so fractions go to anyRow
+	}
 	for c := range p.stops {
 		p.stops[c] = d.endsCell(byte(c))
 	}
@@ -105,10 +111,7 @@ func (p *rowParser) parse(text []byte, _ bool) (lines int64, err error) {
 // must agree with it on all others. The text ends in a line ending.
 func (p *rowParser) plainRows(text []byte, at int, space []float64) (next, rows int) {
 	slots, stride, weighted := p.out.slots, len(p.out.sources), p.out.weighted()
-	separator, mark, missing := p.separator, p.decimal, p.missingValue
-	if mark == separator {
-		mark = '0' // never met: unquoted numbers have no decimal mark
-	}
+	separator, mark, missing := p.separator, p.plainMark, p.missingValue
 	last := len(slots) - 1
 	for ; at < len(text) && len(space) >= stride; space = space[stride:] {
 		i := at
@@ -127,13 +130,10 @@ func (p *rowParser) plainRows(text []byte, at int, space []float64) (next, rows 
 				}
 			}
 			i = end + 1
-			switch c := text[end]; {
-			case column < last && c == separator, column == last && c == '\n':
-			case column == last && c == '\r':
-				if i < len(text) && text[i] == '\n' {
-					i++
-				}
-			default:
+			if c := text[end]; column < last && c == separator || column == last && c == '\n' {
+				continue
+			}
+			if i = p.otherEnding(text, end, column == last); i < 0 {
 				return at, rows
 			}
 		}
@@ -146,6 +146,22 @@ func (p *rowParser) plainRows(text []byte, at int, space []float64) (next, rows 
 	return at, rows
 }
 
+// otherEnding extends plainRows to trailing spaces and carriage returns. It
+// returns where the next cell or row starts, or -1.
+func (p *rowParser) otherEnding(text []byte, end int, last bool) int {
+	i := p.skipPadding(text, end)
+	switch {
+	case last && isLineEnd(text[i]):
+		_, next := lineEnd(text, i)
+		return next
+	case !last && p.separator == ' ' && i > end:
+		return i
+	case !last && text[i] == p.separator:
+		return i + 1
+	}
+	return -1
+}
+
 // otherCell extends plainRows to padded, quoted and ignored cells. It returns
 // where the cell ends, or -1.
 func (p *rowParser) otherCell(text []byte, i, slot int, mark byte, row []float64) (end int) {
@@ -153,7 +169,7 @@ func (p *rowParser) otherCell(text []byte, i, slot int, mark byte, row []float64
 	quoted := text[i] == '"'
 	switch {
 	case slot >= 0 && quoted:
-		if row[slot], end = number.Scan(text, i+1, p.decimal); end < 0 || text[end] != '"' {
+		if row[slot], end = number.Scan(text, i+1, mark); end < 0 || text[end] != '"' {
 			return -1
 		}
 		end++
@@ -205,9 +221,14 @@ func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *probl
 		if fault != nil {
 			return false, fault
 		}
-		if slot >= 0 {
-			row[slot] = v
+		if slot < 0 {
+			continue
 		}
+		if fault := p.checkDoubt(cell); fault != nil {
+			fault.column = describeColumn(p.out.fields, column)
+			return false, fault
+		}
+		row[slot] = v
 	}
 	return true, nil
 }

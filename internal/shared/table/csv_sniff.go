@@ -17,8 +17,6 @@ type sample struct {
 	rows    []sampleRow // without comments and blank lines
 	width   int         // the usual number of cells
 	stopped *problem    // why splitting ended early
-	// decimal is 0 until it is settled. Till then a number may use either mark.
-	decimal byte
 }
 
 type sampleRow struct {
@@ -33,7 +31,7 @@ func (r *sampleRow) hasNumber() bool {
 
 // newSample splits up to most rows of text.
 func newSample(s splitter, text []byte, most int) *sample {
-	m := &sample{splitter: s, text: text, decimal: s.mark}
+	m := &sample{splitter: s, text: text}
 	var r record
 	afterBlank := false
 	for at := 0; at < len(text) && len(m.rows) < most; at = r.next {
@@ -51,7 +49,9 @@ func newSample(s splitter, text []byte, most int) *sample {
 		row := sampleRow{record: r, kinds: make([]number.Kind, len(r.cells)), afterBlank: afterBlank}
 		row.cells = slices.Clone(r.cells)
 		for i, cell := range r.cells {
-			_, row.kinds[i] = m.parseEither(cell)
+			if _, row.kinds[i] = m.parseEither(cell); row.kinds[i] == number.Text && isAccountingNegative(cell) {
+				row.kinds[i] = number.Finite // so that reading it is an error
+			}
 		}
 		m.rows, afterBlank = append(m.rows, row), false
 	}
@@ -178,17 +178,15 @@ func (m *sample) describe(d *delimited, skipped int64) (c *contents, start int, 
 		c.preview = append(c.preview, cells)
 	}
 	votes := m.countMarks(c.fields, body)
-	notes, fault := m.settleDecimal(votes)
-	c.notes = append(c.notes, notes...)
-	d.decimal = m.decimal
+	c.notes = append(c.notes, d.settleDecimal(votes)...)
 	if h.firstData < len(m.rows) {
 		d.headingLines = skipped + m.lineOf(&m.rows[h.firstData]) - 1
 	}
 	if h.rows > 0 {
 		start = m.rows[h.rows-1].next
 	}
-	unsettled = votes.unsettled(m.separator) || slices.ContainsFunc(c.fields, func(f Field) bool { return f.Kind == EmptyField && f.Name != "" })
-	return c, start, unsettled, fault
+	unsettled = votes.needsMore(m.separator) || slices.ContainsFunc(c.fields, func(f Field) bool { return f.Kind == EmptyField && f.Name != "" })
+	return c, start, unsettled, nil
 }
 
 func (m *sample) errNoRows(text string) *problem {

@@ -45,14 +45,12 @@ func (s splitter) problem(fault splitFault) *problem {
 	}
 }
 
-func (s splitter) isPadding(c byte) bool { return c == ' ' || c == '\t' && s.separator != '\t' }
-
 func (s splitter) endsCell(c byte) bool {
 	return c == s.separator || isLineEnd(c) || c == '\t' && s.separator == ' '
 }
 
 func (s splitter) skipPadding(text []byte, i int) int {
-	for i < len(text) && s.isPadding(text[i]) {
+	for i < len(text) && (text[i] == ' ' || text[i] == '\t' && s.separator != '\t') {
 		i++
 	}
 	return i
@@ -162,21 +160,28 @@ func (r *record) filled() (n int) {
 }
 
 // wholeRecords returns the length of the whole records that start text. Only
-// lines with a quote need splitting, since no other can hide a line ending.
+// a quote can hide a line ending, so only lines with an unusual one are split.
 func (s splitter) wholeRecords(r *record, text []byte) int {
 	text = text[:wholeLines(text)]
-	for at := 0; ; at = r.next {
+	for at := 0; ; {
 		found := indexQuote(text[at:])
 		if found < 0 {
 			return len(text)
 		}
-		start := lineStart(text, at+found)
+		if at += found; at == 0 || s.endsCell(text[at-1]) {
+			if closing, multiline := closingQuote(text, at+1); closing >= 0 && !multiline {
+				at = closing + 1
+				continue
+			}
+		}
+		start := lineStart(text, at)
 		switch s.split(r, text, start) {
 		case unclosedQuote:
 			return start
 		case strayQuote, tooManyCells:
 			return len(text) // the parser reports it
 		case splitOK:
+			at = r.next
 		}
 	}
 }

@@ -174,6 +174,8 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 		{"x,y\n1,1e999\n", Options{}, "infinite"},
 		{"x,y\n1,abc\n3,4\n", Options{}, `line 2, column 2 ("y"): "abc" is not a number`},
 		{"1,2.O\n3,4\n5,6\n", Options{}, "line 1: this row has both text and numbers"},
+		{"x,y\n1,(2.5)\n3,(4)\n", Options{}, `line 2, column 2 ("y"): "(2.5)" may be a negative number`},
+		{"1.5,a\nb,2\nc,3\nd,4\n", Options{}, "line 1: this row has both text and numbers"},
 		{"x;y\n1,5;2,5\n3.5;4,5\n", Options{}, `line 3, column 1 ("x"): "3.5" has a decimal point`},
 		{"x,y\n1,2\n3,4,5\n6,7\n", Options{}, "line 3: the row has 3 cells"},
 		{"x,y\n1,2,3\n4,5,6\n", Options{}, "line 2: the row has 3 cells"},
@@ -209,6 +211,7 @@ func TestMissingValuesAndWeights(t *testing.T) {
 
 func TestChoosingColumns(t *testing.T) {
 	expectRows(t, "a,b,c,d\n1,2,3,4\n", columns("4", "2-3", "column 1"), [][]float64{{4, 2, 3, 1}})
+	expectRows(t, "a;b\n1,234;2\n", columns("b"), [][]float64{{2}})
 	expectRows(t, "a,A\n1,2\n", columns("A"), [][]float64{{2}})
 	expectRows(t, "h\xf6he,b\n1,2\n", columns("HÖHE"), [][]float64{{1}})
 	expectRows(t, "# x y\n1 2\n", columns("y"), [][]float64{{2}})

@@ -91,6 +91,11 @@ func binaryFormat(head []byte) string {
 
 func textFormat(head []byte) string {
 	head = bytes.TrimSpace(head)
+	// JSON has no comments, but deserves an error that says it is JSON.
+	for startsWith(head, "#") || startsWith(head, "//") || startsWith(head, "```") {
+		_, next := lineEnd(head, 0)
+		head = bytes.TrimSpace(head[next:])
+	}
 	if len(head) < 2 {
 		return "csv"
 	}

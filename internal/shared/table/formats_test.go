@@ -35,7 +35,8 @@ func TestJSON(t *testing.T) {
 		"{\"x\":1}\n{\"x\":2":             "line 2: the file is truncated",
 		"{\"x\":1}\n{\"x\" 2}":            "line 2: invalid JSON",
 		`[{"x":1}] 5`:                     "nothing after",
-		`[{"x":1},[2]]`:                   "same kind",
+		`[{"x":1},[2]]`:                   "all objects, or all arrays",
+		"// note\n[1,2,3]\n":              "invalid JSON",
 		`[[1,2],[3]]`:                     "--short-rows",
 		`[[1,2],[3,4,5]]`:                 "the row has 3 values",
 		`[{"x":1,"x":2}]`:                 "twice",
@@ -123,6 +124,9 @@ var (
 func TestPLY(t *testing.T) {
 	for _, data := range []string{textPLY, strings.ReplaceAll(textPLY, "\n", "\r\n"), binaryPLY, ply("binary_big_endian", plyBody(binary.BigEndian))} {
 		expectRows(t, data, Options{}, cleanRows)
+	}
+	if got := expectRows(t, strings.TrimSuffix(textPLY, "\n3 0 1 2\n"), Options{}, cleanRows); !got.noted("cut short") {
+		t.Errorf("notes %q", got.schema.Notes)
 	}
 	for want, data := range map[string]string{
 		"ends after 2 of its 3 vertices": binaryPLY[:len(binaryPLY)-3],

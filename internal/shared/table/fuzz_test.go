@@ -52,6 +52,28 @@ func FuzzMatrix(f *testing.F) {
 	})
 }
 
+// FuzzChunkEnds checks that a chunk ends after the last whole record.
+func FuzzChunkEnds(f *testing.F) {
+	f.Add("a,\"b\"\"\",5\" c\n# \"d\n \"e\n1,2\",3\n\"f\n", uint8(0))
+	f.Add("\"a\"b\" \"c\r\nd\" 1\r", uint8(1))
+	f.Fuzz(func(t *testing.T, data string, delimiter uint8) {
+		s := splitter{&settings{limits: tableLimits}, ", \t"[delimiter%3]}
+		text := []byte(data)[:wholeLines([]byte(data))]
+		var r record
+		want := 0
+		for ; want < len(text); want = r.next {
+			if fault := s.split(&r, text, want); fault == unclosedQuote {
+				break
+			} else if fault != splitOK {
+				return
+			}
+		}
+		if got := s.wholeRecords(&r, []byte(data)); got != want {
+			t.Fatalf("cut at %d, want %d", got, want)
+		}
+	})
+}
+
 // FuzzFastPath checks that a row taken by plainRows is what anyRow makes of it.
 func FuzzFastPath(f *testing.F) {
 	for i, seed := range []string{"1.5,a,2,\n", " \"1\" \"b c\"  2 x\n", "1,5;\"a\"\"\";-2e3;\r\n", "1\t#\t2\t\r"} {

@@ -40,7 +40,7 @@ func (f *jsonFile) eachRecord(w *walker, last bool, read func() *problem) *probl
 	for !w.atEnd() && (!f.inArray || w.peek() != ']') {
 		c := w.peek()
 		if c != f.opening && (f.opening != 0 || c == '{' || c == '[' || !f.inArray) {
-			return w.expected("a record of the same kind as the first")
+			return w.expected("a record: all objects, or all arrays")
 		}
 		if fault := read(); fault != nil {
 			return fault

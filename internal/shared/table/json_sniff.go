@@ -38,7 +38,7 @@ func openJSON(in *input, s *settings) (*contents, error) {
 			}
 		}
 		if fault != nil {
-			return nil, fault.atLine(m.walker.line())
+			return nil, fault.atLine(m.line())
 		}
 		return m.describe()
 	}

@@ -13,7 +13,7 @@ import (
 
 func TestEveryByteCanEndAChunk(t *testing.T) {
 	const awkward = "\"é,\"\"\r\n7,7,7\",\"1,234.5\",-2e0\r\n# \"note\r\n\r\nb,3,4\r"
-	const filler = "a,0.5,1\n"
+	filler := strings.Repeat("a", 57) + ",0.5,1\n"
 	count := (chunkBytes - len(awkward)) / len(filler)
 	want := append(slices.Repeat([][]float64{{0.5, 1}}, count), []float64{1234.5, -2}, []float64{3, 4})
 	for shift := range len(awkward) + len(filler) {
@@ -103,6 +103,9 @@ func TestSurprisesBeyondTheHead(t *testing.T) {
 		t.Errorf("got %+v, %v", got.stats, err)
 	}
 	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1,5;2\n", Options{}, "--decimal comma")
+
+	expectRefusal(t, "x\ty\n"+strings.Repeat("1234\t567\n", rows)+"1,234\t2\n", Options{}, `"1,234" is ambiguous`)
+	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1.234;2\n", Options{}, `"1.234" is ambiguous`)
 
 	lateKey := strings.Repeat("{\"x\":1}\n", rows) + "{\"x\":1,\"y\":2}\n"
 	expectRefusal(t, lateKey, Options{}, `the key "y"`, "--columns")

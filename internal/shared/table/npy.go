@@ -82,7 +82,7 @@ func (f *npyFile) parseType(dict string) error {
 		return problemf("this is a structured array; save a plain one, from numpy.lib.recfunctions.structured_to_unstructured")
 	}
 	descr := between(dict, "'descr':'", "'")
-	if len(descr) < 2 || !strings.Contains("<>|", descr[:1]) {
+	if len(descr) < 2 || strings.IndexByte("<>|", descr[0]) < 0 {
 		return problemf("the .npy header is damaged: it names no type")
 	}
 	switch code := descr[1:]; code {

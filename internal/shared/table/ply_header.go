@@ -14,6 +14,7 @@ type plyFile struct {
 	bigEndian   bool
 	elements    []plyElement // the last is the vertices
 	hasMore     bool         // other elements follow the vertices
+	cutShort    bool         // the last vertex ends the text, without a line ending
 	headerBytes int
 	headerLines int64
 }

@@ -77,12 +77,14 @@ func (c *plyCursor) next(values []float64) (int, error) {
 // finish refuses vertices beyond the header's count, where it can tell, and
 // reads a stream to its end so that the checksum of a gzip file is checked.
 func (c *plyCursor) finish() (err error) {
-	rest, more := io.Reader(c.data), false
+	var more bool
+	rest := io.Reader(c.data)
 	if c.ascii {
 		rest = c.chunks.r
 		if more, err = c.nextLine(); err != nil {
 			return err
 		}
+		c.cutShort = !more && c.chunks.unterminated
 	} else {
 		tail, _ := c.data.Peek(3) // a read error comes again below
 		more = len(tail) > 2 || len(bytes.TrimSpace(tail)) > 0

@@ -101,10 +101,29 @@ func errText(cell []byte, mark byte) *problem {
 	if _, kind := number.Parse(cell, other); kind >= number.Finite {
 		return problemf("%s has a decimal %s, unlike the numbers expected here; correct it or, if the whole file is written so, give --decimal %s", quote(cell), name, name)
 	}
+	if isAccountingNegative(cell) {
+		return problemf("%s may be a negative number in an accountant's style; write it with a leading minus, or leave the column out with --columns", quote(cell))
+	}
 	if isComplex(cell) {
 		return problemf("%s: %s", quote(cell), complexText)
 	}
 	return problemf("%s is not a number; correct it, name it with --missing, or leave the column out with --columns", quote(cell))
+}
+
+// isAccountingNegative recognises (1.5) and 1.5-.
+func isAccountingNegative(cell []byte) bool {
+	cell = number.Trim(cell)
+	switch n := len(cell); {
+	case n > 2 && cell[0] == '(' && cell[n-1] == ')':
+		cell = cell[1 : n-1]
+	case n > 1 && cell[n-1] == '-':
+		cell = cell[:n-1]
+	default:
+		return false
+	}
+	_, withPoint := number.Parse(cell, '.')
+	_, withComma := number.Parse(cell, ',')
+	return withPoint == number.Finite || withComma == number.Finite
 }
 
 // isComplex recognises 1+2i, and (1+2j) as NumPy writes it.

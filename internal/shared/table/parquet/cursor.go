@@ -13,13 +13,14 @@ import (
 
 // valueStream reads one stored column through some row groups.
 type valueStream struct {
-	groups []parquet.RowGroup
-	leaf   int
-	pages  parquet.Pages
-	page   parquet.Page
-	reader parquet.ValueReader
-	buffer [128]parquet.Value
-	ready  []parquet.Value
+	file       *file
+	group, end int // the next row group, and the one after the last
+	leaf       int
+	pages      parquet.Pages
+	page       parquet.Page
+	reader     parquet.ValueReader
+	buffer     [128]parquet.Value
+	ready      []parquet.Value
 }
 
 // peek returns the next value, which is valid until advance, or io.EOF.
@@ -55,10 +56,14 @@ func (s *valueStream) refill() error {
 			return err
 		}
 		s.page, s.reader = page, page.Values()
-	case len(s.groups) == 0:
+	case s.group == s.end:
 		return io.EOF
 	default:
-		s.pages, s.groups = s.groups[0].ColumnChunks()[s.leaf].Pages(), s.groups[1:]
+		if err := s.file.checkPages(s.group, s.leaf); err != nil {
+			return err
+		}
+		s.pages = s.file.stored.RowGroups()[s.group].ColumnChunks()[s.leaf].Pages()
+		s.group++
 	}
 	return nil
 }
@@ -89,9 +94,9 @@ type columnCursor struct {
 // Cursor splits a file into parts by whole row groups.
 func (f *file) Cursor(q table.Query) (table.Cursor, error) {
 	groups := f.stored.RowGroups()
-	groups = groups[len(groups)*q.Part/q.Parts : len(groups)*(q.Part+1)/q.Parts]
+	first, end := len(groups)*q.Part/q.Parts, len(groups)*(q.Part+1)/q.Parts
 	var left int64
-	for _, group := range groups {
+	for _, group := range groups[first:end] {
 		left += max(group.NumRows(), 0)
 	}
 	var columns []*columnCursor
@@ -103,7 +108,7 @@ func (f *file) Cursor(q table.Query) (table.Cursor, error) {
 		}
 		c := byLeaf[at.leaf]
 		if c == nil {
-			c = &columnCursor{leaf: at.leaf, values: valueStream{groups: groups, leaf: at.leaf.index}, round: q.RoundIntegers}
+			c = &columnCursor{leaf: at.leaf, values: valueStream{file: f, group: first, end: end, leaf: at.leaf.index}, round: q.RoundIntegers}
 			for range c.width {
 				c.slots = append(c.slots, -1)
 			}

@@ -49,6 +49,9 @@ func guard(err *error) {
 }
 
 func damaged(cause error) error {
+	if errors.Is(cause, errLargePage) {
+		return cause
+	}
 	return fmt.Errorf("the Parquet file is damaged, truncated or encrypted (%s); copy or export it again", strconv.Quote(cause.Error()))
 }
 
@@ -138,7 +141,7 @@ func (f *file) allNull(l *leaf) bool {
 
 // measureList takes the width of the first list that has items.
 func (f *file) measureList(l *leaf, most int) error {
-	values := &valueStream{groups: f.stored.RowGroups(), leaf: l.index}
+	values := &valueStream{file: f, end: len(f.stored.RowGroups()), leaf: l.index}
 	defer values.close()
 	for width := 0; width <= most; values.advance() {
 		v, err := values.peek()
