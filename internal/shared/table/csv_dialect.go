@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/shared/table/number"
 )
@@ -68,6 +69,9 @@ func chooseDelimiter(s *settings, given byte, text []byte) byte {
 	if s.mark == ',' && bytes.IndexByte(text, '"') < 0 {
 		best.delimiter, candidates = ';', candidates[:3]
 	}
+	if !slices.ContainsFunc([]byte("\t;| "), func(c byte) bool { return bytes.IndexByte(text, c) >= 0 }) {
+		return best.delimiter
+	}
 	for _, delimiter := range candidates {
 		f := measureFit(s, delimiter, text)
 		if f.numberBytes > best.numberBytes || f.numberBytes == best.numberBytes && f.rows > best.rows {
@@ -104,10 +108,14 @@ func (v *markVotes) needsMore(delimiter byte) bool {
 }
 
 func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
+	const enoughVotes = 1024
 	v := &markVotes{}
 	for i := range body {
 		r := &body[i]
 		for column, cell := range r.cells[:min(len(r.cells), len(fields))] {
+			if v.point+v.comma == enoughVotes {
+				return v
+			}
 			if fields[column].Kind != NumberField || r.kinds[column] < number.Finite {
 				continue
 			}

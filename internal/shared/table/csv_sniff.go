@@ -100,9 +100,13 @@ func openDelimited(in *input, s *settings) (*contents, error) {
 		if !in.ended {
 			text = text[:wholeLines(text)]
 		}
-		m := newSample(splitter{s, chooseDelimiter(s, delimiter, text)}, text, len(text))
+		const leastRows = 3
 		canGrow := !in.ended && len(in.head) <= s.line
-		if canGrow && len(m.rows) < 3 {
+		if canGrow && countLines(text) < leastRows {
+			continue
+		}
+		m := newSample(splitter{s, chooseDelimiter(s, delimiter, text)}, text, len(text))
+		if canGrow && len(m.rows) < leastRows {
 			continue
 		}
 		if len(text) == 0 && !in.ended {
@@ -170,7 +174,7 @@ func (m *sample) describe(d *delimited, skipped int64) (c *contents, start int, 
 	if fault := m.refuseComplex(c.fields, body); fault != nil {
 		return nil, 0, false, fault
 	}
-	for _, r := range body[:min(len(body), previewRows)] {
+	for _, r := range body[:min(len(body), previewRows*oneIf(!m.matrix))] {
 		cells := make([]string, h.width)
 		for i, cell := range r.cells[:min(len(r.cells), h.width)] {
 			cells[i] = m.cellText(cell)

@@ -97,27 +97,33 @@ func openTable(name string, in *input, format string, s *settings) (*Reader, err
 }
 
 func (r *Reader) choose(s *settings) error {
-	fields := r.contents.fields
-	r.schema.All = make([]Column, len(fields))
-	for i, f := range fields {
-		r.schema.All[i] = Column{Name: fieldName(fields, i), Numeric: f.Kind == NumberField || f.Kind == IndexField && f.Example == ""}
-	}
-	finder := newColumnFinder(fields)
+	finder := newColumnFinder(r.contents.fields)
 	chosen, weight, err := finder.choose(s)
+	// A matrix has no schema to show, and may have a million columns.
+	if !s.matrix {
+		r.describe(finder, chosen)
+	}
 	if err != nil {
 		return err
+	}
+	if weight >= 0 {
+		r.schema.Weight = finder.selector(weight, r.contents.byPosition)
+	}
+	r.schema.Notes = append(r.schema.Notes, finder.notes(s, weight)...)
+	r.plan = newPlan(s, finder.fields, chosen, weight)
+	return nil
+}
+
+func (r *Reader) describe(finder *columnFinder, chosen []int) {
+	for i, f := range finder.fields {
+		numeric := f.Kind == NumberField || f.Kind == IndexField && f.Example == ""
+		r.schema.All = append(r.schema.All, Column{Name: fieldName(finder.fields, i), Numeric: numeric})
 	}
 	for _, i := range chosen {
 		r.schema.All[i].Chosen = true
 		r.schema.Columns = append(r.schema.Columns, r.schema.All[i].Name)
 		r.schema.Selection = append(r.schema.Selection, finder.selector(i, r.contents.byPosition))
 	}
-	if weight >= 0 {
-		r.schema.Weight = finder.selector(weight, r.contents.byPosition)
-	}
-	r.schema.Notes = append(r.schema.Notes, finder.notes(s, weight)...)
-	r.plan = newPlan(s, fields, chosen, weight)
-	return nil
 }
 
 func (r *Reader) checkChoice() error {

@@ -10,26 +10,38 @@ import (
 )
 
 const (
-	maxDigits     = 19      // 10¹⁹ < 2⁶⁴
-	maxExactPower = 22      // 10²² is the largest power of ten that float64 holds
-	maxFivePower  = 27      // 5²⁷ < 2⁶³
-	maxExactWhole = 1 << 53 // float64 holds every whole number up to here
+	maxDigits      = 19 // 10¹⁹ < 2⁶⁴
+	maxShortDigits = 15 // 10¹⁵ < 2⁵³
+	maxFivePower   = 27 // 5²⁷ < 2⁶³
 )
 
 var (
-	powersOfTen = [maxExactPower + 1]float64{
-		1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
-		1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+	powersOfTen = [maxShortDigits + 1]float64{
+		1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
 	}
 	wordScales   = [16]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
-	powersOfFive = func() (p [maxFivePower + 1]uint64) {
-		p[0] = 1
-		for i := range maxFivePower {
-			p[i+1] = 5 * p[i]
-		}
-		return p
-	}()
+	powersOfFive = makePowersOfFive()
 )
+
+// powerOfFive is 5ᵖ, shifted left until its top bit is set.
+type powerOfFive struct {
+	value      uint64
+	reciprocal uint64 // ⌊2¹²⁷ / value⌋, for p > 0
+	shift      int
+}
+
+func makePowersOfFive() (powers [maxFivePower + 1]powerOfFive) {
+	five := uint64(1)
+	for p := range powers {
+		shift := bits.LeadingZeros64(five)
+		powers[p] = powerOfFive{value: five << shift, shift: shift}
+		if p > 0 {
+			powers[p].reciprocal, _ = bits.Div64(1<<63, 0, five<<shift)
+		}
+		five *= 5
+	}
+	return powers
+}
 
 // Scan reads a plain decimal such as -12.5e3 at text[at:], with the given
 // decimal mark, and returns it with the index just after it.
@@ -65,7 +77,7 @@ func Scan(text []byte, at int, mark byte) (value float64, end int) {
 		places = i - first
 		digits += places
 	}
-	if uint(digits-1) < 15 && (i >= len(text) || text[i]|0x20 != 'e') {
+	if uint(digits-1) < maxShortDigits && (i >= len(text) || text[i]|0x20 != 'e') {
 		// Both operands are exact, so the one division rounds correctly.
 		value = float64(int64(mantissa)) / powersOfTen[places]
 		return math.Float64frombits(math.Float64bits(value) | negative<<63), i
@@ -113,8 +125,6 @@ func finish(text []byte, start, i int, mantissa uint64, digits, places int) (val
 		return 0, i
 	case integer && !Holds(mantissa), power < -maxFivePower, power > maxFivePower:
 		return 0, -1
-	case mantissa <= maxExactWhole && power <= 0 && power >= -maxExactPower:
-		return float64(int64(mantissa)) / powersOfTen[-power], i
 	}
 	return scale(mantissa, power), i
 }
@@ -143,17 +153,20 @@ func scanExponent(text []byte, i int) (exponent, end int) {
 func scale(m uint64, p int) float64 {
 	shift := bits.LeadingZeros64(m)
 	m <<= shift
-	five := powersOfFive[max(p, -p)]
-	fiveShift := bits.LeadingZeros64(five)
-	five <<= fiveShift
+	five := &powersOfFive[max(p, -p)]
 	var top, rest uint64
 	exponent := p - shift
 	if p >= 0 {
-		top, rest = bits.Mul64(m, five)
-		exponent += 64 - fiveShift
+		top, rest = bits.Mul64(m, five.value)
+		exponent += 64 - five.shift
 	} else {
-		top, rest = bits.Div64(m>>1, m<<63, five)
-		exponent += fiveShift - 63
+		// The quotient lies in [top, top+2), and rounding changes only at
+		// multiples of 2⁹. So the slow division is needed only next to one.
+		top, _ = bits.Mul64(m, five.reciprocal)
+		if rest = 1; (top+1)&511 < 2 {
+			top, rest = bits.Div64(m>>1, m<<63, five.value)
+		}
+		exponent += five.shift - 63
 	}
 	rest |= top & 1
 	top = top>>1 | (rest|-rest)>>63
