@@ -3,6 +3,7 @@
 package gkrprover
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
@@ -29,6 +30,9 @@ type prover struct {
 // Prove proves the sum of the circuit's outputs on the inputs. It passes each
 // message to show, which may alter it. It starts and ends within a turn.
 func Prove(ch *protocol.Channel, circuit gkr.Circuit, inputs []Wire, show func(*Message)) error {
+	if len(inputs) != circuit.Inputs {
+		return fmt.Errorf("the circuit has %d inputs, and %d were given", circuit.Inputs, len(inputs))
+	}
 	wires := [][]Wire{inputs}
 	for _, gates := range circuit.Layers {
 		layer := make([]Wire, len(gates))
