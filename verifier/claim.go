@@ -97,6 +97,7 @@ func (s *session) checkClaim(problem claim.Problem, c claim.Claim) (*Result, err
 			return nil, protocol.Reject("claim-overflow", "the prover names a point that no finite size reaches")
 		}
 		if !c.Open {
+			s.trace(Event{Step: "answer", Text: "The prover holds a point against your claim. Nothing is proven yet.", Answer: claimedAnswer(problem, c)})
 			return s.checkRefutation(c, grown, extremes[0])
 		}
 		c = grown
