@@ -20,7 +20,7 @@ func readExactKCenter(s *session) (p proposal, err error) {
 		return p, err
 	}
 	radius := s.ch.Float()
-	p = proposal{answer: &Answer{Centers: centers, Radius: &radius}, region: shape.Euclidean.Balls(centers, radius), upper: radius}
+	p = proposal{answer: &Answer{Centers: centers, Radius: &radius}, region: shape.Euclidean.Balls(centers, radius).Simplest(), upper: radius}
 	s.traceAnswer(p.answer)
 	p.lower, p.witnesses, err = s.checkLowerBound(ranges.Discs)
 	return p, err

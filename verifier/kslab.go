@@ -24,7 +24,7 @@ func readKSlab(s *session) (p proposal, err error) {
 		}
 		union, p.answer.Slabs, p.upper = append(union, slab), append(p.answer.Slabs, Slab(slab)), max(p.upper, width)
 	}
-	p.region = union
+	p.region = union.Simplest()
 	s.traceAnswer(p.answer)
 	p.lower, p.witnesses, err = s.checkLowerBound(ranges.Slabs)
 	return p, err

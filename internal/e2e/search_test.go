@@ -191,6 +191,11 @@ func TestDishonestSearchesAreRejected(t *testing.T) {
 	}
 }
 
+func TestASkippedCaseIsAlsoRejectedWithoutExact(t *testing.T) {
+	result := provertest.FromPoints(t, gaussian(60, 2), nil).Ask(t, verifier.Question{Kind: "kcenter", K: 3}, searchCheat(t, "skip-case"))
+	provertest.WantRejected(t, result, "separation")
+}
+
 // The slab 0 ≤ x ≤ 10 holds the rectangle and has all four corners on its planes.
 func TestThePapersWidthCertificateIsRejected(t *testing.T) {
 	var sent proof.Search

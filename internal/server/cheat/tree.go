@@ -9,24 +9,24 @@ import (
 	"github.com/sketchproof/sketchproof/internal/shared/bound"
 )
 
-// These lie about kcenter only when it is exact.
-var searchQuestions = []string{"width", "kslab", "kcenter"}
+// The cheats of kcenter tell the same lies when it is exact.
+var slabQuestions = []string{"width", "kslab"}
 
 var searchCheats = []Cheat{
-	{"too-small", "Sends shapes a tenth smaller than the best, which leave points out.", searchQuestions, func() proof.Hook {
+	{"too-small", "Sends shapes a tenth smaller than the best, which leave points out.", slabQuestions, func() proof.Hook {
 		return On(func(search *proof.Search) { resize(search, 0.9) })
 	}},
-	{"false-optimum", "Sends shapes a quarter larger than the best, and says that none are smaller.", searchQuestions, func() proof.Hook {
+	{"false-optimum", "Sends shapes a quarter larger than the best, and says that none are smaller.", slabQuestions, func() proof.Hook {
 		return On(func(search *proof.Search) { resize(search, 1.25) })
 	}},
-	{"stretch-witnesses", "Sends shapes twice as large, and makes up witnesses that need them.", searchQuestions, func() proof.Hook {
+	{"stretch-witnesses", "Sends shapes twice as large, and makes up witnesses that need them.", slabQuestions, func() proof.Hook {
 		return On(stretchWitnesses)
 	}},
-	{"skip-cone", "Leaves one cone of directions out of its argument.", []string{"width", "kslab"}, func() proof.Hook {
+	{"skip-cone", "Leaves one cone of directions out of its argument.", slabQuestions, func() proof.Hook {
 		return On(func(search *proof.Search) { search.Steps = search.Steps[:max(0, len(search.Steps)-1)] })
 	}},
 	{"skip-case", "Leaves the last ways to cluster the witnesses out of its argument.", []string{"kslab", "kcenter"}, func() proof.Hook {
-		return On(skipCase)
+		return Together(On(skipCase), On(func(step *proof.KCenter) { step.Witnesses = step.Witnesses[:max(0, len(step.Witnesses)-1)] }))
 	}},
 	{"paper-width", "Sends a wide slab with points on both its planes, which the paper takes as proof.", []string{"width"}, paperWidth},
 }

@@ -17,5 +17,5 @@ func (s *session) sendExactKCenter(c clusters) (shape.Region, *Search, error) {
 	}
 	s.putPoints(search.Centers)
 	s.ch.PutFloats(search.Radius)
-	return shape.Euclidean.Balls(search.Centers, search.Radius), search, s.putLowerBound(search, ranges.Discs, c)
+	return shape.Euclidean.Balls(search.Centers, search.Radius).Simplest(), search, s.putLowerBound(search, ranges.Discs, c)
 }

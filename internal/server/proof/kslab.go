@@ -21,5 +21,5 @@ func (s *session) sendKSlab(c clusters) (shape.Region, *Search, error) {
 		s.putSlab(slab)
 		union = append(union, slab)
 	}
-	return union, search, s.putLowerBound(search, ranges.Slabs, c)
+	return union.Simplest(), search, s.putLowerBound(search, ranges.Slabs, c)
 }
