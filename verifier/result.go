@@ -20,7 +20,7 @@ type Result struct {
 	Reason string `json:"reason,omitempty"`
 	// Cause names the check that rejected a proof, or why there is no answer:
 	// unreachable, disconnected, timeout, unsupported, no-dataset, other-data,
-	// bad-data, over-limit, busy or failed.
+	// bad-data, over-limit, busy or failed. It is rounding for a claim that misses only by that.
 	Cause string `json:"cause,omitempty"`
 
 	Columns     []string `json:"columns,omitempty"`
