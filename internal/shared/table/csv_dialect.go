@@ -19,6 +19,7 @@ type fit struct {
 	// texts counts text cells beside numbers, and joined those among them that
 	// hold another delimiter.
 	texts, joined int
+	joinedNames   bool // a row without numbers has a cell that holds a comma
 }
 
 func measureFit(s *settings, delimiter byte, text []byte) fit {
@@ -38,6 +39,8 @@ func measureFit(s *settings, delimiter byte, text []byte) fit {
 		f.rows++
 		if r.hasNumber() {
 			f.addCells(r)
+		} else if slices.ContainsFunc(r.cells, func(cell []byte) bool { return bytes.IndexByte(cell, ',') >= 0 }) {
+			f.joinedNames = true
 		}
 	}
 	return f
@@ -60,9 +63,9 @@ func (f *fit) addCells(r *sampleRow) {
 }
 
 // chooseDelimiter picks the delimiter that makes most of the text into numbers.
-func chooseDelimiter(s *settings, given byte, text []byte) byte {
+func chooseDelimiter(s *settings, given byte, text []byte) (byte, *problem) {
 	if given != 0 {
-		return given
+		return given, nil
 	}
 	best := fit{delimiter: ','}
 	candidates := []byte("\t;|,")
@@ -70,7 +73,7 @@ func chooseDelimiter(s *settings, given byte, text []byte) byte {
 		best.delimiter, candidates = ';', candidates[:3]
 	}
 	if !slices.ContainsFunc([]byte("\t;| "), func(c byte) bool { return bytes.IndexByte(text, c) >= 0 }) {
-		return best.delimiter
+		return best.delimiter, nil
 	}
 	for _, delimiter := range candidates {
 		f := measureFit(s, delimiter, text)
@@ -82,12 +85,16 @@ func chooseDelimiter(s *settings, given byte, text []byte) byte {
 	spaces := measureFit(s, ' ', text)
 	switch {
 	case spaces.numberBytes <= best.numberBytes || spaces.rows < best.rows:
-	case 2*best.rows <= spaces.rows,
-		best.delimiter == '\t' && spaces.texts == 0,
-		best.delimiter != '\t' && spaces.joined == 0:
-		return ' '
+	case 2*best.rows <= spaces.rows, best.delimiter == '\t' && spaces.texts == 0:
+		return ' ', nil
+	case best.delimiter == '\t' || spaces.joined > 0 || spaces.joinedNames && spaces.rows == best.rows:
+	case spaces.texts > 0 && spaces.rows == best.rows:
+		// "Apollo 11,5" holds either 5 or 11.5.
+		return 0, problemf("the rows split evenly at commas and also at spaces; give --delimiter comma, or --delimiter space if the commas belong to the numbers")
+	default:
+		return ' ', nil
 	}
-	return best.delimiter
+	return best.delimiter, nil
 }
 
 // markVotes counts the cells that only one decimal mark can explain.

@@ -92,6 +92,9 @@ func (m *sample) findHeading() (*heading, *problem) {
 			header = title
 		}
 	}
+	if fault := f.checkTitle(title); fault != nil {
+		return nil, fault
+	}
 	h.rows = title
 	if title > 0 {
 		end, _ := lineEnd(m.text, m.rows[0].start)
@@ -187,6 +190,17 @@ func (f *headingFinder) titleRows() (n int) {
 		}
 	}
 	return n
+}
+
+// checkTitle refuses to ignore a row of numbers, which may be another table.
+func (f *headingFinder) checkTitle(title int) *problem {
+	for i := range f.rows[:title] {
+		if r := &f.rows[i]; r.hasNumber() && r.filled() > 1 && !slices.Contains(r.kinds, number.Text) {
+			return problemf("these numbers stand above what looks like the table's header; to ignore them, give --skip-lines %d",
+				f.skipped+f.lineOf(&f.rows[title])-1).atLine(f.lineOf(r))
+		}
+	}
+	return nil
 }
 
 // checkOneColumn refuses "x" above "1,5" and "2,25": it is either a name above

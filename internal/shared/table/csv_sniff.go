@@ -14,6 +14,7 @@ import (
 type sample struct {
 	splitter
 	text    []byte
+	skipped int64       // lines before text
 	rows    []sampleRow // without comments and blank lines
 	width   int         // the usual number of cells
 	stopped *problem    // why splitting ended early
@@ -105,15 +106,20 @@ func openDelimited(in *input, s *settings) (*contents, error) {
 		if canGrow && countLines(text) < leastRows {
 			continue
 		}
-		m := newSample(splitter{s, chooseDelimiter(s, delimiter, text)}, text, len(text))
+		separator, fault := chooseDelimiter(s, delimiter, text)
+		if fault != nil {
+			return nil, fault
+		}
+		m := newSample(splitter{s, separator}, text, len(text))
 		if canGrow && len(m.rows) < leastRows {
 			continue
 		}
 		if len(text) == 0 && !in.ended {
 			return nil, s.errLongLine().atLine(skipped + 1)
 		}
+		m.skipped = skipped
 		d := &delimited{in: in, splitter: m.splitter}
-		c, start, unsettled, fault := m.describe(d, skipped)
+		c, start, unsettled, fault := m.describe(d)
 		if canGrow && size < longHeadBytes && unsettled {
 			continue
 		}
@@ -158,7 +164,7 @@ func skipTop(in *input, s *settings) (lines int64, delimiter byte, err error) {
 
 // describe finds the heading, the columns and the decimal mark, and sets up d.
 // It returns where the rows start, and whether a longer head might say more.
-func (m *sample) describe(d *delimited, skipped int64) (c *contents, start int, unsettled bool, fault *problem) {
+func (m *sample) describe(d *delimited) (c *contents, start int, unsettled bool, fault *problem) {
 	if len(m.rows) == 0 {
 		return nil, 0, true, m.errNoRows("the file has no rows")
 	}
@@ -184,7 +190,7 @@ func (m *sample) describe(d *delimited, skipped int64) (c *contents, start int, 
 	votes := m.countMarks(c.fields, body)
 	c.notes = append(c.notes, d.settleDecimal(votes)...)
 	if h.firstData < len(m.rows) {
-		d.headingLines = skipped + m.lineOf(&m.rows[h.firstData]) - 1
+		d.headingLines = m.skipped + m.lineOf(&m.rows[h.firstData]) - 1
 	}
 	if h.rows > 0 {
 		start = m.rows[h.rows-1].next
@@ -200,7 +206,7 @@ func (m *sample) errNoRows(text string) *problem {
 	if m.comments == "" && (startsWith(m.text, "#") || bytes.Contains(m.text, []byte("\n#"))) {
 		text += "; if the lines that start with # are rows, give --comments no"
 	}
-	return problemf("%s", text)
+	return errNoRows(text)
 }
 
 func (m *sample) cellText(cell []byte) string {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -91,6 +92,7 @@ func TestSmallFiles(t *testing.T) {
 	for data, want := range map[string][][]float64{
 		"7": {{7}}, "x\n7\n": {{7}}, "1,2": {{1, 2}}, "0,1\n1,0\n": {{0, 1}, {1, 0}}, "1,234\n5,678\n": {{1, 234}, {5, 678}},
 		"0,1,2\n3,4,5\n": {{0, 1, 2}, {3, 4, 5}}, "1,\n2,3\n": {{2, 3}}, "PAR1,PAR2\n1,2\n": {{1, 2}}, "[x],[y]\n1,2\n": {{1, 2}},
+		"full name,x\nApollo 11,1\nApollo 12,2\n": {{1}, {2}}, "n x y\na 1,5 2\nb 3,5 4\n": {{1.5, 2}, {3.5, 4}},
 		"id,0,1\n5,0.5,2\n": {{5, 0.5, 2}}, ",0,1\n0,0.5,2\n1,3,4\n": {{0.5, 2}, {3, 4}}, "x,y\n#N/A,1\n2,3\n": {{2, 3}},
 		"12,345 678,9\n22,345 178,5\n": {{12.345, 678.9}, {22.345, 178.5}}, "a,b\n12 Main St 5,1\n7 High St 6,2\n": {{1}, {2}},
 	} {
@@ -110,6 +112,9 @@ func TestAmbiguityNamesItsFlag(t *testing.T) {
 		{"x;y\n1.234;5\n", "decimal", "comma", []float64{1234, 5}},
 		{"x\n1,5\n2,25\n", "delimiter", "tab", []float64{1.5}},
 		{"x\n1 500\n2 250\n", "delimiter", "space", []float64{1, 500}},
+		{"Apollo 11,1\nApollo 12,2\n", "delimiter", "comma", []float64{1}},
+		{"a 1,5 2,5\nb 3,5 4,5\n", "delimiter", "space", []float64{1.5, 2.5}},
+		{"x,y\n1,2\n\nx,y,z\n3,4,5\n6,7,8\n", "skip-lines", "3", []float64{3, 4, 5}},
 		{"0,1\n" + fractions, "header", "yes", []float64{0.5, 1.5}},
 		{"0,1\n" + fractions, "header", "no", []float64{0, 1}},
 		{"country,2019,2020\nChad,3,4\n", "header", "yes", []float64{3, 4}},
@@ -195,6 +200,14 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 		{"x\n1\n\x1b[31m\n", Options{}, `"\x1b[31m"`},
 	} {
 		t.Run(c.want, func(t *testing.T) { expectRefusal(t, c.data, c.o, c.want) })
+	}
+}
+
+func TestFilesWithoutRowsCanBeToldFromFaults(t *testing.T) {
+	for data, want := range map[string]bool{"": true, "x,y\n": true, "[]": true, "x,y\n1,\n,2\n": false, "a,b\nc,d\n": false} {
+		if _, err := readAll(strings.NewReader(data), Options{}, 1); err == nil || errors.Is(err, ErrNoRows) != want {
+			t.Errorf("%q: got %v", data, err)
+		}
 	}
 }
 

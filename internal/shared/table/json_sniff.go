@@ -149,7 +149,7 @@ func (m *jsonSample) name(column int) string {
 func (m *jsonSample) describe() (*contents, error) {
 	switch {
 	case m.records == 0:
-		return nil, problemf("the file has no rows")
+		return nil, errNoRows("the file has no rows")
 	case m.records == 1 && m.nested && !m.inArray && m.opening == '{' && !m.isLoneRecord():
 		return nil, problemf("the JSON is one object that wraps its data; %s", jsonAdvice)
 	}

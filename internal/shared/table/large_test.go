@@ -177,6 +177,24 @@ func TestCallersCanStopTheRead(t *testing.T) {
 	}
 }
 
+func TestAWorkersPanicReachesTheCaller(t *testing.T) {
+	r, err := Open("data", &endless{pattern: "1,2\n"}, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() {
+		if cause := recover(); cause != "bug" {
+			t.Errorf("recovered %v", cause)
+		}
+	}()
+	_, _ = r.Each(t.Context(), 3, func(worker int, _ Batch) error {
+		if worker == 2 {
+			panic("bug")
+		}
+		return nil
+	})
+}
+
 func TestNoAllocationPerRow(t *testing.T) {
 	for _, row := range []string{"1.5,-2.25\n", "a b,\" 1,234.5\",1e-99\nb,NA,2\n", "{\"x\":1.5,\"y\":[2,3]}\n"} {
 		const rows = 50_000

@@ -118,7 +118,7 @@ func (f *npyFile) parseShape(dict string) error {
 	f.rows, f.columns = shape[0], shape[1]
 	switch {
 	case f.rows == 0 || f.columns == 0:
-		return problemf("the array is empty")
+		return errNoRows("the array is empty")
 	case f.rows > math.MaxInt64/16/f.columns:
 		return problemf("the .npy header is damaged: no file holds %d×%d values", f.rows, f.columns)
 	}

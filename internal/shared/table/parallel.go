@@ -26,6 +26,7 @@ type relay struct {
 	lines    int64 // before the first piece that is not settled
 	failed   bool
 	err      error
+	panicked any
 }
 
 type outcome struct {
@@ -44,10 +45,20 @@ func runSteps(ctx context.Context, lines int64, steps []step) error {
 	}
 	r.run(ctx, steps[0])
 	group.Wait()
+	if r.panicked != nil {
+		panic(r.panicked) // on the caller's goroutine, where a server can recover
+	}
 	return r.err
 }
 
 func (r *relay) run(ctx context.Context, s step) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			r.settling.Lock()
+			defer r.settling.Unlock()
+			r.failed, r.panicked = true, cause
+		}
+	}()
 	for {
 		var o outcome
 		var piece int
@@ -70,6 +81,7 @@ func (r *relay) take(ctx context.Context, s step) (piece int, err error) {
 	if r.ended {
 		return -1, nil
 	}
+	r.ended = true // stays so if take panics
 	if err = ctx.Err(); err == nil {
 		r.ended, err = s.take()
 	}

@@ -103,7 +103,7 @@ func (f *plyFile) findVertices() error {
 	i := slices.IndexFunc(f.elements, func(e plyElement) bool { return e.name == "vertex" })
 	switch {
 	case i < 0 || f.elements[i].count == 0 || f.elements[i].properties == nil:
-		return problemf("the PLY file has no vertices")
+		return errNoRows("the PLY file has no vertices")
 	case len(f.elements[i].properties) > f.columns:
 		return f.errManyColumns()
 	}

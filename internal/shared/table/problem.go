@@ -15,7 +15,7 @@ type problem struct {
 	row    int64  // from 1, or 0; for formats without lines
 	column string // as made by describeColumn, or empty
 	text   string
-	cause  error // of a failed read
+	cause  error // a failed read, or one of the exported errors
 }
 
 func problemf(format string, args ...any) *problem {
@@ -87,7 +87,9 @@ func plural[T int | int64](n T, noun string) string {
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-func errEmpty() *problem { return problemf("the file is empty") }
+func errNoRows(text string) *problem { return &problem{text: text, cause: ErrNoRows} }
+
+func errEmpty() *problem { return errNoRows("the file is empty") }
 
 func errTruncated(format string, args ...any) *problem {
 	return problemf("the file is truncated: %s; copy or export it again", fmt.Sprintf(format, args...))

@@ -149,7 +149,7 @@ func (r *Reader) Each(ctx context.Context, workers int, fn func(worker int, b Ba
 	case stats.Skipped > 0:
 		err = problemf("every row has a missing value in a chosen column (%s skipped); choose other --columns", plural(stats.Skipped, "row"))
 	default:
-		err = problemf("the file has no rows")
+		err = errNoRows("the file has no rows")
 	}
 	return stats, inFile(r.name, err)
 }

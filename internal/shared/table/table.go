@@ -82,6 +82,8 @@ var (
 	// ErrNotSplittable tells the caller of EachInPart to drop what every part
 	// delivered, open the file again and read it whole.
 	ErrNotSplittable = errors.New("this file cannot be read in parts")
+	// ErrNoRows matches the errors for a file that is empty or has only a header.
+	ErrNoRows = errors.New("the file has no rows")
 	// ErrNeedsParquet means that the program does not import table/parquet.
 	ErrNeedsParquet = errors.New("this is a Parquet file, and this build has no Parquet reader")
 )
