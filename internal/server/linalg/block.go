@@ -3,6 +3,7 @@ package linalg
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -36,6 +37,9 @@ func (m *Matrix) recur(y, x block, alpha, beta, gamma float64) {
 	width := x.width
 	inParallel(m.Rows, (1<<16)/width/(1+len(m.values)/m.Rows), func(from, to int) {
 		for i := from; i < to; i++ {
+			if m.sparse() && (i-from)%prefetchRows == 0 {
+				x.prefetch(m.columns[m.starts[i]:m.starts[min(i+prefetchRows, to)]])
+			}
 			columns, values := m.row(i)
 			for lane := 0; lane < width; lane += lanes {
 				var s0, s1, s2, s3, s4, s5, s6, s7 float64
@@ -51,6 +55,20 @@ func (m *Matrix) recur(y, x block, alpha, beta, gamma float64) {
 			}
 		}
 	})
+}
+
+const prefetchRows = 32
+
+// prefetch touches some rows. In this tight loop many cache misses overlap; in the product's, with
+// its unpredictable lengths, few do.
+func (b block) prefetch(rows []int32) {
+	var touched uint64
+	for lane := 0; lane < b.width; lane += lanes {
+		for _, i := range rows {
+			touched |= math.Float64bits(b.data[int(i)*b.width+lane])
+		}
+	}
+	runtime.KeepAlive(touched)
 }
 
 // inner returns aᵀb.

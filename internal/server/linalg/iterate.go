@@ -94,7 +94,7 @@ func (it *iteration) run(ctx context.Context, sign, low, floor float64) (Pairs, 
 			degree = min(2*degree, maxDegree)
 		}
 		previous = worst
-		if degree = it.filter(ctx, degree, settled); ctx.Err() != nil {
+		if degree = it.filter(ctx, degree, settled, tolerance); ctx.Err() != nil {
 			return Pairs{}, context.Cause(ctx)
 		}
 	}
@@ -134,8 +134,9 @@ func (it *iteration) project() error {
 }
 
 // filter applies a Chebyshev polynomial that is small on the unwanted eigenvalues to all but the
-// first settled vectors, and returns the degree that was safe.
-func (it *iteration) filter(ctx context.Context, degree, settled int) int {
+// first settled vectors, and returns its degree: at most the one given, and no more than is safe
+// or needed.
+func (it *iteration) filter(ctx context.Context, degree, settled int, tolerance float64) int {
 	// If one eigenvalue fills the block, the cut must still lie below it.
 	wanted := it.values[it.task.K-1]
 	cut := min(it.values[it.x.width-1], wanted-(wanted-it.low)/float64(degree*degree))
@@ -145,7 +146,11 @@ func (it *iteration) filter(ctx context.Context, degree, settled int) int {
 		rate := math.Acosh(max(1, (it.values[j]+it.residuals[j]-center)/radius))
 		return int(max(1, min(maxDegree, maxGrowth/rate)))
 	}
-	degree, period := min(degree, steps(settled)), steps(0)
+	needed := 1.0
+	for j := settled; j < it.task.K; j++ {
+		needed = max(needed, math.Log(max(2, 8*it.residuals[j]/tolerance))/math.Acosh(max(1, (it.values[j]-center)/radius)))
+	}
+	degree, period := min(int(min(float64(degree), needed+1)), steps(settled)), steps(0)
 
 	first := make([]int, settled)
 	for j := range first {

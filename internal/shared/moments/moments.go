@@ -39,43 +39,70 @@ func New(seed [32]byte, columns int) *Accumulator {
 
 // Add takes whole rows of finite values, row-major. Nil weights are all 1.
 func (a *Accumulator) Add(values []float64, weights []int64) {
-	f, columns, total := a.field, len(a.alpha), a.total
-	for i := 0; columns > 0 && len(values) >= columns; i++ {
+	var buffer [256]residue.Element
+	for columns := len(a.alpha); columns > 0 && len(values) >= columns; {
+		inners := buffer[:min(len(buffer), len(values)/columns)]
+		done := a.innerProducts(inners, values)
+		if done < len(inners) {
+			a.addBands(values[done*columns:][:columns])
+		}
+		if values = values[done*columns:]; weights == nil {
+			a.addSquares(inners[:done])
+		} else {
+			a.addWeightedSquares(inners[:done], weights)
+			weights = weights[done:]
+		}
+	}
+}
+
+// innerProducts finds ⟨(1, x), α⟩ for each row, up to the first that needs a new band. It calls
+// nothing, so that its state stays in registers.
+func (a *Accumulator) innerProducts(inners []residue.Element, values []float64) (done int) {
+	f, columns := a.field, len(a.alpha)
+	for i := range inners {
 		sum := a.start
-		for j, x := range values[:columns] {
+		for j, x := range values[i*columns:][:columns] {
 			word, band := residue.Split(x)
 			scaled := a.scaled[band]
 			if j >= len(scaled) {
-				scaled = a.scale(band)
+				return i
 			}
 			sum = f.MulAdd(sum, word, scaled[j])
 		}
-		values = values[columns:]
-		inner := f.Reduce(sum)
-		weighted := inner
-		if weights != nil && weights[i] != 1 {
-			weighted = a.times(inner, weights[i])
+		inners[i] = f.Reduce(sum)
+	}
+	return len(inners)
+}
+
+func (a *Accumulator) addBands(row []float64) {
+	for _, x := range row {
+		if _, band := residue.Split(x); a.scaled[band] == nil {
+			factor := a.field.Band(band)
+			a.scaled[band] = make([]residue.Element, len(a.alpha))
+			for j, alpha := range a.alpha {
+				a.scaled[band][j] = a.field.Mul(alpha, factor)
+			}
 		}
-		total = f.MulAdd(total, inner, weighted)
+	}
+}
+
+func (a *Accumulator) addSquares(inners []residue.Element) {
+	f, total := a.field, a.total
+	for _, inner := range inners {
+		total = f.MulAdd(total, inner, inner)
 	}
 	a.total = total
 }
 
-func (a *Accumulator) scale(band uint) []residue.Element {
-	factor := a.field.Band(band)
-	scaled := make([]residue.Element, len(a.alpha))
-	for j, alpha := range a.alpha {
-		scaled[j] = a.field.Mul(alpha, factor)
+func (a *Accumulator) addWeightedSquares(inners []residue.Element, weights []int64) {
+	f := a.field
+	for i, inner := range inners {
+		square, weight := f.Mul(f.Mul(inner, inner), a.twoTo64), weights[i]
+		if weight < 0 {
+			square, weight = f.Sub(0, square), -weight
+		}
+		a.total = f.MulAdd(a.total, residue.Element(weight), square)
 	}
-	a.scaled[band] = scaled
-	return scaled
-}
-
-func (a *Accumulator) times(x residue.Element, weight int64) residue.Element {
-	if weight < 0 {
-		x, weight = a.field.Sub(0, x), -weight
-	}
-	return a.field.Mul(residue.Element(weight), a.field.Mul(x, a.twoTo64))
 }
 
 // Sum returns the sum of the rows added so far.
