@@ -1,4 +1,4 @@
-import { tickStep, ticks } from "d3-array";
+import { ticks } from "d3-array";
 import { format } from "d3-format";
 import { clamp, middle, type Rect } from "./geometry";
 import { rectPath, type Surface, segmentPath, shorten, textWidth } from "./surface";
@@ -20,8 +20,16 @@ interface Tick {
 
 const LABEL_ROOM = 22;
 
-function ticksOf(axis: Axis, low: number, high: number, count: number): Tick[] {
-  const values = ticks(low, high, count).filter((value) => Math.abs(value) <= (axis.limit ?? Infinity));
+/** About count round values, and at least two if a few more tries give that: one tick shows no scale. */
+export function roundValues(low: number, high: number, count: number): number[] {
+  const values = ticks(low, high, count);
+  return values.length >= 2 || count >= 5 ? values : roundValues(low, high, count + 1);
+}
+
+function ticksOf(axis: Axis, from: number, to: number, count: number): Tick[] {
+  const { limit = Infinity } = axis;
+  const [low, high] = [clamp(from, -limit, limit), clamp(to, -limit, limit)];
+  const values = roundValues(low, high, Math.max((count * (high - low)) / (to - from), 1));
   const { ordinals } = axis;
   if (ordinals !== undefined) {
     return values
@@ -29,7 +37,7 @@ function ticksOf(axis: Axis, low: number, high: number, count: number): Tick[] {
       .map((value) => ({ value, text: format(",d")(Math.abs(value)) }));
   }
   const size = Math.floor(Math.log10(Math.max(Math.abs(low), Math.abs(high))));
-  const last = Math.floor(Math.log10(tickStep(low, high, count)) + 1e-9);
+  const last = Math.floor(Math.log10(values[1] - values[0]) + 0.1);
   if (!Number.isFinite(size - last)) return [];
   const plain = size < 7 && size > -5;
   const text = format(plain ? `,.${clamp(-last, 0, 20)}f` : `.${clamp(size - last, 0, 16)}~e`);

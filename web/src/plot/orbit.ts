@@ -1,5 +1,6 @@
 // The 3-D view. Solids come from three.js, loaded on demand; the axes and marks are painted over them.
-import { extent, ticks } from "d3-array";
+import { extent } from "d3-array";
+import { roundValues } from "./axes";
 import type { Chart, Stage } from "./chart";
 import { balls, type Figure, knownPoints } from "./figure";
 import { clamp, contains, dot, middle, norm, type Point, plus, type Rect, type Vector } from "./geometry";
@@ -86,7 +87,7 @@ function paintWalls(
       linePath([at(value, near, far), at(value, far, far), at(value, far, near)]);
     const [start, end] = [at(room.lo[i], near, far), at(room.hi[i], near, far)];
     const length = norm(plus(end, start, -1));
-    const values = ticks(room.lo[i], room.hi[i], clamp(length / 65, 1, 6));
+    const values = roundValues(room.lo[i], room.hi[i], clamp(length / 65, 1, 6));
     surface.path(values.map(rib).join(""), { stroke: theme.border, strokeOpacity: 0.55 });
     surface.path(rib(room.lo[i]) + rib(room.hi[i]), { stroke: theme.border });
     if (length < 40) continue;
