@@ -82,7 +82,7 @@ func (c *canvas) image(pixels image.Image, over rect) {
 	var file bytes.Buffer
 	_ = png.Encode(&file, pixels) // Only an empty image fails, and it has nothing to show.
 	c.printf(`<image x="%.2f" y="%.2f" width="%.2f" height="%.2f" preserveAspectRatio="none" `+
-		`image-rendering="optimizeSpeed" href="data:image/png;base64,%s"/>`,
+		`image-rendering="optimizeSpeed" style="image-rendering:pixelated" href="data:image/png;base64,%s"/>`,
 		over.x0, over.y0, over.x1-over.x0, over.y1-over.y0, base64.StdEncoding.EncodeToString(file.Bytes()))
 }
 

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // A lens lays the data flat, in a way that keeps the picture of the shapes true.
@@ -44,7 +45,8 @@ func chooseLens(f *figure) lens {
 	}
 }
 
-// firstAxes puts longitude across and latitude up, and otherwise takes the first two columns.
+// firstAxes puts longitude across and latitude up, and otherwise takes the first two columns,
+// or of many the two along which the cells and single points spread most.
 func firstAxes(f *figure) (x, y int) {
 	find := func(names ...string) int {
 		return slices.IndexFunc(f.columns, func(c string) bool { return slices.Contains(names, strings.ToLower(c)) })
@@ -52,7 +54,26 @@ func firstAxes(f *figure) (x, y int) {
 	if x, y = find("lon", "lng", "long", "longitude"), find("lat", "latitude"); x >= 0 && y >= 0 {
 		return x, y
 	}
-	return 0, 1
+	if len(f.columns) <= 3 {
+		return 0, 1
+	}
+	points := f.singles()
+	for _, cell := range f.cells {
+		points = append(points, cell.Lo)
+	}
+	spreads, values := make([]float64, len(f.columns)), make([]float64, len(points))
+	for column := range spreads {
+		for i, p := range points {
+			values[i] = p[column]
+		}
+		if len(points) > 1 {
+			spreads[column] = stat.Variance(values, nil)
+		}
+	}
+	x = floats.MaxIdx(spreads)
+	spreads[x] = -1
+	y = floats.MaxIdx(spreads)
+	return min(x, y), max(x, y)
 }
 
 func coordinateAxis(index, dimension int) []float64 {

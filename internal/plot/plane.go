@@ -83,17 +83,17 @@ func drawMarks(c *canvas, f *figure, place func([]float64) point) {
 			c.legend(label, 16, draw)
 		}
 	}
-	mark(f.centers, "", func(at point) {
-		for _, pen := range []string{`stroke="#fff" stroke-width="4.5"`, `stroke="` + f.status.color + `" stroke-width="2"`} {
-			c.printf(`<path d="M%.2f,%.2fm-5,0h10m-5,-5v10" %s/>`, at.x, at.y, pen)
-		}
-	})
 	mark([][]float64{f.asked}, f.subject(), func(at point) {
 		c.circle(at, 7, f.status.style(0.07))
 		c.circle(at, 2, `fill="`+f.status.color+`"`)
 	})
 	mark(f.witnesses, counted(len(f.witnesses), "witness"), func(at point) {
 		c.circle(at, 4.5, `class="witness" fill="`+witnessColor+`" stroke="#fff" stroke-width="1.5"`)
+	})
+	mark(f.centers, "", func(at point) {
+		for _, pen := range []string{`stroke="#fff" stroke-width="4.5"`, `stroke="` + f.status.color + `" stroke-width="2"`} {
+			c.printf(`<path d="M%.2f,%.2fm-5,0h10m-5,-5v10" %s/>`, at.x, at.y, pen)
+		}
 	})
 	mark([][]float64{f.counterexample}, "Counterexample", func(at point) {
 		c.circle(at, 7.5, `class="counterexample" fill="`+dangerColor+`" stroke="#fff" stroke-width="1.5"`)

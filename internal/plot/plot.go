@@ -3,11 +3,12 @@
 package plot
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"strings"
 
+	"github.com/sketchproof/sketchproof/internal/shared/claim"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -54,14 +55,35 @@ func (s standing) style(fillOpacity float64) string {
 // drawnAnswer returns the proven answer, or else the user's claim.
 func drawnAnswer(q verifier.Question, r *verifier.Result) (verifier.Answer, standing) {
 	status := standings[r.Verdict]
-	if status.proven && r.Answer != nil {
+	// Refuted eigenvectors have proven residuals, which show how far off they are.
+	if r.Answer != nil && (status.proven || r.Verdict == verifier.Refuted && r.Question == "eigen") {
 		return *r.Answer, status
 	}
-	var claim verifier.Answer
-	if status.proven || json.Unmarshal(q.Claim, &claim) != nil {
+	if status.proven {
 		return verifier.Answer{}, status
 	}
-	return claim, status
+	return claimedShapes(q, len(r.Columns)), status
+}
+
+// claimedShapes is empty for a claim that has none, is malformed, or leaves their size open.
+func claimedShapes(q verifier.Question, dimension int) (answer verifier.Answer) {
+	if len(q.Claim) == 0 || dimension == 0 {
+		return answer
+	}
+	switch q.Kind {
+	case "ball", "kcenter":
+		metric, _ := shape.ParseMetric(q.Metric) // The verifier has refused an unknown one.
+		if c, err := claim.ParseBalls(q.Claim, metric, dimension); err == nil && !c.Open {
+			answer.Centers, answer.Radius = c.Centers, &c.Radius
+		}
+	case "width", "kslab":
+		if c, err := claim.ParseSlabs(q.Claim, dimension); err == nil && !c.Open {
+			for _, slab := range c.Slabs {
+				answer.Slabs = append(answer.Slabs, verifier.Slab(slab))
+			}
+		}
+	}
+	return answer
 }
 
 func write(w io.Writer, r *verifier.Result, draw func(*canvas)) error {

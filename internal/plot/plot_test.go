@@ -188,7 +188,7 @@ func TestCapsAgreeWithDistancesOnTheSphere(t *testing.T) {
 }
 
 func TestAClaimThatIsNotProvenIsDashed(t *testing.T) {
-	q := verifier.Question{Kind: "ball", Claim: []byte(`{"center":[0,0,0],"radius":1}`)}
+	q := verifier.Question{Kind: "ball", Claim: []byte(`{"center":[0,0,0],"r2":1}`)}
 	for verdict, label := range map[verifier.Verdict]string{verifier.Refuted: "Refuted claim", verifier.Rejected: "Rejected, not proven", verifier.Unanswered: "Not proven"} {
 		p := render(t, q, verifier.Result{Verdict: verdict, Columns: names(3)})
 		if shape := p.find("shape")[0].attributes; shape["stroke-dasharray"] == "" || shape["fill"] != "none" || strings.Contains(p.text, "Proven") {
@@ -254,6 +254,9 @@ func TestSpectra(t *testing.T) {
 		t.Errorf("gaps in the ratio %g, %d bars", ratio, len(p.find("bar")))
 	}
 	p.says(t, "at most ± 0.13")
+
+	render(t, verifier.Question{Kind: "eigen"}, verifier.Result{Verdict: verifier.Refuted, Answer: &verifier.Answer{Values: []float64{4}, Residuals: []float64{3}}}).
+		says(t, "Refuted claim: each bar is a vector's residual, at most ± 3")
 
 	p = render(t, verifier.Question{Kind: "pca"}, verifier.Result{Verdict: verifier.Verified, Answer: &verifier.Answer{Variances: []float64{277.86, 28.94}}})
 	if bars := p.find("value"); len(bars) != 2 {

@@ -24,8 +24,7 @@ func drawSeries(c *canvas, values, errors []float64, x, y string) viewport {
 }
 
 func drawEigenvalues(c *canvas, answer verifier.Answer, status standing) {
-	// Only a proof bounds the error, and an eigen claim is a matrix, which has no values.
-	if len(answer.Values) == 0 || !status.proven || len(answer.Residuals) != len(answer.Values) {
+	if len(answer.Values) == 0 || len(answer.Residuals) != len(answer.Values) {
 		c.message("No eigenvalues are proven.")
 		return
 	}
@@ -43,7 +42,11 @@ func drawEigenvalues(c *canvas, answer verifier.Answer, status standing) {
 			c.text(point{at.x, at.y - reach - 15}, "middle", mutedColor, "± "+outward(answer.Residuals[i], 2, 1))
 		}
 	}
-	c.legend("Proven: an eigenvalue lies within each bar, at most ± "+outward(slices.Max(answer.Residuals), 2, 1), 16, dot)
+	meaning := ": an eigenvalue lies within each bar"
+	if !status.proven {
+		meaning = ": each bar is a vector's residual"
+	}
+	c.legend(status.label+meaning+", at most ± "+outward(slices.Max(answer.Residuals), 2, 1), 16, dot)
 }
 
 func drawScree(c *canvas, answer verifier.Answer, status standing) {

@@ -72,7 +72,7 @@ export async function runJob(
       { question, sketches, datasets, claimedMatrix: claimedMatrix && { file: claimedMatrix } },
       { dial, ledger: memoryLedger(), onEvent, signal },
     );
-    if (result.verdict !== "rejected") unprovenAnswer = undefined;
+    if (result.verdict !== "rejected" && result.verdict !== "refuted") unprovenAnswer = undefined;
     show({
       outcome: { state: "done", question, result, unprovenAnswer },
       scene: { ...scene, result, matrix, unprovenAnswer },

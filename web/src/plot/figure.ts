@@ -50,9 +50,10 @@ export function readFigure(scene: Scene): Figure {
   const columns = result?.columns ?? scene.columns;
   const accepted = result?.verdict === "verified" || result?.verdict === "bounded";
   const proven = accepted || result?.verdict === "refuted" ? result : undefined;
-  const claim = question?.claim ?? scene.unprovenAnswer;
-  const answer = (accepted ? result.answer : claim) ?? {};
+  const claim = scene.unprovenAnswer ?? question?.claim;
   const kind = result?.question ?? question?.question;
+  // Refuted eigenvectors have proven residuals, which show how far off they are.
+  const answer = (accepted || (proven && kind === "eigen") ? proven?.answer : claim) ?? {};
   const isRegion = kind === "count" || kind === "point";
   const metric = (kind === "kcenter" && question?.metric) || "euclidean";
   const shapes =

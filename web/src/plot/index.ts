@@ -224,7 +224,7 @@ class MountedPlot implements Plot {
     cancelAnimationFrame(this.frame ?? 0);
     this.frame = undefined;
     const drawing = this.activeDrawing();
-    const message = this.chart ? (drawing?.hint ?? "") : "Nothing to draw yet.";
+    const message = this.chart ? (drawing?.hint ?? "") : `Nothing to draw${this.scene.result ? "" : " yet"}.`;
     if (this.message.textContent !== message) this.message.textContent = message;
     this.stage.classList.toggle("drawing", drawing !== undefined);
     this.tooltip.show(undefined);

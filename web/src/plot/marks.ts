@@ -81,18 +81,18 @@ function paintPrincipalAxes(surface: Surface, figure: Figure, place: Placer, the
   }
 }
 
-/** Paints what lies on top: principal axes, centres, witnesses, the asked point and the counterexample. */
+/** Paints what lies on top: principal axes, witnesses, centres, the asked point and the counterexample. */
 export function paintMarks(surface: Surface, figure: Figure, place: Placer, theme: Theme): void {
   const each = (points: readonly (Vector | undefined)[], paint: (at: Point) => void) => {
     for (const at of points.map((point) => point && place(point))) if (at) paint(at);
   };
   const { stroke } = standingStyle(figure.standing, theme);
   paintPrincipalAxes(surface, figure, place, theme);
+  each(figure.witnesses, (at) => paintWitness(surface, at, theme, figure.witnesses.length > 40 ? 3 : 4.5));
   each(
     balls(figure).map((ball) => ball.center),
     (at) => paintCenter(surface, at, stroke, theme),
   );
-  each(figure.witnesses, (at) => paintWitness(surface, at, theme, figure.witnesses.length > 40 ? 3 : 4.5));
   each([figure.askedPoint], (at) => paintAsked(surface, at, figure, theme));
   each([figure.counterexample], (at) => paintCounterexample(surface, at, theme));
 }

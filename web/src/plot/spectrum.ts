@@ -81,7 +81,7 @@ export function eigenChart(figure: Figure, values: number[], stage: Stage): Char
   const { theme } = stage;
   const { residuals } = figure.answer;
   // Only a proof bounds the error, so an unproven value has no bar.
-  const bounded = figure.standing === "proven" && isVector(residuals, values.length);
+  const bounded = ["proven", "refuted"].includes(figure.standing) && isVector(residuals, values.length);
   const errors = bounded ? residuals : values.map(() => 0);
   const { stroke, dash } = standingStyle(figure.standing, theme);
   const paintDot = (surface: Surface, at: Point, radius = 4.5) =>
@@ -92,7 +92,14 @@ export function eigenChart(figure: Figure, values: number[], stage: Stage): Char
       dash: dash && [2.5, 2],
     });
   const hidden = bounded && Math.max(...errors) < Math.max(...values.map(Math.abs)) / 100;
-  const label = withStanding(figure, bounded ? "an eigenvalue lies within each bar" : "eigenvalues");
+  const label = withStanding(
+    figure,
+    !bounded
+      ? "eigenvalues"
+      : dash
+        ? "each bar is a vector's residual"
+        : "an eigenvalue lies within each bar",
+  );
   return seriesChart(
     {
       title: "Eigenvalues",

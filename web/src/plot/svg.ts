@@ -63,7 +63,7 @@ export class SvgSurface implements Surface {
       width: round(x1 - x0),
       height: round(y1 - y0),
       preserveAspectRatio: "none",
-      "image-rendering": "optimizeSpeed",
+      "image-rendering": "pixelated",
       href: source.toDataURL(),
     });
   }

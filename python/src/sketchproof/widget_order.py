@@ -1,0 +1,138 @@
+"""Turns a widget's arguments into what its front end needs."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from . import _question
+from ._data import Column, Source
+from ._verify import claim_file, read_source
+from .errors import InputError
+
+_QUESTIONS = ("ball", "width", "kcenter", "kslab", "count", "point", "product", "eigen", "pca")
+_SCALARS = ("k", "exact", "metric", "optimality", "epsilon", "which")
+_LISTS = ("box", "ball", "slab", "polygon", "at")
+_SKETCH_MAGICS = (b"sketchproof sketch ", b"sketchproof matrix\n")
+
+
+class Options(_question.Options, total=False):
+    columns: Sequence[Column] | None
+    weight: Column | None
+    dialect: Mapping[str, str] | None
+    claim: Any
+    prover: str | None
+    dataset: str | Sequence[str] | None
+    token: str | None
+    relay: bool | None
+
+
+@dataclass(frozen=True)
+class Order:
+    question: dict[str, Any]
+    source: Source
+    claimed_matrix: Path | None
+    datasets: list[str] | None
+    space: int | None
+    prover: str | None
+    relay: bool | None
+    token: str | None = field(repr=False)
+
+    @property
+    def files(self) -> list[Path]:
+        return [*self.source.paths, *filter(None, [self.claimed_matrix])]
+
+    def for_browser(self, url: str, token: str | None) -> dict[str, Any]:
+        """The Order of web/src/widget/index.ts. A relay needs no token in the browser."""
+        source = self.source
+        reading = {"columns": source.columns, "weight": source.weight, "dialect": source.dialect}
+        optional = {"datasets": self.datasets, "space": self.space}
+        return {
+            "question": self.question,
+            "files": [file.name for file in self.files],
+            "claimed": self.claimed_matrix is not None,
+            "reading": {name: value for name, value in reading.items() if value},
+            "route": {"url": url, "token": None if self.relay else token, "relay": self.relay},
+            **{name: value for name, value in optional.items() if value},
+        }
+
+
+def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
+    """Writes frames and arrays into folder. The verifier itself checks the question."""
+    if unknown := options.keys() - (Options.__optional_keys__ - {"timeout"}):
+        raise TypeError(f"Widget() has no option {min(unknown)!r}")
+    if kind not in _QUESTIONS:
+        raise InputError(f"there is no question {kind!r}: ask one of {', '.join(_QUESTIONS)}")
+    prover = options.get("prover")
+    if prover is not None and urlsplit(prover).scheme not in ("http", "https"):
+        raise InputError(f"{prover!r} is not a prover's URL: one is like http://127.0.0.1:8080")
+
+    source = read_source(data, kind, folder, options)
+    if len(source.paths) > 1 and kind != "product":
+        raise InputError("a widget reads one file: use sketchproof.verify for several")
+    for path in source.paths:
+        _check_data_file(path)
+
+    question = _question_json(kind, options)
+    claimed_matrix = None
+    if options.get("claim") is not None:
+        path = claim_file(options["claim"], kind, folder)
+        _check_data_file(path)
+        if kind in ("product", "eigen") or (kind == "pca" and path.suffix != ".json"):
+            claimed_matrix = path
+        else:
+            question["claim"] = _read_claim(path)
+
+    dataset = options.get("dataset")
+    return Order(
+        question=question,
+        source=source,
+        claimed_matrix=claimed_matrix,
+        datasets=[dataset] if isinstance(dataset, str) else list(dataset or ()),
+        space=_question.plain(options.get("space")),
+        prover=prover,
+        relay=options.get("relay"),
+        token=options.get("token"),
+    )
+
+
+def _check_data_file(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(f"there is no file {path}")
+    with path.open("rb") as content:
+        if content.read(32).startswith(_SKETCH_MAGICS):
+            raise InputError(
+                "a widget takes data, not a sketch, whose tickets must stay with their ledger: "
+                "use sketchproof.verify"
+            )
+
+
+def _read_claim(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(f"the claim {path} is not JSON: {error}") from None
+
+
+def _question_json(kind: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    question = {name: _question.plain(options.get(name)) for name in _SCALARS}
+    question["budget_seconds"] = _question.plain(options.get("budget"))
+    for name in _LISTS:
+        if options.get(name) is not None:
+            question[name] = [_finite(name, value) for value in _question.flatten(options[name])]
+    return {"question": kind, **{k: value for k, value in question.items() if value is not None}}
+
+
+def _finite(name: str, value: Any) -> float:
+    """JSON has no infinity. As a box's limit, the largest float holds the same points."""
+    if isinstance(value, int | float) and math.isfinite(value):
+        return value
+    if name == "box" and value in (-math.inf, math.inf):
+        return math.copysign(sys.float_info.max, value)
+    raise InputError(f"{name} takes finite numbers, not {value!r}")
