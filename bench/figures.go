@@ -148,5 +148,5 @@ func (b *bench) sizes() {
 func (*bench) page() { show("npm", "--prefix", "web", "run", "--silent", "bench") }
 
 func (*bench) questions() {
-	show("go", "test", "./internal/e2e", "-run", "^$", "-bench", ".", "-benchtime", "1x", "-timeout", "30m")
+	show("go", "test", "./internal/e2e/...", "-run", "^$", "-bench", ".", "-benchtime", "1x", "-timeout", "30m")
 }
