@@ -67,6 +67,7 @@ type caseSearch struct {
 	empty      *cluster
 	clusters   []*cluster
 	depthOf    map[int]int // of each placed member
+	closings   map[int]int // how often each member has fitted no cluster
 	work       int         // of the tree so far
 	ticks      int         // effort outside the family
 	deadline   int
@@ -74,7 +75,10 @@ type caseSearch struct {
 }
 
 func newCaseSearch(c *clustering, limit float64, effort int) *caseSearch {
-	return &caseSearch{clustering: c, limit: limit, empty: &cluster{}, depthOf: make(map[int]int), deadline: c.family.effort() + effort}
+	return &caseSearch{
+		clustering: c, limit: limit, deadline: c.family.effort() + effort,
+		empty: &cluster{}, depthOf: make(map[int]int), closings: make(map[int]int),
+	}
 }
 
 func (s *caseSearch) forms() []form {
@@ -153,9 +157,8 @@ func byPromise(options []*cluster) []int {
 	return order
 }
 
-// choose returns the uncovered member that fits the fewest clusters, the
-// farthest among equals, with what each cluster would become. The outcome is
-// refuted if the search should go on.
+// choose returns the uncovered member that fits the fewest clusters, with what
+// each cluster would become. The outcome is refuted if the search should go on.
 func (s *caseSearch) choose(ctx context.Context) (member int, options []*cluster, result outcome) {
 	if ctx.Err() != nil || s.family.effort()+s.ticks > s.deadline {
 		return 0, nil, tired
@@ -184,6 +187,7 @@ func (s *caseSearch) choose(ctx context.Context) (member int, options []*cluster
 			member, fewest = candidate, fits
 		}
 		if fewest == 0 {
+			s.closings[member]++
 			break
 		}
 	}
@@ -193,7 +197,8 @@ func (s *caseSearch) choose(ctx context.Context) (member int, options []*cluster
 	return member, options, refuted
 }
 
-// uncovered lists the members that no form reaches within the limit, farthest first.
+// uncovered lists the members that no form reaches within the limit. Far ones
+// come first, and those that have closed cases before, which keeps the witnesses few.
 func (s *caseSearch) uncovered() (members []int, result outcome) {
 	forms := covering(s.forms())
 	reaches := make([]float64, len(s.working.rows))
@@ -201,6 +206,7 @@ func (s *caseSearch) uncovered() (members []int, result outcome) {
 		if reaches[member] = forms.at(row); reaches[member] >= s.limit {
 			if _, placed := s.depthOf[member]; !placed {
 				members = append(members, member)
+				reaches[member] *= float64(1 + s.closings[member])
 			}
 		}
 	}
