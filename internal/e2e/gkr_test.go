@@ -33,7 +33,7 @@ func wantSameBracket(t *testing.T, pair *provertest.Pair, q verifier.Question) *
 func TestGKRAndTreeAgreeOnRealFiles(t *testing.T) {
 	for file, columns := range map[string][]string{"zipcodes.csv": {"longitude", "latitude"}, "pr439.csv": nil} {
 		pair := provertest.FromFile(t, file, columns...)
-		for _, q := range []verifier.Question{askExact(2), askSlabs(2), askExact(3), askExact(5)} {
+		for _, q := range []verifier.Question{askExact(2), askSlabs(2), askExact(3), askExact(4)} {
 			result := wantSameBracket(t, pair, q)
 			if wantOptimal(t, result); result.ErrorLog2 > -53 {
 				t.Errorf("error 2^%d", result.ErrorLog2)
