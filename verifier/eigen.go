@@ -68,7 +68,7 @@ func (q eigenQuestion) checkMatrix() error {
 
 func (q eigenQuestion) checkCount() error {
 	n := q.a.rows
-	switch most := min(matrix.MaxPairs, matrix.MaxVectors/n); {
+	switch most := matrix.MaxPairs(n); {
 	case q.k < 1 || q.k > n:
 		return fmt.Errorf("k is %d, but a %d×%d matrix has only %d eigenpairs: choose k from 1 to %d", q.k, n, n, n, n)
 	case q.k > most:

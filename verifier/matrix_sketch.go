@@ -83,6 +83,9 @@ func SketchMatrix(ctx context.Context, in Input, o MatrixOptions) (*MatrixSketch
 	}
 	m := &MatrixSketch{seed: matrixSeed(), space: cmp.Or(o.Space, matrix.MaxSpace)}
 	if o.Like != nil {
+		if o.Like.rows == 0 {
+			return nil, errors.New("the sketch to be like has no secrets: make it with SketchMatrix or Open")
+		}
 		if o.Space != 0 && o.Space != o.Like.space {
 			return nil, errors.New("a sketch made like another has that one's space: leave out --space")
 		}

@@ -126,5 +126,9 @@ func (q pcaQuestion) check(s *session) (*Result, error) {
 	} else if s.Epsilon != 0 && bound > s.Epsilon {
 		r.undecided = fmt.Sprintf("the variances are proven to within %.3g, not the %.3g that was asked: raise --epsilon", bound, s.Epsilon)
 	}
-	return r.apply(&Result{Verdict: Verified, Answer: answer}), output.close()
+	result := &Result{Verdict: Verified, Answer: answer}
+	if i := slices.IndexFunc(answer.Variances, func(variance float64) bool { return variance < 1e3*bound }); i > 0 {
+		result.Reason = fmt.Sprintf("from component %d on, the variances are so small beside the first that fewer than three digits are proven", i+1)
+	}
+	return r.apply(result), output.close()
 }

@@ -50,6 +50,8 @@ func TestVariancesOfHardCases(t *testing.T) {
 	// A deleted outlier leaves no trace.
 	wantVariances(t, of([]int64{1, 3, 1, -3}, []float64{0}, []float64{1e200}, []float64{2}, []float64{1e200}), 2)
 
+	wantVerdict(t, of(nil, []float64{1e9, 0}, []float64{-1e9, 0}, []float64{0, 1}).Ask(t, pca(2), nil), verifier.Verified, "from component 2 on")
+
 	overflowing := of(nil, []float64{-1e200}, []float64{1e200})
 	_, err := verifier.Verify(t.Context(), pca(1), overflowing.Options(nil), overflowing.Sketch(t))
 	wantError(t, err, "beyond float64")

@@ -144,6 +144,8 @@ func TestSavedSketchesServeEitherSide(t *testing.T) {
 	}
 	_, err := verifier.Verify(t.Context(), product, withProver(verifier.Options{}, nil), folded, whole)
 	wantError(t, err, "--like")
+	_, err = verifier.SketchMatrix(t.Context(), square.input(), verifier.MatrixOptions{Like: &verifier.MatrixSketch{}})
+	wantError(t, err, "no secrets")
 }
 
 func TestDishonestProductsAreRejected(t *testing.T) {

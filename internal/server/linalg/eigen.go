@@ -32,7 +32,7 @@ type Pairs struct {
 const (
 	// Up to alwaysDense rows the QR algorithm is quick, and up to maxDense it is the last resort.
 	alwaysDense = 200
-	maxDense    = 2500
+	maxDense    = matrix.MaxFullSpectrum
 )
 
 var errNoConvergence = errors.New("the eigenvalue solver did not converge")

@@ -24,7 +24,7 @@ type Residual float64
 func proveEigen(s *session) error {
 	space, asked := s.ch.Int(matrix.MaxSpace), s.readMatrixSummary()
 	n := asked.rows
-	k := s.ch.Int(min(n, matrix.MaxPairs, matrix.MaxVectors/max(n, 1)))
+	k := s.ch.Int(matrix.MaxPairs(n))
 	if err := cmp.Or(s.ch.Err(), checkProductSize(asked, k, space)); err != nil {
 		return err
 	}

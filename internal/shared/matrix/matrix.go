@@ -14,10 +14,20 @@ const (
 	MaxFolds      = 1 << 20 // h = ⌈n/v⌉
 	MaxRowNumbers = 1 << 23 // numbers in the proof of one row of a product
 	MaxNumbers    = 1 << 30 // numbers in the proof of a product
-	MaxPairs      = 1 << 11 // k for eigen
 	MaxVectors    = 1 << 24 // n·k for eigen
 	MaxPCAColumns = 1 << 12
 )
+
+// MaxFullSpectrum is the most rows for which eigen gives any number of pairs.
+const MaxFullSpectrum = 2500
+
+// MaxPairs returns the largest k that eigen takes for n rows.
+func MaxPairs(n int) int {
+	if n <= MaxFullSpectrum {
+		return n
+	}
+	return min(512, MaxVectors/n)
+}
 
 // Roundoff is u, the largest relative error of one float64 operation on normal numbers.
 const Roundoff = 0x1p-53
