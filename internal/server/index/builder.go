@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
@@ -20,6 +21,7 @@ type Builder struct {
 	summary  cell.Summary
 	pageBits int // a page holds 2^pageBits rows
 	pages    []page
+	room     []float64 // for further pages
 	rows     int
 	weighted bool
 	err      error
@@ -63,7 +65,10 @@ func (b *Builder) fillPage(values []float64, weights []int64) (rows int) {
 	columns, size := len(b.summary.Mask), 1<<b.pageBits
 	used := b.rows % size
 	if used == 0 {
-		b.pages = append(b.pages, page{values: make([]float64, 0, size*columns)})
+		if len(b.room) == 0 { // doubling, up to 32 MB at a time
+			b.room = bigslice.Make[float64](size * columns * min(len(b.pages)+1, 64))
+		}
+		b.pages, b.room = append(b.pages, page{values: b.room[: 0 : size*columns]}), b.room[size*columns:]
 	}
 	p := &b.pages[len(b.pages)-1]
 	rows = min(size-used, len(values)/columns)
@@ -100,7 +105,7 @@ func (b *Builder) Build(ctx context.Context) (*Index, error) {
 	order, spare := radixSort(b.leadingBits(ix.Layout, placeBits), placeBits)
 	var counts []int64
 	ix.Points, counts = b.gather(order, placeBits)
-	b.pages = nil
+	b.pages, b.room = nil, nil
 	if err := ix.computeKeys(ctx, [][]uint64{order, spare}); err != nil {
 		return nil, err
 	}
@@ -116,7 +121,7 @@ func (b *Builder) Build(ctx context.Context) (*Index, error) {
 
 // leadingBits returns for each row the start of its key, above its place.
 func (b *Builder) leadingBits(l *cell.Layout, placeBits int) []uint64 {
-	packed, columns, first := make([]uint64, b.rows), len(l.Mask), windows(l, 0)
+	packed, columns, first := bigslice.Make[uint64](b.rows), len(l.Mask), windows(l, 0)
 	parallel.Each(len(b.pages), parallel.Shards(len(b.pages), 1), func(_, from, to int) {
 		for p := from; p < to; p++ {
 			place, values := p<<b.pageBits, b.pages[p].values
@@ -136,7 +141,7 @@ func (b *Builder) leadingBits(l *cell.Layout, placeBits int) []uint64 {
 // gather copies the rows in sorted order. Nil counts are all 1.
 func (b *Builder) gather(order []uint64, placeBits int) (points shape.Points, counts []int64) {
 	columns := len(b.summary.Mask)
-	points = shape.Points{Dim: columns, Coords: make([]float64, b.rows*columns)}
+	points = shape.Points{Dim: columns, Coords: bigslice.Make[float64](b.rows * columns)}
 	if b.weighted {
 		counts = slices.Repeat([]int64{1}, b.rows)
 	}
@@ -145,9 +150,10 @@ func (b *Builder) gather(order []uint64, placeBits int) (points shape.Points, co
 		for i := from; i < to; i++ {
 			place := int(order[i]) & placeMask
 			p, row := &b.pages[place>>pageBits], place&rowMask
-			point := points.Coords[i*columns:][:columns]
-			for j, x := range p.values[row*columns:][:columns] {
-				point[j] = x + 0 // turns −0 into +0
+			if columns == 2 { // without a loop, many cache misses overlap
+				*(*[2]float64)(points.Coords[2*i:]) = [2]float64(p.values[2*row:])
+			} else {
+				copy(points.Coords[i*columns:][:columns], p.values[row*columns:])
 			}
 			if p.weights != nil {
 				counts[i] = p.weights[row]

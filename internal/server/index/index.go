@@ -19,7 +19,7 @@ const WordBits = 60
 
 // An Index is immutable, and safe for concurrent use.
 type Index struct {
-	// Points are distinct, and each is in the data at least once.
+	// Points are distinct, and each is in the data at least once. A zero may have either sign.
 	Points  shape.Points
 	Summary cell.Summary
 	Layout  *cell.Layout

@@ -2,18 +2,22 @@ package index
 
 import (
 	"context"
+	"math"
 	"math/bits"
 
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
 )
 
-// A window is up to 64 consecutive positions of a column that feed one word of the key.
+// A window is up to 32 consecutive positions of a column that feed one word of the key.
 type window struct {
 	column, low int
+	// places holds the key's bit for each position, or 0.
+	places []uint64
 	// spread[n][b] holds the key's bits for the value b of the window's byte n.
-	// Its length is a power of two.
-	spread [][]uint64
+	// It is nil for a short window, as on a wide table.
+	spread *[4][256]uint64
 }
 
 // windows says how to compute one word of the keys.
@@ -23,52 +27,59 @@ func windows(l *cell.Layout, word int) (all []window) {
 	for k := min(first+WordBits, len(l.Variables)) - 1; k >= first; k-- {
 		v := l.Variables[k]
 		n, ok := latest[v.Column]
-		if !ok || v.Bit == cell.SignBit || v.Bit >= all[n].low+64 {
+		if !ok || v.Bit == cell.SignBit || v.Bit >= all[n].low+32 {
 			n, latest[v.Column] = len(all), len(all)
 			all = append(all, window{column: v.Column, low: v.Bit})
 		}
-		w, offset := &all[n], v.Bit-all[n].low
-		for len(w.spread) <= offset/8 {
-			w.spread = append(w.spread, []uint64{0})
+		w := &all[n]
+		w.places = append(append(w.places, make([]uint64, v.Bit-w.low-len(w.places))...), 1<<(first+WordBits-1-k))
+	}
+	for n, w := range all {
+		if len(w.places) > 2 {
+			all[n].spread = spread(w.places)
 		}
-		table := w.spread[offset/8]
-		for len(table) <= 1<<(offset%8) {
-			table = append(table, table...)
-		}
-		for b := 1 << (offset % 8); b < len(table); b++ {
-			table[b] |= 1 << (first + WordBits - 1 - k)
-		}
-		w.spread[offset/8] = table
 	}
 	return all
 }
 
+func spread(places []uint64) *[4][256]uint64 {
+	var tables [4][256]uint64
+	for position, place := range places {
+		for b := range 256 {
+			tables[position/8][b] |= place * uint64(b>>(position%8)&1)
+		}
+	}
+	return &tables
+}
+
+// bitsFrom returns the bits of |x| from position low upward.
+func bitsFrom(x float64, low int) uint64 {
+	m, own := cell.Split(x)
+	return m<<uint(own-low) | m>>uint(low-own) // one shift is out of range and gives 0, or both are 0
+}
+
 const tileRows = 256
 
-// fillWord computes one word of the keys of up to tileRows points.
+// fillWord computes one word of the keys of some points.
 func fillWord(words []uint64, coords []float64, columns int, all []window) {
-	var scratch [tileRows]uint64
-	seen := scratch[:len(words)]
 	clear(words)
 	for _, w := range all {
-		for i := range seen {
-			x := coords[i*columns+w.column]
-			if w.low == cell.SignBit {
-				var negative uint64
-				if x < 0 {
-					negative = 1
-				}
-				seen[i] = negative
-				continue
+		column, low, tables := coords[w.column:], w.low, w.spread
+		switch first, last := w.places[0], w.places[len(w.places)-1]; {
+		case low == cell.SignBit:
+			for i := range words {
+				words[i] |= first & -(math.Float64bits(column[i*columns]+0) >> 63) // +0 clears the sign of −0
 			}
-			// One of the two shifts is out of range and gives 0, or both are 0.
-			m, low := cell.Split(x)
-			seen[i] = m<<uint(low-w.low) | m>>uint(w.low-low)
-		}
-		for n, table := range w.spread {
-			mask, shift := uint64(len(table)-1), uint(8*n)&63
-			for i, v := range seen {
-				words[i] |= table[v>>shift&mask]
+		case tables == nil:
+			top := uint(len(w.places)-1) & 1
+			for i := range words {
+				v := bitsFrom(column[i*columns], low)
+				words[i] |= first&-(v&1) | last&-(v>>top&1)
+			}
+		default:
+			for i := range words {
+				v := bitsFrom(column[i*columns], low)
+				words[i] |= tables[0][byte(v)] | tables[1][byte(v>>8)] | tables[2][byte(v>>16)] | tables[3][byte(v>>24)]
 			}
 		}
 	}
@@ -83,7 +94,7 @@ func (ix *Index) computeKeys(ctx context.Context, spare [][]uint64) error {
 		if plans[w] = windows(ix.Layout, w); w < len(spare) {
 			ix.keys[w] = spare[w][:n]
 		} else {
-			ix.keys[w] = make([]uint64, n)
+			ix.keys[w] = bigslice.Make[uint64](n)
 		}
 	}
 	rows := min(tileRows, max(8, 1<<15>>bits.Len(uint(columns)))) // a tile's coordinates stay in cache

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 )
 
@@ -14,7 +15,7 @@ import (
 func radixSort(words []uint64, low int) (sorted, spare []uint64) {
 	const digitBits = 11
 	n, shards := len(words), parallel.Shards(len(words), 1<<15)
-	spare = make([]uint64, n)
+	spare = bigslice.Make[uint64](n)
 	places := make([][1 << digitBits]int32, shards)
 	for shift := uint(low); shift < 64; shift += digitBits {
 		parallel.Each(n, shards, func(shard, from, to int) {

@@ -3,6 +3,7 @@ package proof
 import (
 	"sort"
 
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
@@ -45,7 +46,7 @@ type linearSum struct {
 
 func newLinearSum(ix *index.Index, r []field.Element, group int) *linearSum {
 	// A block's buckets fit the first-level cache, and blocks divide a word of the keys.
-	l := &linearSum{ix: ix, r: r, weights: make([]field.Element, ix.Len()), folded: len(r), blockSize: 12 / group * group, blockStart: len(r)}
+	l := &linearSum{ix: ix, r: r, weights: bigslice.Make[field.Element](ix.Len()), folded: len(r), blockSize: 12 / group * group, blockStart: len(r)}
 	if ix.Len() < 1<<10 {
 		l.blockSize = group
 	}
