@@ -130,7 +130,7 @@ func readClaimedMatrix(ctx context.Context, in Input, limit int) (*claimedMatrix
 		for k, x := range entries.Values {
 			i, j := entries.At(k)
 			for i*columns >= len(values) {
-				if values = append(values, make([]float64, columns)...); len(values) > limit {
+				if values = slices.Grow(values, columns)[:len(values)+columns]; len(values) > limit {
 					return tooLarge
 				}
 			}

@@ -97,9 +97,11 @@ func TestProductsMatchBruteForce(t *testing.T) {
 func TestASkinnyProductNeedsLittleSpaceAndAShortProof(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	a, b := dense("a.npy", generate(2, 60000, rng.NormFloat64)), dense("b.npy", generate(60000, 2, rng.NormFloat64))
-	cost := wantProduct(t, a, b, 300).Cost
-	if limit := (len(a.data) + len(b.data)) / 20; cost.SketchBytes > limit || cost.BytesReceived > int64(limit) {
-		t.Errorf("%+v is beyond %d bytes", cost, limit)
+	for space, share := range map[int]int{300: 20, 0: 10} {
+		cost := wantProduct(t, a, b, space).Cost
+		if limit := (len(a.data) + len(b.data)) / share; cost.SketchBytes > limit || cost.BytesReceived > int64(limit) {
+			t.Errorf("space %d: %+v is beyond %d bytes", space, cost, limit)
+		}
 	}
 }
 
@@ -149,7 +151,7 @@ func TestSavedSketchesServeEitherSide(t *testing.T) {
 }
 
 func TestDishonestProductsAreRejected(t *testing.T) {
-	onRow := func(alter func(row *proof.ProductRow)) proof.Hook { return cheat.On(alter) }
+	onRow := cheat.On[proof.ProductRow]
 	for _, space := range []int{1, 2} {
 		for _, lie := range []struct {
 			check string

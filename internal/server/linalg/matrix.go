@@ -73,7 +73,7 @@ func Load(ctx context.Context, file *table.Matrix) (*Matrix, uint64, error) {
 				if i >= matrix.MaxDimension || len(dense)+columns > MaxEntries {
 					return ErrTooLarge
 				}
-				dense = append(dense, make([]float64, columns)...)
+				dense = slices.Grow(dense, columns)[:len(dense)+columns]
 			}
 			dense[i*columns+j] = x
 		}
