@@ -128,7 +128,7 @@ func expand(in fs.FS, name string, info fs.FileInfo) ([]file, error) {
 			return nil
 		}
 		info, err := fs.Stat(in, member)
-		if err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		if err == nil && info.Mode().IsRegular() {
 			files = append(files, file{in, member, info})
 		}
 		return err

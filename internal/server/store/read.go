@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"runtime"
@@ -28,57 +29,65 @@ func (f file) open() (fs.File, error) {
 
 func readIndex(ctx context.Context, inputs []input, reserve func(int64) error) (*index.Index, error) {
 	builder := index.NewBuilder()
-	width := 0
-	for _, in := range inputs {
+	var first string // the first file that opened
+	var width int
+	read := func(in input) error {
 		reader, content, err := in.openTable()
 		if err != nil {
-			return nil, err
+			return err
 		}
+		defer content.Close()
 		columns := len(reader.Schema().Columns)
-		if width != 0 && columns != width {
-			_ = content.Close()
-			return nil, fmt.Errorf("%q has %d numeric columns and %q has %d: choose the same ones with --columns",
-				inputs[0].path, width, in.path, columns)
+		if first == "" {
+			first, width = in.path, columns
 		}
-		width = columns
+		if columns != width {
+			return fmt.Errorf("%s has %d numeric columns and %s has %d: choose the same ones with --columns", first, width, in.path, columns)
+		}
 		_, err = reader.Each(ctx, runtime.GOMAXPROCS(0), func(_ int, batch table.Batch) error {
 			builder.Add(columns, batch.Values, batch.Weights)
 			return reserve(builder.Bytes())
 		})
-		_ = content.Close()
-		if err != nil {
+		return err
+	}
+	for _, in := range inputs {
+		err := read(in)
+		if emptyPart := len(inputs) > 1 && errors.Is(err, table.ErrNoRows); err != nil && !emptyPart {
 			return nil, err
 		}
 	}
 	return builder.Build(ctx)
 }
 
-// openTable picks the columns that were asked for. If the prover's copy names
-// them otherwise, it takes the default columns, provided that they are as many:
-// the public checksum then shows whether it is the same data.
+// openTable reads the file as the verifier asks. The prover's copy may be saved
+// in another dialect, or name its columns otherwise, so failing that it detects
+// the one, the other or both. The public checksum shows whether the data is the same.
 func (in input) openTable() (*table.Reader, fs.File, error) {
-	reader, content, err := in.openColumns(in.part.Columns)
-	if err == nil || len(in.part.Columns) == 0 {
-		return reader, content, err
+	asked := in.part
+	reader, content, failure := in.openAs(asked.Columns, asked.Dialect)
+	if failure == nil {
+		return reader, content, nil
 	}
-	reader, content, defaultErr := in.openColumns(nil)
-	if defaultErr != nil {
-		return nil, nil, err
-	}
-	if len(reader.Schema().Columns) != len(in.part.Columns) {
+	for _, guess := range []protocol.Part{{Columns: asked.Columns}, {Dialect: asked.Dialect}, {}} {
+		reader, content, err := in.openAs(guess.Columns, guess.Dialect)
+		if err != nil {
+			continue
+		}
+		if len(asked.Columns) == 0 || len(reader.Schema().Columns) == len(asked.Columns) {
+			return reader, content, nil
+		}
 		_ = content.Close()
-		return nil, nil, err
 	}
-	return reader, content, nil
+	return nil, nil, failure
 }
 
-func (in input) openColumns(columns []string) (*table.Reader, fs.File, error) {
+func (in input) openAs(columns []string, dialect map[string]string) (*table.Reader, fs.File, error) {
 	content, err := in.open()
 	if err != nil {
 		return nil, nil, err
 	}
 	reader, err := table.Open(in.path, content, table.Options{
-		Columns: columns, Weight: in.part.Weight, OptionalWeight: true, Dialect: in.part.Dialect,
+		Columns: columns, Weight: in.part.Weight, OptionalWeight: true, Dialect: dialect,
 	})
 	if err != nil {
 		_ = content.Close()

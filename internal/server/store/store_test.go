@@ -51,6 +51,8 @@ var tables = map[string]string{
 	"trips/1.csv":   "x,y\n1,2\n",
 	"trips/2.csv":   "y,x\n6,5\n",
 	"trips/3.csv":   "",
+	"trips/0.csv":   "x,y\n",
+	"german.csv":    "x;y\n1,5;2\n3;4,5\n",
 	"trips/README":  "Two trips.",
 	"ragged/1.csv":  "x,y\n1,2\n",
 	"ragged/2.csv":  "x\n1\n",
@@ -74,11 +76,19 @@ func TestOtherColumnNamesFallBackToTheDefault(t *testing.T) {
 	wantRefusal(t, err, protocol.BadData, "east")
 }
 
+func TestOtherDialectFallsBackToDetection(t *testing.T) {
+	s, _ := storeOf(t, 1<<20, tables)
+	plain := map[string]string{"delimiter": "comma", "decimal": "point", "header": "yes"}
+	for _, columns := range [][]string{{"x", "y"}, {"east", "north"}} {
+		wantValues(t, s, []protocol.Part{{Name: "german.csv", Columns: columns, Dialect: plain}}, 1.5, 2, 3, 4.5)
+	}
+}
+
 func TestUnusableDataIsRefused(t *testing.T) {
 	s, dir := storeOf(t, 1<<20, tables)
 	for name, cause := range map[string]protocol.Cause{
 		"absent.csv": protocol.NoDataset, "../a.csv": protocol.NoDataset,
-		"ragged": protocol.BadData, "unbounded.csv": protocol.BadData,
+		"ragged": protocol.BadData, "trips/0.csv": protocol.BadData, "unbounded.csv": protocol.BadData,
 	} {
 		_, _, err := s.Points(t.Context(), part(name))
 		wantRefusal(t, err, cause, name)
