@@ -101,9 +101,7 @@ func addProverFlags(cmd *cobra.Command, p *job.Prover) {
 		flags.Func("token", "the prover's `secret` (default $"+tokenVariable+")", nonEmpty(&p.Token))
 		flags.StringVar(&p.CAFile, "ca-file", "", "PEM `file` of certificates to trust, besides the system's")
 		flags.Var(newDuration(&p.Timeout, 0), "timeout", "limit on the whole proof (default: 10m more than the budget)")
-		flags.StringVar(&p.Cheat, "cheat", "", "`name` of a way for the built-in or demo prover to lie, to see it caught")
 	})
-	_ = cmd.RegisterFlagCompletionFunc("cheat", cobra.FixedCompletions(job.Cheats(), cobra.ShellCompDirectiveNoFileComp))
 }
 
 // nonEmpty keeps an unset shell variable from silently asking something else.

@@ -98,6 +98,10 @@ Exit status:
 		flags.StringVarP(&j.Output, "output", "o", "", "product, eigen, pca: .npy, .csv or .mtx `file` to write once verified")
 	})
 	addProverFlags(cmd, &j.Prover)
+	inGroup(cmd, proverGroup, func(flags *pflag.FlagSet) {
+		flags.StringVar(&j.Prover.Cheat, "cheat", "", "`name` of a way for the built-in or demo prover to lie, to see it caught")
+	})
+	_ = cmd.RegisterFlagCompletionFunc("cheat", completeCheat)
 	return cmd
 }
 
@@ -136,6 +140,13 @@ func completeQuestion(_ *cobra.Command, args []string, _ string) (choices []cobr
 		choices = append(choices, cobra.CompletionWithDesc(q.name, q.help))
 	}
 	return choices, cobra.ShellCompDirectiveNoFileComp
+}
+
+func completeCheat(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	if len(args) == 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return job.Cheats(args[0]), cobra.ShellCompDirectiveNoFileComp
 }
 
 func (a *app) printResult(result *verifier.Result, context report.Context) error {

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"fmt"
@@ -35,12 +36,16 @@ func (j Verify) openClaim() (c claim, err error) {
 	if c.file, err = os.Open(j.Claim); err != nil {
 		return c, cannotOpen(j.Claim, err)
 	}
-	if (j.aboutMatrices() || j.Question.Kind == "pca") && !isJSONObject(c.file) {
-		c.matrix = &verifier.Input{Name: j.Claim, Reader: c.file}
+	content := bufio.NewReader(c.file)
+	if j.aboutMatrices() || j.Question.Kind == "pca" && !isJSONObject(content) {
+		c.matrix = &verifier.Input{Name: j.Claim, Reader: content}
+		if _, err := c.file.Seek(0, io.SeekStart); err == nil { // A pipe cannot, and keeps its buffer.
+			c.matrix.Reader = c.file
+		}
 		return c, nil
 	}
 	defer c.close()
-	text, err := io.ReadAll(io.LimitReader(decoded(c.file), maxClaimBytes+1))
+	text, err := io.ReadAll(io.LimitReader(decoded(content), maxClaimBytes+1))
 	switch {
 	case err != nil:
 		return claim{}, cannotOpen(j.Claim, err)
@@ -57,8 +62,9 @@ func decoded(r io.Reader) io.Reader {
 	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
 }
 
-func isJSONObject(file io.ReaderAt) bool {
+func isJSONObject(content *bufio.Reader) bool {
 	const headBytes = 256
-	head, _ := io.ReadAll(decoded(io.NewSectionReader(file, 0, headBytes)))
+	head, _ := content.Peek(headBytes)
+	head, _ = io.ReadAll(decoded(bytes.NewReader(head)))
 	return bytes.HasPrefix(bytes.TrimSpace(head), []byte("{"))
 }

@@ -3,6 +3,7 @@ package job
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,12 +24,22 @@ type Prover struct {
 	Timeout  time.Duration
 }
 
-// Cheats lists the dishonest provers.
-func Cheats() (names []string) {
+// Cheats lists the dishonest provers that lie about a question.
+func Cheats(question string) (names []string) {
 	for _, c := range cheat.All() {
-		names = append(names, c.Name)
+		if slices.Contains(c.Questions, question) {
+			names = append(names, c.Name)
+		}
 	}
 	return names
+}
+
+// checkCheat refuses a cheat that would not lie, for its verdict would look like a lie that passed.
+func (p Prover) checkCheat(question string) error {
+	if names := Cheats(question); p.Cheat != "" && !slices.Contains(names, p.Cheat) {
+		return fmt.Errorf("no dishonest prover %q lies about %s: choose one of %s", p.Cheat, question, strings.Join(names, ", "))
+	}
+	return nil
 }
 
 // remoteOptions finds mistakes in the settings. It does not connect.
@@ -41,10 +52,7 @@ func (p Prover) remoteOptions() (verifier.Options, error) {
 func (p Prover) builtInOptions(data *store.Local, names []string) (verifier.Options, error) {
 	config := proof.Config{Data: data}
 	if p.Cheat != "" {
-		dishonest, found := cheat.Find(p.Cheat)
-		if !found {
-			return verifier.Options{}, fmt.Errorf("there is no dishonest prover %q: choose one of %s", p.Cheat, strings.Join(Cheats(), ", "))
-		}
+		dishonest, _ := cheat.Find(p.Cheat) // checkCheat has found it.
 		config.Hook = dishonest.New()
 	}
 	return verifier.Options{Dial: store.Dial(config), Datasets: names, Timeout: p.Timeout}, nil

@@ -41,11 +41,12 @@ type Outcome struct {
 // wrong is found before a ticket is spent.
 func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, error) {
 	var options verifier.Options
-	var err error
-	if j.Prover.URL != "" {
-		if options, err = j.Prover.remoteOptions(); err != nil {
-			return Outcome{}, err
-		}
+	err := j.Prover.checkCheat(j.Question.Kind)
+	if err == nil && j.Prover.URL != "" {
+		options, err = j.Prover.remoteOptions()
+	}
+	if err != nil {
+		return Outcome{}, err
 	}
 	claim, err := j.openClaim()
 	if err != nil {

@@ -85,10 +85,10 @@ func (f File) read() (verifier.Source, error) {
 // Create saves the sketch that build returns. Before it calls build, it makes
 // sure that the path can be written and holds nothing but a sketch.
 func (f File) Create(ctx context.Context, build func() (verifier.Source, error)) error {
+	if info, err := os.Stat(f.Path); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) && !IsSketch(f.Path) {
+		return fmt.Errorf("%s exists and is not a sketch, so it was left alone: choose another name for -o", f.Path)
+	}
 	return f.locked(ctx, func() error {
-		if info, err := os.Stat(f.Path); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) && !IsSketch(f.Path) {
-			return fmt.Errorf("%s exists and is not a sketch, so it was left alone: choose another name for -o", f.Path)
-		}
 		source, err := build()
 		if err != nil {
 			return err
