@@ -7,8 +7,7 @@ out=web/static/assets
 mkdir -p "$out"
 
 build() {
-	GOOS=js GOARCH=wasm GOWASM=satconv,signext \
-		go build -trimpath -buildvcs=false -ldflags='-s -w' -tags "$2" -o "$out/$1" ./wasm/verifier
+	GOOS=js GOARCH=wasm go build -trimpath -buildvcs=false -ldflags='-s -w' -tags "$2" -o "$out/$1" ./wasm/verifier
 }
 
 build verifier.wasm ""

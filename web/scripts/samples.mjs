@@ -64,7 +64,7 @@ function plate() {
   return table(
     ["x", "y", "z"],
     rows,
-    rows.map(([x, y, z]) => [x + 0.6 * y, z + 0.45 * y]),
+    rows.map(([x, y, z]) => [x + 0.6 * y, z - 0.2 * x + 0.55 * y]),
   );
 }
 
@@ -103,7 +103,7 @@ const SAMPLES = [
     file: "zipcodes.csv",
     title: "US zip codes",
     about: "What is the smallest circle around 42,049 postal codes?",
-    credit: "GeoNames (CC BY 4.0), from vega-datasets; two of its columns",
+    credit: "GeoNames (CC BY 4.0), from vega-datasets",
     question: "ball",
     make: () => places("zipcodes.csv", []),
   },

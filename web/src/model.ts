@@ -42,6 +42,8 @@ export interface Answer extends Partial<Slab> {
   rows?: number;
   columns?: number;
   error_bound?: number;
+  tolerance?: number;
+  worst?: { row: number; column: number; claimed: number; proven: number };
   values?: number[];
   residuals?: number[];
   max_cosine?: number;

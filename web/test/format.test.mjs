@@ -6,7 +6,7 @@ import { build } from "esbuild";
 
 const source = fileURLToPath(new URL("../src/components/format.ts", import.meta.url));
 const { outputFiles } = await build({ entryPoints: [source], format: "esm", write: false });
-const { bound, bytes, inert, odds, range } = await import(
+const { bound, bytes, inert, odds } = await import(
   `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
 );
 
@@ -21,11 +21,6 @@ test("a printed bound is still a bound, and a close one", () => {
     assert.ok(down <= value && value <= up, `${down} ≤ ${value} ≤ ${up}`);
     assert.ok(up - down <= 2e-6 * Math.abs(value), `${down} and ${up} are far from ${value}`);
   }
-});
-
-test("a bracket reads as one number only if both ends do", () => {
-  assert.equal(range(12.9999999999, 13.0000000001), "13");
-  assert.equal(range(1.23456789, 2.00000001), "between 1.234567 and 2.000001");
 });
 
 test("odds are never rounded in our favour", () => {

@@ -19,12 +19,6 @@ export function bound(value: number, direction: "up" | "down", digits = DIGITS):
   return String(Number.isFinite(moved) ? moved : value);
 }
 
-/** One number if both ends round to it, and otherwise both. */
-export function range(lower: number, upper: number): string {
-  if (rounded(lower) === rounded(upper)) return rounded(upper);
-  return `between ${bound(lower, "down")} and ${bound(upper, "up")}`;
-}
-
 export function point(coordinates: number[], shown = 6): string {
   const head = coordinates.slice(0, shown).map((value) => rounded(value));
   return `(${[...head, ...(coordinates.length > shown ? ["…"] : [])].join(", ")})`;

@@ -33,7 +33,7 @@ function Facts({ result }: { result: Result }): JSX.Element {
       {lower !== undefined && upper !== undefined && (
         <Fact
           name={`Bracket on the ${measure(result.question)}`}
-          note={result.optimal ? "optimal: the two ends meet" : "the optimum lies in between"}
+          note={result.optimal ? "optimal: the ends agree up to rounding" : "the optimum lies in between"}
           wide
         >
           {bound(lower, "down", BRACKET_DIGITS)} <span class="sp-quiet">to</span>{" "}

@@ -1,6 +1,6 @@
 // Every sentence of a verdict. They are built from proven numbers alone, never from the prover's text.
 import type { Answer, Question, QuestionKind, Result, Verdict } from "../model";
-import { bound, counted, point, range, rounded, whole } from "./format";
+import { bound, counted, point, rounded, whole } from "./format";
 
 export const HEADLINES: Record<Verdict, string> = {
   verified: "Verified",
@@ -39,38 +39,45 @@ export const hearsayOf = ({ reason = "" }: Result): string =>
   /\(it says: "(.*)"\)$/.exec(reason)?.[1].replaceAll('\\"', '"') ?? reason;
 
 /** What the bracket of a question is on. */
-export function measure(kind: QuestionKind): string {
-  return kind === "ball" || kind === "kcenter"
-    ? "radius"
-    : kind === "width" || kind === "kslab"
-      ? "width"
-      : "value";
-}
+export const measure = (kind: QuestionKind): string =>
+  kind === "width" || kind === "kslab" ? "width" : "radius";
 
 function countedRegion(question: Question): string {
   return `the ${(["box", "ball", "slab", "polygon"] as const).find((name) => question[name]) ?? "region"}`;
 }
 
 function shapeSentence(question: Question, result: Result): string {
-  const { lower = 0, upper = 0, points } = result;
+  const { lower, upper, points, answer } = result;
+  if (lower === undefined || upper === undefined) return "No bounds are proven.";
   const all = points === 1 ? "the one point" : `all ${whole(points)} points`;
-  const size = `${range(lower, upper)}${question.metric === "haversine" ? " km" : ""}`;
-  const k = question.k ?? (result.answer?.centers ?? result.answer?.slabs)?.length ?? 1;
-  switch (result.question) {
-    case "ball":
-      return `The smallest ball that holds ${all} has radius ${size}.`;
-    case "width":
-      return `The thinnest slab that holds ${all} has width ${size}.`;
-    case "kslab":
-      return `The least width at which ${counted(k, "slab")} can hold ${all} is ${size}.`;
-    default:
-      return `The least radius at which ${counted(k, "ball")} can cover ${all} is ${size}.`;
+  const size = measure(result.question);
+  const unit = question.metric === "haversine" ? " km" : "";
+  const k = question.k ?? (answer?.centers ?? answer?.slabs)?.length ?? 1;
+  const shapes = counted(k, size === "radius" ? "ball" : "slab");
+  const atMost = `${size} ${bound(upper, "up")}${unit}`;
+  const atLeast = `no ${size} below ${bound(lower, "down")}${unit} can`;
+  const meet = result.optimal && rounded(lower) === rounded(upper);
+  const best = `${rounded(upper)}${unit}`;
+
+  if (question.claim) {
+    return `Your claim holds: it covers ${all} with ${meet ? `${size} ${best}, which is optimal` : `${atMost}, and ${atLeast}`}.`;
   }
+  if (!meet) return `${shapes} of ${atMost} can cover ${all}, and ${atLeast}.`;
+  if (result.question === "ball") return `The smallest ball that holds ${all} has radius ${best}.`;
+  if (result.question === "width") return `The thinnest slab that holds ${all} has width ${best}.`;
+  return `The least ${size} at which ${shapes} can cover ${all} is ${best}.`;
+}
+
+/** How far the numbers of a matrix question can be from the truth. */
+function accuracy({ error_bound: error }: Answer): string {
+  if (error === undefined) return "with no bound on the error";
+  return error === 0 ? "exactly" : `to within ${bound(error, "up", 2)}`;
 }
 
 function provenSentence(question: Question, result: Result): string {
   const { answer = {}, points } = result;
   const count = answer.count ?? 0;
+  const whose = question.claim ? "your" : "the";
   switch (result.question) {
     case "count":
       return `Exactly ${whole(count)} of the ${counted(points, "point")} ${count === 1 ? "lies" : "lie"} in ${countedRegion(question)}.`;
@@ -78,17 +85,17 @@ function provenSentence(question: Question, result: Result): string {
       return count === 0
         ? `The point ${point(question.at ?? [])} is not in the data.`
         : `The point ${point(question.at ?? [])} is in the data exactly ${count === 1 ? "once" : `${whole(count)} times`}.`;
-    case "product": {
-      const error = answer.error_bound ? `to within ${bound(answer.error_bound, "up", 2)}` : "exactly";
-      return `Every entry of the ${answer.rows} × ${answer.columns} product is right, ${error}.`;
-    }
-    case "eigen": {
-      const residual = bound(Math.max(0, ...(answer.residuals ?? [])), "up", 2);
-      return `The matrix is symmetric, and has an eigenvalue within ${residual} of each of the ${counted(answer.values?.length ?? 0, "value")} found.`;
-    }
+    case "product":
+      return `Every entry of ${whose} ${answer.rows} × ${answer.columns} product is right, ${accuracy(answer)}.`;
+    case "eigen":
+      return `The matrix is symmetric, and ${whose} values ${point(answer.values ?? [], 4)} are eigenvalues of it, proven ${accuracy(answer)}.`;
     case "pca": {
       const variances = answer.variances ?? [];
-      return `The ${counted(points, "point")} have these ${counted(variances.length, "principal component")}, the first with variance ${rounded(variances[0] ?? 0)}.`;
+      const leading =
+        variances.length === 1
+          ? "first principal component has variance"
+          : `first ${variances.length} principal components have variances`;
+      return `${question.claim ? "Your claim holds: the" : "The"} ${leading} ${point(variances, 4)}, over ${counted(points, "point")}.`;
     }
     default:
       return shapeSentence(question, result);
@@ -103,10 +110,16 @@ export function sentence(question: Question, result: Result): string {
     case "unanswered":
       return silence(result.cause)[0];
     case "refuted":
+      if (result.answer?.worst)
+        return `Your claim is false: it is wrong in row ${result.answer.worst.row}, column ${result.answer.worst.column}.`;
       return result.counterexample
         ? `Your claim is false: the point ${point(result.counterexample)} is in the data, and lies outside.`
         : "Your claim is proven false.";
-    default:
+    case "bounded":
+      return question.claim
+        ? "Your claim is too close to call: it is neither proven nor refuted."
+        : provenSentence(question, result);
+    case "verified":
       return provenSentence(question, result);
   }
 }
@@ -120,11 +133,11 @@ export function nextStep(question: Question, result: Result): string | undefined
     case "refuted":
       return "Remove the claim and ask again to get the right answer.";
     case "bounded":
-      if (question.claim) return "Remove the claim and ask again to get the best answer.";
-      if (result.question === "eigen")
-        return "Use these error bars as they are, or accept a larger residual.";
-      if (result.question === "kslab" || question.exact) {
-        return "Use the bracket as it is, or narrow it: give the prover more time, or lower k.";
+      if (question.claim) return "Widen the claim or its tolerance a little, and ask again.";
+      if (result.lower === undefined)
+        return "Use these error bars as they are, or accept a larger tolerance.";
+      if (measure(result.question) === "width" || question.exact) {
+        return "Use the bracket as it is, or narrow it: give the prover more search time.";
       }
       return "The bounds hold, but are wider than you asked for. Use them as they are, or choose fewer columns.";
     default:

@@ -87,9 +87,9 @@ export class Data {
   }
 
   /** Previews and sketches the file, with fresh secrets. */
-  read(changes: Reading = {}, form = this.form): void {
+  read(changes?: Reading, form = this.form): void {
     this.form = form;
-    this.reading.value = { ...this.reading.value, ...changes };
+    if (changes) this.reading.value = { ...this.reading.value, ...changes };
     const input = this.input;
     if (!input) return;
     batch(() => {

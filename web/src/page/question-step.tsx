@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import type { QuestionKind } from "../model";
 import { Button, FileButton, Problem, Select, Step, Switch, TextField } from "./controls";
 import { DataDetails } from "./data-step";
-import { type Field, fieldsOf, formOf, QUESTIONS } from "./questions";
+import { type Field, formOf, QUESTIONS } from "./questions";
 import type { Workbench } from "./workbench";
 
 const MAX_CLAIM_BYTES = 16 << 20;
@@ -183,7 +183,7 @@ export function QuestionStep({ bench }: { bench: Workbench }): JSX.Element {
       <p>{QUESTIONS[kind].about}</p>
       {kind === "product" && <SecondFactor bench={bench} />}
       <div class="fields">
-        {fieldsOf(kind, bench.entries).map((field) => (
+        {bench.fields.map((field) => (
           <Option key={`${kind} ${field.name}`} bench={bench} field={field} />
         ))}
       </div>

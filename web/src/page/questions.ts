@@ -76,8 +76,6 @@ const REGION_HINTS: Record<string, string> = {
   polygon: "x and y of each corner",
 };
 
-const k = (label: string, initial: string): Field => ({ name: "k", label, type: "whole", initial });
-
 function choice(name: string, label: string, choices: Record<string, string>): Field {
   return { name, label, type: "choice", choices, initial: Object.keys(choices)[0] };
 }
@@ -102,7 +100,10 @@ function optional(name: string, label: string, type: Field["type"] = "positive")
   return { name, label, type, initial: "", hint: AUTOMATIC };
 }
 
-export function fieldsOf(kind: QuestionKind, entries: Entries): Field[] {
+export function fieldsOf(kind: QuestionKind, entries: Entries, claimed: boolean): Field[] {
+  // A claim brings its own k.
+  const k = (label: string, initial: string): Field =>
+    claimed ? optional("k", label, "whole") : { name: "k", label, type: "whole", initial };
   switch (kind) {
     case "kcenter":
       if (entries.exact) return [k("Balls (k)", "3"), EXACT, OPTIMALITY, BUDGET];
@@ -185,11 +186,8 @@ function parseClaim(text: string): Answer {
 }
 
 /** Throws an error that names the field to mend. */
-export function buildQuestion(kind: QuestionKind, entries: Entries): Question {
-  const parsed = fieldsOf(kind, entries).map((field) => [
-    field.name,
-    parseField(field, entries[field.name] ?? field.initial),
-  ]);
+export function buildQuestion(kind: QuestionKind, fields: Field[], entries: Entries): Question {
+  const parsed = fields.map((field) => [field.name, parseField(field, entries[field.name] ?? field.initial)]);
   const { region, numbers, ...rest } = Object.fromEntries(parsed);
   const question: Question = { question: kind, ...rest, ...(region && { [region]: numbers }) };
   if (entries.claim?.trim()) question.claim = parseClaim(entries.claim);

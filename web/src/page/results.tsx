@@ -50,7 +50,7 @@ function Picture({ bench }: { bench: Workbench }): JSX.Element {
 /** Offers the prover a copy when it has none, or another. */
 function Remedy({ bench, result }: { bench: Workbench; result: Result }): JSX.Element | null {
   const files = filesToSend(bench);
-  const lacking = result.cause === "no-dataset" || result.cause === "other-data";
+  const lacking = ["no-dataset", "other-data", "bad-data"].includes(result.cause ?? "");
   if (result.verdict !== "unanswered" || !lacking || files.length === 0 || !bench.prover.offer?.uploads)
     return null;
   const send = async (): Promise<unknown> => (await bench.send(files)) && bench.ask();

@@ -20,7 +20,7 @@ function SampleCard({ sample, onClick }: { sample: Sample; onClick(): void }): J
   return (
     <button type="button" class="sample" onClick={onClick}>
       <svg viewBox="0 0 160 90" aria-hidden="true">
-        <path d={sample.thumbnail} stroke-width={dots < 500 ? 2.6 : 1} />
+        <path d={sample.thumbnail} stroke-width={dots < 500 ? 2.6 : dots < 1750 ? 1.3 : 1} />
       </svg>
       <b>{sample.title}</b> <span class="hint">{sample.about}</span>
     </button>

@@ -7,7 +7,7 @@ import { Data, isSketchFile } from "./data";
 import { stem } from "./download";
 import { engine } from "./engine";
 import type { Prover } from "./prover";
-import { buildQuestion, type Entries, formOf, needsTicket } from "./questions";
+import { buildQuestion, type Entries, type Field, fieldsOf, formOf, needsTicket } from "./questions";
 import type { Sample } from "./samples";
 import { ledger } from "./storage";
 import { Task, wasCancelled } from "./task";
@@ -66,10 +66,15 @@ export class Workbench {
     return this.#entries.value[this.kind.value] ?? {};
   }
 
+  get fields(): Field[] {
+    const claimed = Boolean(this.claimedMatrix.value || this.entries.claim?.trim());
+    return fieldsOf(this.kind.value, this.entries, claimed);
+  }
+
   /** The question, or undefined while its form is incomplete. */
   readonly draft = computed((): Question | undefined => {
     try {
-      return buildQuestion(this.kind.value, this.entries);
+      return buildQuestion(this.kind.value, this.fields, this.entries);
     } catch {
       return undefined;
     }
@@ -80,21 +85,15 @@ export class Workbench {
   }
 
   get copies(): Copy[] {
-    const listed = this.prover.offer?.datasets ?? [];
-    const guess = (name: string): string => listed.find((dataset) => dataset === `${name}.gz`) ?? name;
     return this.operands.flatMap(({ files, file }) =>
-      files.map((name) => ({
-        name,
-        file,
-        dataset: this.#datasets.value.get(name) || (listed.includes(name) ? name : guess(name)),
-      })),
+      files.map((name) => ({ name, file, dataset: this.#datasets.value.get(name) || name })),
     );
   }
 
   chooseKind(kind: QuestionKind): void {
     this.kind.value = kind;
     this.claimedMatrix.value = undefined;
-    if (formOf(kind) !== this.data.form) this.data.read({}, formOf(kind));
+    if (formOf(kind) !== this.data.form) this.data.read(undefined, formOf(kind));
   }
 
   enter(changes: Entries): void {
@@ -181,6 +180,7 @@ export class Workbench {
     const kind = this.kind.value;
     const { space, format, ...question }: Question & { space?: number; format?: string } = buildQuestion(
       kind,
+      this.fields,
       this.entries,
     );
     working("Sketching", "Reading your file, in this browser.");
@@ -211,7 +211,9 @@ export class Workbench {
     cancel.throwIfAborted();
     batch(() => {
       this.proof.value = { ...proof, outputName };
-      this.outcome.value = { state: "done", question, result: proof.result, unprovenAnswer };
+      // A claim that came as a file is worded as any other.
+      const asked = file ? { ...question, claim: {} } : question;
+      this.outcome.value = { state: "done", question: asked, result: proof.result, unprovenAnswer };
     });
   }
 

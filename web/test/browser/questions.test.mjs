@@ -17,7 +17,7 @@ const QUESTIONS = [
     content: blocks,
     proven: /2 balls can cover all 126 points is 5\./,
   },
-  { title: "k-slab", content: blocks, proven: /2 slabs can hold all 126 points is 6\./ },
+  { title: "k-slab", content: blocks, proven: /2 slabs can cover all 126 points is 4\.949747\./ },
   {
     title: "Count",
     fields: { Numbers: "0, 1, 0, 2" },
@@ -26,7 +26,7 @@ const QUESTIONS = [
   },
   { title: "Point", fields: { Coordinates: "12, -5" }, content: grid, proven: /in the data exactly once/ },
   // The variance of x is 50 · 1029/1028.
-  { title: "PCA", content: grid, proven: /the first with variance 50\.04864/ },
+  { title: "PCA", content: grid, proven: /variances \(50\.04864, 9\.175584\)/ },
   { title: "Eigenpairs", fields: { "Eigenpairs (k)": "2" }, content: SYMMETRIC, proven: /values \(7, 3\)/ },
   { title: "Product", content: SYMMETRIC, proven: /3 × 3 product is right, exactly/ },
 ];
@@ -90,7 +90,7 @@ test("every sample is two clicks from a verdict", async (t) => {
   }
 });
 
-test("a claim is verified, bounded or refuted", async (t) => {
+test("a claim is verified or refuted", async (t) => {
   const visitor = await stage.visit(t);
   await visitor.open(await stage.folder.write("claims.csv", grid));
   await visitor.sendCopy();
@@ -98,7 +98,7 @@ test("a claim is verified, bounded or refuted", async (t) => {
   assert.match(await visitor.verify(), /^Verified/);
 
   await visitor.page.getByLabel("Claim, as JSON").fill('{"center": [0, 0], "radius": 20}');
-  assert.match(await visitor.verify(), /^Bounded.*between 1[23].* and 20/);
+  assert.match(await visitor.verify(), /^Verified.*radius 20, and no radius below 1[23]/);
 
   await visitor.chooseFile(
     "Open a claim",

@@ -8,7 +8,7 @@ const steps = (from, to, step) =>
 /** A grid of 0.5 over [−12, 12] × [−5, 5]: 1,029 points, the smallest ball of radius 13, a width of 10. */
 export const GRID = steps(-12, 12, 0.5).flatMap((x) => steps(-5, 5, 0.5).map((y) => [x, y]));
 
-/** Two 8 × 6 rectangles, far apart: two balls of radius 5, or two slabs of width 6, cover them. */
+/** Two 8 × 6 rectangles, far apart: two balls of radius 5, or two slabs of width 7/√2, cover them. */
 export const TWO_BLOCKS = [0, 100].flatMap((offset) =>
   steps(0, 8, 1).flatMap((x) => steps(0, 6, 1).map((y) => [x + offset, y + offset])),
 );

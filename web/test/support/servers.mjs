@@ -32,7 +32,7 @@ export async function makeFolder() {
 
 /** Runs the command in a folder, which also holds its ledger. */
 export function runCommand(folder, ...args) {
-  const env = { ...process.env, HOME: folder.path, XDG_CONFIG_HOME: folder.path };
+  const env = { ...process.env, SKETCHPROOF_CONFIG: folder.path };
   return spawnSync(binary(), args, { cwd: folder.path, env, encoding: "utf8" });
 }
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = 45_000;
 const SETTLED = '.sp-verdict:not([data-verdict="waiting"], [data-verdict="working"])';
 
 /** Uses the page as a person would, and notes its console errors. */
