@@ -37,9 +37,10 @@ func (h jsHost) Receive(ctx context.Context) ([]byte, error) {
 	return bytesOf(frame), nil
 }
 
+// Close waits, so that the host has seen every event before it gets the result.
 func (h jsHost) Close() error {
-	h.Call("close")
-	return nil
+	_, err := await(context.Background(), h.Call("close"))
+	return err
 }
 
 func (h jsHost) Spent(ctx context.Context, ticket string) (bool, error) {

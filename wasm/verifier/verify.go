@@ -10,8 +10,8 @@ import (
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
-// maxDrawnEntries is the size of the largest product that is kept for a heat map.
-const maxDrawnEntries = 1 << 22
+// maxDrawnSide is the most rows, and the most columns, that a product's heat map gets.
+const maxDrawnSide = 1024
 
 func verify(request, host js.Value) (any, error) {
 	var question verifier.Question
@@ -32,7 +32,10 @@ func verify(request, host js.Value) (any, error) {
 
 	var matrix answerMatrix
 	if name := request.Get("output"); name.Truthy() {
-		options.Output = &verifier.MatrixOutput{Name: name.String(), Writer: &matrix.file, Observe: matrix.observe}
+		options.Output = &verifier.MatrixOutput{Name: name.String(), Writer: &matrix.file}
+		if left, ok := sources[0].(*verifier.MatrixSketch); ok && question.Kind == "product" {
+			matrix.rowStep, options.Output.Observe = drawingStep(left.Info().Rows), matrix.observe
+		}
 	}
 	result, err := verifier.Verify(context.Background(), question, options, sources...)
 	if err != nil {
@@ -41,30 +44,38 @@ func verify(request, host js.Value) (any, error) {
 	object, err := jsObject(result)
 	proof := map[string]any{"result": object}
 	if result.Verdict == verifier.Verified || result.Verdict == verifier.Bounded {
-		matrix.publish(proof, result.Answer)
+		matrix.publish(proof)
 	}
 	return proof, err
 }
 
 // An answerMatrix holds back a matrix as it streams in, until it is proven.
 type answerMatrix struct {
-	file    blobWriter
-	entries []float64
+	file blobWriter
+
+	// An evenly thinned copy, to draw.
+	rowStep, rows int
+	entries       []float64
 }
 
-func (m *answerMatrix) observe(_ int, row []float64) {
-	if len(m.entries) < maxDrawnEntries {
-		m.entries = append(m.entries, row...)
-	}
-}
+func drawingStep(length int) int { return (length + maxDrawnSide - 1) / maxDrawnSide }
 
-func (m *answerMatrix) publish(proof map[string]any, answer *verifier.Answer) {
-	if len(m.file.parts) == 0 || answer == nil {
+func (m *answerMatrix) observe(row int, values []float64) {
+	if row%m.rowStep != 0 {
 		return
 	}
-	proof["output"] = newBlob(m.file.parts)
-	if len(m.entries) == answer.Rows*answer.Columns {
-		proof["matrix"] = map[string]any{"rows": answer.Rows, "columns": answer.Columns, "values": jsFloats(m.entries)}
+	m.rows++
+	for column := 0; column < len(values); column += drawingStep(len(values)) {
+		m.entries = append(m.entries, values[column])
+	}
+}
+
+func (m *answerMatrix) publish(proof map[string]any) {
+	if len(m.file.parts) > 0 {
+		proof["output"] = newBlob(m.file.parts)
+	}
+	if m.rows > 0 {
+		proof["matrix"] = map[string]any{"rows": m.rows, "columns": len(m.entries) / m.rows, "values": jsFloats(m.entries)}
 	}
 }
 

@@ -89,7 +89,7 @@ export interface Proof {
   result: Result;
   /** Present only if proven. */
   output?: Blob;
-  /** A product's proven entries, unless they are too many to draw. */
+  /** A product's proven entries, evenly thinned if they are too many to draw. */
   matrix?: { rows: number; columns: number; values: Float64Array };
 }
 

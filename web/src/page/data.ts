@@ -139,7 +139,9 @@ export class Data {
 
   async countTickets(): Promise<void> {
     const sketch = this.sketch.value;
-    const left = await usableTickets(sketch?.info.tickets ?? []);
+    if (!sketch) return;
+    // The count is only shown. A ledger that fails stops the next proof, which says why.
+    const left = await usableTickets(sketch.info.tickets).catch(() => []);
     if (sketch === this.sketch.value) this.ticketsLeft.value = left.length;
   }
 
@@ -156,8 +158,7 @@ export class Data {
 
   /** The tickets move into the file, because the command keeps another ledger than this browser. */
   async save(): Promise<void> {
-    const sketch = this.sketch.value;
-    if (!sketch) return;
+    const sketch = await this.ready(this.form === "points");
     let { bytes } = sketch;
     if (sketch.info.form === "points") {
       const moved = await moveTicketsOut(sketch.info.tickets);

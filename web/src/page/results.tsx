@@ -19,9 +19,8 @@ function useScene(bench: Workbench): Scene {
   const question = done?.question ?? bench.draft.value;
   const matrix = bench.proof.value?.matrix;
   return useMemo(() => {
-    const verdict = done?.result.verdict;
-    const unprovenAnswer =
-      verdict === "rejected" ? done?.unprovenAnswer : verdict === "refuted" ? question?.claim : undefined;
+    const disproven = done?.result.verdict === "rejected" || done?.result.verdict === "refuted";
+    const unprovenAnswer = disproven ? done.unprovenAnswer : undefined;
     return { columns: columns ?? [], sample, question, result: done?.result, unprovenAnswer, matrix };
   }, [done, columns, sample, question, matrix]);
 }

@@ -57,11 +57,10 @@ function StoredRow({
   );
 }
 
-function Stored({ onStored }: Pick<Props, "onStored">): JSX.Element | null {
-  const [sketches, setSketches] = useState<StoredSketch[]>([]);
-  // Without storage the list is empty, and the first sketch explains why.
-  const load = (): Promise<void> => storedSketches().then(setSketches, () => {});
-  useEffect(() => void load(), []);
+function Stored(
+  props: Pick<Props, "onStored"> & { sketches: StoredSketch[]; load(): void },
+): JSX.Element | null {
+  const { sketches, onStored, load } = props;
   if (sketches.length === 0) return null;
   return (
     <section aria-labelledby="stored">
@@ -83,6 +82,13 @@ function Stored({ onStored }: Pick<Props, "onStored">): JSX.Element | null {
 }
 
 export function Welcome({ problem, onChoose, onSample, onStored }: Props): JSX.Element {
+  const [sketches, setSketches] = useState<StoredSketch[]>([]);
+  // Without storage the list is empty, and the first sketch explains why.
+  const load = (): Promise<void> => storedSketches().then(setSketches, () => {});
+  useEffect(() => void load(), []);
+  const stored = <Stored sketches={sketches} onStored={onStored} load={load} />;
+  // The samples stay on top until the visitor has sketched a file of their own.
+  const hasOwn = sketches.some(({ name }) => !SAMPLES.some(({ file }) => file === name));
   return (
     <main class="welcome">
       <div class="hero">
@@ -109,7 +115,7 @@ export function Welcome({ problem, onChoose, onSample, onStored }: Props): JSX.E
         </div>
       </div>
       {problem && <Problem>{problem}</Problem>}
-      <Stored onStored={onStored} />
+      {hasOwn && stored}
       <section aria-labelledby="samples">
         <h2 id="samples">Try a sample</h2>
         <ul class="gallery">
@@ -120,6 +126,7 @@ export function Welcome({ problem, onChoose, onSample, onStored }: Props): JSX.E
           ))}
         </ul>
       </section>
+      {!hasOwn && stored}
       <section aria-labelledby="how">
         <h2 id="how">How it works</h2>
         <ol class="how">

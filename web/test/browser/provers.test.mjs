@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { REMOTE_NAME } from "../support/browser.mjs";
 import { csv, GRID } from "../support/data.mjs";
 import { makeFolder, startProver, startStaticHost } from "../support/servers.mjs";
 import { setStage } from "../support/stage.mjs";
@@ -147,15 +148,11 @@ test("the page warns when a remote prover served it", async (t) => {
   await local.text("Demo prover at").waitFor();
   assert.equal(await local.page.getByText("also served this page").count(), 0);
 
-  // Every request for this name is answered by the demo on loopback.
-  const url = "https://prover.test";
-  const prepare = (page) =>
-    page.context().route(`${url}/**`, async (route) => {
-      const response = await route.fetch({ url: route.request().url().replace(url, stage.demo.url) });
-      await route.fulfill({ response });
-    });
-  const remote = await stage.visit(t, { url, prepare });
-  await remote.button("US airports").click();
+  const prover = await serve(t, { "remote.csv": grid }, "--host", REMOTE_NAME);
+  const remote = await stage.visit(t, { url: prover.url.replace("127.0.0.1", REMOTE_NAME) });
+  await remote.open(await stage.folder.write("remote.csv", grid));
   await remote.text("also served this page").waitFor();
-  await remote.page.locator(".sizes").waitFor();
+  assert.match(await remote.verify(), /^Verified/);
+  // Chromium complains of this header over plain HTTP.
+  remote.errors = remote.errors.filter((error) => !error.includes("Cross-Origin-Opener-Policy"));
 });

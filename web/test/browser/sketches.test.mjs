@@ -87,7 +87,7 @@ test("storage from a later version is left alone", async (t) => {
 
 test("a stored sketch is deleted only after a second press", async (t) => {
   const visitor = await stage.visit(t);
-  await visitor.open(await stage.folder.write("deleted.csv", grid));
+  await visitor.open(await stage.folder.write("unwanted.csv", grid));
   await visitor.page.goBack();
   await visitor.button("Delete").click();
   await visitor.button("Delete for good?").click();

@@ -4,6 +4,9 @@ import { chromium } from "playwright-core";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome"];
 
+/** A name that a page takes for remote, and that this browser resolves to loopback. */
+export const REMOTE_NAME = "prover.test";
+
 function findChromium() {
   const candidates = process.env.PATH.split(delimiter).flatMap((dir) => NAMES.map((name) => join(dir, name)));
   const found = process.env.CHROMIUM || candidates.find(existsSync);
@@ -17,6 +20,12 @@ export function launchBrowser() {
     executablePath: findChromium(),
     // Chromium refuses to start its sandbox as root.
     chromiumSandbox: process.getuid?.() !== 0,
-    args: ["--disable-background-networking", "--disable-component-update", "--enable-unsafe-swiftshader"],
+    args: [
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--enable-unsafe-swiftshader",
+      "--no-proxy-server",
+      `--host-resolver-rules=MAP ${REMOTE_NAME} 127.0.0.1`,
+    ],
   });
 }
