@@ -5,7 +5,7 @@ import { gzipSync } from "node:zlib";
 import { csvFormatRows, csvParse } from "d3-dsv";
 import * as generate from "./generate.mjs";
 
-const GENERATED = "Generated";
+const GENERATED = "generated";
 const GZIP_ABOVE_BYTES = 400_000;
 const THUMBNAIL = { width: 160, height: 90, margin: 6, dots: 2500 };
 
@@ -21,14 +21,15 @@ function pick(records, columns) {
   return records.map((record) => columns.map((column) => record[column]));
 }
 
-async function places(name, labels) {
+const onMainland = ([x, y]) => x > -126 && x < -66 && y > 24 && y < 50;
+
+async function places(name, labels, keep = () => true) {
   const columns = ["longitude", "latitude", ...labels];
-  const rows = pick(csvParse(await vega(name)), columns);
-  const mainland = xy(rows).filter(([x, y]) => x > -126 && x < -66 && y > 24 && y < 50);
+  const rows = pick(csvParse(await vega(name)), columns).filter(keep);
   return table(
     columns,
     rows,
-    mainland.map(([x, y]) => [x, 1.25 * y]),
+    xy(rows.filter(onMainland)).map(([x, y]) => [x, 1.25 * y]),
   );
 }
 
@@ -50,7 +51,7 @@ async function earthquakes() {
 }
 
 async function penguins() {
-  const columns = ["Beak Length (mm)", "Beak Depth (mm)", "Flipper Length (mm)", "Body Mass (g)", "Species"];
+  const columns = ["Beak Length (mm)", "Beak Depth (mm)", "Flipper Length (mm)", "Species"];
   const rows = pick(JSON.parse(await vega("penguins.json")), columns);
   return table(
     columns,
@@ -127,20 +128,20 @@ const SAMPLES = [
   {
     file: "earthquakes.csv",
     title: "A week of earthquakes",
-    about: "Where on the globe should six stations stand?",
+    about: "Where on the globe should twenty stations stand?",
     credit: "US Geological Survey (public domain), from vega-datasets",
     question: "kcenter",
-    options: { k: "6", metric: "haversine" },
+    options: { k: "20", metric: "haversine" },
     make: earthquakes,
   },
   {
-    file: "airports.csv",
+    file: "mainland-airports.csv",
     title: "US airports",
     about: "How many lie in Colorado, or in any shape that you draw?",
-    credit: "Federal Aviation Administration (US government work), from vega-datasets",
+    credit: "Federal Aviation Administration (US government work), from vega-datasets; the contiguous states",
     question: "count",
     options: { region: "box", numbers: "-109.05, -102.05, 37, 41" },
-    make: () => places("airports.csv", ["iata", "name"]),
+    make: () => places("airports.csv", ["iata", "name"], onMainland),
   },
   {
     file: "crossing-lines.csv",
@@ -162,7 +163,7 @@ const SAMPLES = [
   {
     file: "penguins.csv",
     title: "Palmer penguins",
-    about: "Along which axes do four body measurements vary most?",
+    about: "Along which axes do three body measurements vary most?",
     credit: "Kristen Gorman and Palmer Station Antarctica LTER (CC0), from vega-datasets",
     question: "pca",
     options: { k: "2" },
@@ -182,7 +183,7 @@ const SAMPLES = [
     title: "Almost orthogonal",
     about: "±1 points in 64-D, the kind that defeats streaming algorithms.",
     credit:
-      "Generated after Daruki, Thaler and Venkatasubramanian, “Streaming Verification in Data Analysis”",
+      "generated after Daruki, Thaler and Venkatasubramanian, “Streaming Verification in Data Analysis”",
     question: "ball",
     make: signs,
   },

@@ -12,7 +12,7 @@ try {
     await browser.newPage({ viewport: { width: 1360, height: 900 }, deviceScaleFactor: 1.25 }),
   );
   await visitor.page.goto(demo.url);
-  await visitor.button("US zip codes").click();
+  await visitor.button("A million points").click();
   assert.match(await visitor.verify(), /^Verified/);
   await visitor.page.mouse.move(0, 0);
   await visitor.page.evaluate(

@@ -4,8 +4,8 @@ import type { ProofEvent, Result } from "../model";
 import { bytes, counted, inert } from "./format";
 import { Icon } from "./icon";
 
-/** A wide table has thousands of rounds: the middle ones are left out. */
-const SHOWN_AT_EACH_END = 100;
+/** A wide table has thousands of rounds. */
+const MAX_PIPS = 300;
 
 const STEPS: Record<ProofEvent["step"], string> = {
   ask: "Question",
@@ -17,34 +17,53 @@ const STEPS: Record<ProofEvent["step"], string> = {
   final: "Last check",
 };
 
-function Step({ event, before }: { event: ProofEvent; before?: ProofEvent }): JSX.Element {
-  const crossed = (count: number): string => (count > 0 ? bytes(count) : "");
+/** An event, with the bytes that crossed since the one before. */
+type Exchange = ProofEvent & { sent: number; received: number };
+
+/** Puts successive rounds that pass the same check into one run. */
+function runsOf(events: ProofEvent[]): Exchange[][] {
+  const runs: Exchange[][] = [];
+  for (const [index, event] of events.entries()) {
+    const before: ProofEvent | undefined = events[index - 1];
+    if (event.step !== "round" || event.text !== before?.text) runs.push([]);
+    runs[runs.length - 1].push({
+      ...event,
+      sent: event.bytes_sent - (before?.bytes_sent ?? 0),
+      received: event.bytes_received - (before?.bytes_received ?? 0),
+    });
+  }
+  return runs;
+}
+
+function Run({ run }: { run: Exchange[] }): JSX.Element {
+  const { step, text, round = "" } = run[0];
+  const total = (side: "sent" | "received"): string => {
+    const count = run.reduce((sum, exchange) => sum + exchange[side], 0);
+    return count > 0 ? bytes(count) : "";
+  };
   return (
     <tr>
-      <th scope="row">
-        {STEPS[event.step]} {event.round}
-      </th>
-      <td>{event.text}</td>
-      <td>{crossed(event.bytes_sent - (before?.bytes_sent ?? 0))}</td>
-      <td>{crossed(event.bytes_received - (before?.bytes_received ?? 0))}</td>
+      <th scope="row">{run.length > 1 ? counted(run.length, "round") : `${STEPS[step]} ${round}`}</th>
+      <td>
+        {text}
+        {run.length > 1 && (
+          <span class="sp-pips" aria-hidden="true">
+            {run.slice(0, MAX_PIPS).map(({ round, sent, received }, index) => (
+              <i
+                key={index}
+                title={`Round ${round} passed: you sent ${bytes(sent)}, the prover ${bytes(received)}`}
+              />
+            ))}
+          </span>
+        )}
+      </td>
+      <td>{total("sent")}</td>
+      <td>{total("received")}</td>
     </tr>
   );
 }
 
 function Steps({ events, result }: { events: ProofEvent[]; result?: Result }): JSX.Element {
-  const hidden = events.length - 2 * SHOWN_AT_EACH_END;
-  const rows = events.map((event, index) => {
-    if (index < SHOWN_AT_EACH_END || index >= SHOWN_AT_EACH_END + hidden) {
-      return <Step key={index} event={event} before={events[index - 1]} />;
-    }
-    return (
-      index === SHOWN_AT_EACH_END && (
-        <tr key={index}>
-          <td colSpan={4}>… {counted(hidden, "more step")} …</td>
-        </tr>
-      )
-    );
-  });
   return (
     <table>
       <thead>
@@ -56,12 +75,14 @@ function Steps({ events, result }: { events: ProofEvent[]; result?: Result }): J
         </tr>
       </thead>
       <tbody>
-        {rows}
+        {runsOf(events).map((run, index) => (
+          <Run key={index} run={run} />
+        ))}
         {result?.verdict === "rejected" && (
           <tr class="sp-failed">
             <th scope="row">Failed</th>
             <td colSpan={3}>
-              <code>{result.cause}</code>: {inert(result.reason ?? "")}
+              <code>{result.cause}</code>: {inert(result.reason ?? "")}.
             </td>
           </tr>
         )}
@@ -79,7 +100,7 @@ export function Rounds({ events, result }: { events: ProofEvent[]; result?: Resu
         The proof, round by round
         <span class="sp-quiet">
           {result?.verdict === "rejected" && <Icon name="rejected" />}
-          {counted(events.length, "step")}
+          {events.length > 0 && counted(events.length, "step")}
         </span>
       </summary>
       {open && <Steps events={events} result={result} />}

@@ -67,11 +67,11 @@ function Explanation({ question, result, unprovenAnswer }: Extract<Outcome, { st
       )}
       {verdict === "rejected" && (
         <p>
-          <b>Caught by the check</b> <code>{cause}</code>: {inert(reason ?? "")}
+          <b>Caught by the check</b> <code>{cause}</code>: {inert(reason ?? "")}.
         </p>
       )}
       {reason && verdict === "unanswered" && <Hearsay text={hearsayOf(result)} />}
-      {reason && verdict !== "rejected" && verdict !== "unanswered" && <p class="sp-reason">{reason}</p>}
+      {reason && verdict !== "rejected" && verdict !== "unanswered" && <p class="sp-remark">{reason}.</p>}
       {next && <p class="sp-quiet">{next}</p>}
     </div>
   );

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { Hearsay } from "../components";
 import { bytes, counted, duration, inert } from "../components/format";
 import { Icon } from "../components/icon";
@@ -13,6 +13,7 @@ import { Tickets } from "./tickets";
 import type { Workbench } from "./workbench";
 
 const PREVIEWED_COLUMNS = 50;
+const MANY_COLUMNS = 8;
 
 /** The chosen columns' numbers from 1, which are unambiguous where names are not. */
 function chosenNumbers(data: Data, schema: Schema): string[] {
@@ -48,6 +49,16 @@ function Columns({ data, schema }: { data: Data; schema: Schema }): JSX.Element 
           );
         })}
       </div>
+      {schema.all.length > MANY_COLUMNS && (
+        <div class="row">
+          <Button look="link" onClick={() => data.read({ columns: undefined })}>
+            All numeric columns
+          </Button>
+          <Button look="link" onClick={() => data.read({ columns: [] })}>
+            None
+          </Button>
+        </div>
+      )}
     </fieldset>
   );
 }
@@ -159,6 +170,11 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
     task,
   } = data;
   const error = task.error.value;
+  const options = useRef<HTMLDetailsElement>(null);
+  // An error names the option that settles it.
+  useEffect(() => {
+    if (error && options.current) options.current.open = true;
+  }, [error]);
   const skipped = sketch?.info.skipped_rows;
   return (
     <div class="stack">
@@ -171,12 +187,14 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
             {skipped ? `. ${counted(skipped, "row")} skipped for a missing value.` : ""}
           </p>
         )}
-        {sketch && !data.file && <p class="hint">{inert(sketch.info.columns.join(", "), 200)}</p>}
+        {sketch?.info.form === "points" && (!data.file || data.reading.value.columns) && (
+          <p class="hint">In this order: {inert(sketch.info.columns.join(", "), 200)}</p>
+        )}
       </div>
       {schema && <Columns data={data} schema={schema} />}
       {sketch &&
         data.notes.value.map((note) => (
-          <p key={note} class="hint">
+          <p key={note} class="hint sp-remark">
             {note}
           </p>
         ))}
@@ -199,7 +217,7 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
       )}
       {data.notice.value && <p class="notice">{data.notice.value}</p>}
       {data.file && (
-        <details class="fold">
+        <details class="fold" ref={options}>
           <summary>Preview and reading options</summary>
           <div class="stack">
             {schema && <Preview schema={schema} />}
@@ -212,7 +230,7 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
 }
 
 export function DataStep({ bench, onChange }: { bench: Workbench; onChange(): void }): JSX.Element {
-  const { data, sample } = bench;
+  const { data } = bench;
   const exhausted = !data.file && data.form === "points" && data.ticketsLeft.value === 0;
   return (
     <Step
@@ -226,7 +244,6 @@ export function DataStep({ bench, onChange }: { bench: Workbench; onChange(): vo
     >
       <DataDetails data={data} />
       {exhausted && !data.task.work.value && <Refill bench={bench} />}
-      {sample && <p class="hint">Source: {sample.credit}.</p>}
     </Step>
   );
 }

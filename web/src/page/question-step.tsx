@@ -180,7 +180,7 @@ export function QuestionStep({ bench }: { bench: Workbench }): JSX.Element {
   return (
     <Step number={3} title="Question">
       <Kinds bench={bench} />
-      <p>{QUESTIONS[kind].about}</p>
+      <p class="hint">{QUESTIONS[kind].about}</p>
       {kind === "product" && <SecondFactor bench={bench} />}
       <div class="fields">
         {bench.fields.map((field) => (

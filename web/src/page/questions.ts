@@ -22,22 +22,22 @@ export const QUESTIONS: Record<QuestionKind, { title: string; about: string; gly
   },
   width: {
     title: "Width",
-    about: "The two closest parallel planes that hold every point between them.",
+    about: "The closest two parallel planes around every point.",
     glyph: "M2 13L19 4M5 20l17-9M8 14h0M12 12.5h0M16 9.5h0",
   },
   kcenter: {
     title: "k-center",
-    about: "k equal balls that cover every point, as small as they can be.",
+    about: "The smallest k equal balls that cover every point.",
     glyph: "M6.5 12a4.5 4.5 0 1 0 .01 0zM17.5 12a4.5 4.5 0 1 0 .01 0zM12 2.5a4.5 4.5 0 1 0 .01 0z",
   },
   kslab: {
     title: "k-slab",
-    about: "k slabs that cover every point, the widest as thin as it can be.",
+    about: "The thinnest k equal slabs that cover every point.",
     glyph: "M2 16L20 4M4 20L22 8M4 4l18 12M2 8l18 12",
   },
   count: {
     title: "Count",
-    about: "How many points lie in a region, its boundary included.",
+    about: "How many points lie in a region or on its boundary.",
     glyph: "M4 5h16v14H4zM8.5 10h0M15.5 9.5h0M11.5 14.5h0",
   },
   point: {
@@ -47,12 +47,12 @@ export const QUESTIONS: Record<QuestionKind, { title: string; about: string; gly
   },
   pca: {
     title: "PCA",
-    about: "The mean, and the directions in which the points vary most.",
+    about: "The directions in which the points vary most.",
     glyph: "M4 19L20 6M15.5 6H20v4.5M15.5 17L8.5 8",
   },
   eigen: {
     title: "Eigenpairs",
-    about: "Eigenvalues and eigenvectors of a symmetric matrix, with error bars.",
+    about: "Eigenvalues and eigenvectors of a symmetric matrix.",
     glyph: "M7 4c4 0 5 16 11 16M11.8 11L6 20",
   },
   product: {
@@ -106,8 +106,8 @@ export function fieldsOf(kind: QuestionKind, entries: Entries, claimed: boolean)
     claimed ? optional("k", label, "whole") : { name: "k", label, type: "whole", initial };
   switch (kind) {
     case "kcenter":
-      if (entries.exact) return [k("Balls (k)", "3"), EXACT, OPTIMALITY, BUDGET];
-      return [k("Balls (k)", "3"), METRIC, EXACT];
+      if (entries.exact) return [EXACT, k("Balls (k)", "3"), OPTIMALITY, BUDGET];
+      return [EXACT, k("Balls (k)", "3"), METRIC];
     case "kslab":
       return [k("Slabs (k)", "2"), OPTIMALITY, BUDGET];
     case "width":

@@ -7,6 +7,7 @@ import { mountPlot, type Plot, type Scene } from "../plot";
 import { Button } from "./controls";
 import { download, stem } from "./download";
 import { filesToSend, Upload } from "./prover-step";
+import { formOf } from "./questions";
 import type { Workbench } from "./workbench";
 
 const LISTED_VALUES = 200;
@@ -134,15 +135,18 @@ export function Results({ bench }: { bench: Workbench }): JSX.Element {
   const events = bench.events.value;
   const top = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    if (outcome.state !== "waiting") top.current?.firstElementChild?.scrollIntoView({ block: "nearest" });
+    const offset = top.current?.getBoundingClientRect().top ?? 0;
+    if (outcome.state !== "waiting" && (offset < 0 || offset > innerHeight / 2))
+      top.current?.scrollIntoView();
   }, [outcome.state]);
   return (
     <div class="results" ref={top}>
       <VerdictCard outcome={outcome}>{result && <Remedy bench={bench} result={result} />}</VerdictCard>
-      <Picture bench={bench} />
-      {events.length > 0 && <Rounds events={events} result={result} />}
+      {(formOf(bench.kind.value) === "points" || result) && <Picture bench={bench} />}
+      {(events.length > 0 || outcome.state === "working") && <Rounds events={events} result={result} />}
       {result && <Numbers result={result} />}
       {result && <Exports bench={bench} result={result} />}
+      {bench.sample && <p class="hint">Sample data: {bench.sample.credit}.</p>}
     </div>
   );
 }

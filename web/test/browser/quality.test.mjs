@@ -79,7 +79,7 @@ test("the keyboard alone gets to a verdict and its rounds", async (t) => {
   assert.match(await visitor.verdict(), /^Verified.*thinnest slab/);
   await tabTo(page.locator(".sp-rounds summary"));
   await page.keyboard.press("Enter");
-  await page.getByRole("rowheader", { name: "Round 1", exact: true }).waitFor();
+  await page.getByRole("rowheader", { name: /^\d+ rounds$/ }).waitFor();
 });
 
 test("the policy is strict, in the header and in the page", async () => {
