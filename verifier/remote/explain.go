@@ -11,8 +11,8 @@ import (
 	"net"
 	"net/http"
 	"strings"
-	"syscall"
 
+	"github.com/sketchproof/sketchproof/internal/shared/oserr"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -64,7 +64,7 @@ func explainFailure(err error) string {
 	switch {
 	case errors.Is(err, http.ErrSchemeMismatch):
 		return "does not use TLS: write http:// in its address"
-	case errors.Is(err, syscall.ECONNREFUSED):
+	case oserr.ConnectionRefused(err):
 		return "is unreachable: the connection was refused, so check the port, or start it with `sketchproof serve`"
 	case errors.Is(err, context.DeadlineExceeded):
 		return "is unreachable: it did not answer in time"

@@ -10,9 +10,10 @@ import (
 	"io/fs"
 	"os"
 	"strings"
-	"syscall"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/sketchproof/sketchproof/internal/shared/oserr"
 )
 
 const (
@@ -71,7 +72,7 @@ func (f *Folder) RemovePartialUploads() error {
 }
 
 func uploadError(name string, err error) error {
-	if errors.Is(err, syscall.ENOSPC) {
+	if oserr.DiskFull(err) {
 		err = fmt.Errorf("%w: its disk has no space left", ErrFull)
 	}
 	return fmt.Errorf("cannot store %q: %w", name, withoutPath(err))
