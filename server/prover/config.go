@@ -49,9 +49,10 @@ type Config struct {
 	MaxUploadBytes int64
 	// MaxDataBytes is the size beyond which uploads may not grow the folder.
 	MaxDataBytes int64
-	// MaxIndexBytes limits the memory of all indexes together.
+	// MaxIndexBytes limits the memory of all indexes and matrices together.
 	MaxIndexBytes int64
 	// MaxSessions limits concurrent sessions. Further clients are told "busy".
+	// One address, other than loopback, may hold a quarter of them.
 	MaxSessions int
 	// MaxBudget limits the search time that a question may ask for.
 	MaxBudget time.Duration

@@ -8,12 +8,12 @@ import (
 	"net/http"
 	"os"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/sketchproof/sketchproof/internal/server/store"
+	"github.com/sketchproof/sketchproof/internal/shared/oserr"
 )
 
 const (
@@ -37,11 +37,12 @@ func (s *Server) putDataset(w http.ResponseWriter, r *http.Request) {
 		writeError(w, http.StatusForbidden, "this prover takes no uploads: ask its owner to add the file")
 		return
 	}
-	if !s.uploads.enter() {
+	leave, ok := s.uploads.enter(r.RemoteAddr)
+	if !ok {
 		s.refuseBusy(w, r)
 		return
 	}
-	defer s.uploads.leave()
+	defer leave()
 
 	name := strings.TrimPrefix(r.URL.Path, datasetsPath+"/")
 	body := &pacedBody{
@@ -89,7 +90,7 @@ func explainUpload(err error) (status int, message string) {
 		return http.StatusConflict, err.Error()
 	case errors.Is(err, store.ErrFull):
 		return http.StatusInsufficientStorage, err.Error()
-	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS):
+	case errors.Is(err, fs.ErrPermission), oserr.ReadOnly(err):
 		return http.StatusForbidden, "the prover cannot write to its data folder: ask its owner to add the file"
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return http.StatusRequestTimeout, "the upload stalled, and nothing was stored: send it again"

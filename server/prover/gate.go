@@ -15,21 +15,35 @@ const patience = 100 * time.Millisecond
 // rather than queueing them.
 type gate struct {
 	places *semaphore.Weighted
+	shares *shares
 	// drain admits no more, and waits for those inside.
 	drain func()
 }
 
 func newGate(places int) *gate {
-	g := &gate{places: semaphore.NewWeighted(int64(places))}
+	g := &gate{places: semaphore.NewWeighted(int64(places)), shares: newShares(places)}
 	// The semaphore is first come, first served, so nobody gets in past this request.
 	g.drain = sync.OnceFunc(func() { _ = g.places.Acquire(context.Background(), int64(places)) })
 	return g
 }
 
-func (g *gate) enter() bool {
+// enter admits the client at remote, who must leave once.
+func (g *gate) enter(remote string) (leave func(), ok bool) {
+	giveBack, ok := g.shares.take(remote)
+	if !ok {
+		time.Sleep(patience)
+		if giveBack, ok = g.shares.take(remote); !ok {
+			return nil, false
+		}
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
-	return g.places.Acquire(ctx, 1) == nil
+	if g.places.Acquire(ctx, 1) != nil {
+		giveBack()
+		return nil, false
+	}
+	return func() {
+		giveBack()
+		g.places.Release(1)
+	}, true
 }
-
-func (g *gate) leave() { g.places.Release(1) }

@@ -10,10 +10,11 @@ import (
 	"net"
 	"net/http"
 	"strconv"
-	"syscall"
 	"time"
 
 	"golang.org/x/net/netutil"
+
+	"github.com/sketchproof/sketchproof/internal/shared/oserr"
 )
 
 // ErrNeedsToken is the refusal to serve other machines with neither
@@ -44,7 +45,7 @@ func (s *Server) Listen(address string) (listener net.Listener, url string, err 
 		return nil, "", err
 	}
 	listener, err = net.ListenTCP("tcp", resolved)
-	if errors.Is(err, syscall.EADDRINUSE) {
+	if oserr.AddressInUse(err) {
 		return nil, "", fmt.Errorf("%w: stop the program that has it, or choose another port", err)
 	}
 	if err != nil {
@@ -86,7 +87,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	if !isLocal(listener.Addr()) && s.tls == nil {
 		log.Warn("no TLS: tokens and data cross the network in the clear")
 	}
-	listener = netutil.LimitListener(listener, s.config.MaxSessions+spareConnections)
+	listener = netutil.LimitListener(sharedListener{listener, newShares(s.connections)}, s.connections)
 	if s.tls != nil {
 		listener = tls.NewListener(listener, s.tls)
 	}

@@ -35,7 +35,7 @@ func newMetrics(stats func() store.Stats) *metrics {
 	}
 	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "sketchproof_indexes", Help: "Indexes in memory."},
 		func() float64 { return float64(stats().Indexes) })
-	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "sketchproof_index_bytes", Help: "Memory that indexes hold."},
+	factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "sketchproof_index_bytes", Help: "Memory that indexes and matrices hold."},
 		func() float64 { return float64(stats().Bytes) })
 	factory.NewCounterFunc(prometheus.CounterOpts{Name: "sketchproof_index_builds_total", Help: "Index builds started."},
 		func() float64 { return float64(stats().Builds) })

@@ -35,13 +35,16 @@ type Server struct {
 	handler http.Handler
 
 	folder    *store.Folder
-	data      proof.Data
+	store     *store.Store
+	data      proof.Data        // the store, unless a test stands in for it
 	temporary string            // the demo's folder
 	generated map[string][]byte // the demo's samples, if the page has none
 
 	sessions, uploads *gate
 	matrixPlaces      *semaphore.Weighted
+	connections       int
 	idle, grace       time.Duration
+	lifetime          time.Duration
 	running           context.Context // ends when sessions must stop at once
 	abortSessions     func()
 }
@@ -58,6 +61,8 @@ func New(config Config) (*Server, error) {
 		sessions:     newGate(config.MaxSessions),
 		uploads:      newGate(maxUploads),
 		matrixPlaces: semaphore.NewWeighted(maxMatrixSessions),
+		connections:  config.MaxSessions + spareConnections,
+		lifetime:     sessionLifetime + config.MaxBudget,
 		idle:         idleTimeout,
 		grace:        shutdownGrace,
 	}
@@ -76,8 +81,8 @@ func New(config Config) (*Server, error) {
 	}
 	running, abort := context.WithCancelCause(context.Background())
 	s.running, s.abortSessions = running, func() { abort(errShutdown) }
-	indexes := store.New(s.folder, config.MaxIndexBytes, config.Logger)
-	s.data, s.metrics = indexes, newMetrics(indexes.Stats)
+	s.store = store.New(s.folder, config.MaxIndexBytes, config.Logger)
+	s.data, s.metrics = s.store, newMetrics(s.store.Stats)
 	s.handler = s.routes()
 	return s, nil
 }

@@ -31,11 +31,12 @@ func (s *Server) session(w http.ResponseWriter, r *http.Request) {
 		writeError(w, http.StatusBadRequest, err.Error())
 		return
 	}
-	if !s.sessions.enter() {
+	leave, ok := s.sessions.enter(r.RemoteAddr)
+	if !ok {
 		s.refuseSession(w, r)
 		return
 	}
-	defer s.sessions.leave()
+	defer leave()
 	peer, err := accept(w, r, s.idle)
 	if err != nil {
 		return
@@ -45,8 +46,7 @@ func (s *Server) session(w http.ResponseWriter, r *http.Request) {
 
 	start := time.Now()
 	data := &sessionData{Data: s.data, matrixPlaces: s.matrixPlaces}
-	defer data.release()
-	err = s.converse(peer, proof.Config{Data: data, Hook: hook, MaxBudget: s.config.MaxBudget})
+	err = s.converse(peer, data, hook)
 	outcome, seconds := outcomeOf(err), time.Since(start).Seconds()
 	s.metrics.sessions.WithLabelValues(outcome).Inc()
 	s.metrics.sessionSeconds.Observe(seconds)
@@ -85,8 +85,8 @@ func (s *Server) refuseSession(w http.ResponseWriter, r *http.Request) {
 }
 
 // converse proves one answer, and stops the work if the client leaves.
-func (s *Server) converse(peer *client, config proof.Config) error {
-	ctx, stop := context.WithTimeoutCause(s.running, sessionLifetime+s.config.MaxBudget, errLifetime)
+func (s *Server) converse(peer *client, data *sessionData, hook proof.Hook) error {
+	ctx, stop := context.WithTimeoutCause(s.running, s.lifetime, errLifetime)
 	defer stop()
 	ctx, cancel := context.WithCancelCause(ctx)
 	listening := make(chan struct{})
@@ -95,7 +95,10 @@ func (s *Server) converse(peer *client, config proof.Config) error {
 		cancel(peer.listen(ctx))
 	}()
 
-	err := s.prove(ctx, peer, config)
+	memory := s.store.NewLoan()
+	err := s.prove(ctx, peer, proof.Config{Data: data, Hook: hook, MaxBudget: s.config.MaxBudget, Reserve: memory.Grow})
+	memory.Return()
+	data.release()
 	if err != nil && ctx.Err() != nil && !errors.Is(err, errPanic) && !isRefusal(err) {
 		err = context.Cause(ctx)
 	}

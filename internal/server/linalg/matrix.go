@@ -50,8 +50,9 @@ func (m *Matrix) Size() (size matrix.Size) {
 	return size
 }
 
-// Load reads a matrix, and returns it with its public checksum.
-func Load(ctx context.Context, file *table.Matrix) (*Matrix, uint64, error) {
+// Load reads a matrix, and returns it with its public checksum. It calls reserve before it takes
+// more memory, and stops at its first error.
+func Load(ctx context.Context, file *table.Matrix, reserve func(bytes int64) error) (*Matrix, uint64, error) {
 	var checksum matrix.Checksum
 	var list triples
 	var dense []float64
@@ -59,12 +60,18 @@ func Load(ctx context.Context, file *table.Matrix) (*Matrix, uint64, error) {
 	if max(rows, columns) > matrix.MaxDimension || !file.Sparse() && int64(rows)*int64(columns) > MaxEntries {
 		return nil, 0, ErrTooLarge
 	}
+	if err := reserve(shapeBytes(max(rows, 0), columns, file.Sparse())); err != nil {
+		return nil, 0, err
+	}
 	if !file.Sparse() && rows > 0 {
 		dense = make([]float64, rows*columns)
 	}
 	err := file.Each(ctx, func(entries table.Entries) error {
 		checksum.Add(entries)
 		if file.Sparse() {
+			if err := reserve(sparseEntryBytes * int64(len(entries.Values))); err != nil {
+				return err
+			}
 			return list.add(entries)
 		}
 		for k, x := range entries.Values {
@@ -72,6 +79,9 @@ func Load(ctx context.Context, file *table.Matrix) (*Matrix, uint64, error) {
 			for i*columns+j >= len(dense) {
 				if i >= matrix.MaxDimension || len(dense)+columns > MaxEntries {
 					return ErrTooLarge
+				}
+				if err := reserve(DenseEntryBytes * int64(columns)); err != nil {
+					return err
 				}
 				dense = slices.Grow(dense, columns)[:len(dense)+columns]
 			}

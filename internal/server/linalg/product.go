@@ -14,6 +14,8 @@ type method func(ctx context.Context, first int, out []matrix.Exact)
 // blockNumbers is about how many numbers are computed before they are passed on.
 const blockNumbers = 1 << 17
 
+func blockRows(width int) int { return max(1, blockNumbers/width) }
+
 // Multiply computes A·B exactly, and passes it to emit row by row. With the inner index written as
 // x·space + y, each entry comes as the 2h−1 coefficients, from X^(1−h) up, of
 //
@@ -23,7 +25,7 @@ const blockNumbers = 1 << 17
 func Multiply(ctx context.Context, a, b *Matrix, space int, emit func(i int, row []matrix.Exact) error) error {
 	p := product{a: a, b: b, space: min(space, a.Columns), folds: matrix.Folds(a.Columns, space)}
 	width := p.width()
-	block := min(a.Rows, max(1, blockNumbers/width))
+	block := min(a.Rows, blockRows(width))
 	compute := p.choose()
 	out := make([]matrix.Exact, block*width)
 	for first := 0; first < a.Rows; first += block {

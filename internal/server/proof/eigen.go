@@ -42,6 +42,9 @@ func proveEigen(s *session) error {
 	if err != nil {
 		return err
 	}
+	if err := s.reserve(linalg.EigenBytes(n, k)); err != nil {
+		return err
+	}
 	a, size := loaded[0], loaded[0].Size()
 	pairs, err := linalg.Eigen(s.ctx, a, linalg.EigenTask{
 		K: k, Which: which, Deadline: time.Now().Add(budget),
@@ -92,6 +95,9 @@ func (s *session) putEigenpairs(a *linalg.Matrix, step *Eigenpairs, space int) e
 func (s *session) multiplyClaim(asked matrixSummary, k, space int) error {
 	var vectors []float64 // grows only as fast as bytes arrive
 	for i := 0; i < asked.rows && s.ch.Err() == nil; i++ {
+		if err := s.reserve(linalg.DenseEntryBytes * int64(k)); err != nil {
+			return err
+		}
 		vectors = append(vectors, s.ch.Floats(k)...)
 	}
 	if err := s.ch.End(); err != nil {

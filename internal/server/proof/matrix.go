@@ -31,6 +31,13 @@ func checkProductSize(a matrixSummary, columns, space int) error {
 	return nil
 }
 
+func (s *session) reserve(bytes int64) error {
+	if s.config.Reserve == nil {
+		return nil
+	}
+	return s.config.Reserve(bytes)
+}
+
 // loadMatrices reads the request's parts, and checks that they are what the verifier sketched.
 func (s *session) loadMatrices(asked ...matrixSummary) ([]*linalg.Matrix, error) {
 	parts := s.request.Parts
@@ -61,8 +68,10 @@ func (s *session) loadMatrix(part protocol.Part, asked matrixSummary) (*linalg.M
 	if err != nil {
 		return nil, protocol.Refuse(protocol.BadData, "%v", err)
 	}
-	m, checksum, err := linalg.Load(s.ctx, file)
+	m, checksum, err := linalg.Load(s.ctx, file, s.reserve)
 	switch {
+	case errors.As(err, new(*protocol.Refusal)):
+		return nil, err
 	case errors.Is(err, linalg.ErrTooLarge):
 		return nil, protocol.Refuse(protocol.OverLimit, "%v", err)
 	case err != nil && s.ctx.Err() == nil:
@@ -91,6 +100,9 @@ func (r *ProductRow) Entry(j int) *matrix.Exact { return &r.Numbers[j*r.Stride+r
 // putProduct streams a·b. before, unless nil, sees each row before it is written.
 func (s *session) putProduct(a, b *linalg.Matrix, space int, before func(*ProductRow)) error {
 	row := ProductRow{Rows: a.Rows, Stride: 2*matrix.Folds(a.Columns, space) - 1}
+	if err := s.reserve(linalg.ProductBytes(a.Rows, b.Columns*row.Stride)); err != nil {
+		return err
+	}
 	var encoder matrix.Encoder
 	return linalg.Multiply(s.ctx, a, b, space, func(i int, numbers []matrix.Exact) error {
 		row.Index, row.Numbers = i, numbers

@@ -33,6 +33,8 @@ type Config struct {
 	Hook Hook
 	// MaxBudget, unless 0, limits the time of a search whatever the verifier asks.
 	MaxBudget time.Duration
+	// Reserve, unless nil, is asked before a matrix question takes more memory. Its error ends the session.
+	Reserve func(bytes int64) error
 }
 
 // A prover answers one kind of question. It reads the question's own values, and

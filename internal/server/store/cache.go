@@ -25,7 +25,7 @@ type buildFunc func(ctx context.Context, reserve func(bytes int64) error) (*inde
 
 // Stats describes the index cache.
 type Stats struct {
-	Indexes, Bytes          int64 // now, with those being built
+	Indexes, Bytes          int64 // now, with those being built; Bytes includes loans
 	Builds, Hits, Evictions int64 // so far
 }
 
@@ -162,7 +162,7 @@ func (c *cache) forget(e *entry) {
 func (c *cache) charge(e *entry, bytes int64) error {
 	if e.bytes+bytes > c.maxBytes {
 		return protocol.Refuse(protocol.OverLimit,
-			"this data set needs more than the prover's %s of index memory: choose fewer columns, or raise --max-index",
+			"this data set needs more than the prover's %s of index memory: use fewer rows or columns, or raise --max-index",
 			humanize.IBytes(uint64(c.maxBytes)))
 	}
 	for c.stats.Bytes+bytes > c.maxBytes {
