@@ -245,3 +245,18 @@ func TestMatricesCountAsIndexMemory(t *testing.T) {
 	wantVerified(t, ask(t.Context()))
 	s.awaitMetric("index_bytes 0")
 }
+
+func TestCovarianceCountsAsIndexMemory(t *testing.T) {
+	s := start(t, Config{MaxIndexBytes: 1 << 20})
+	wide := strings.Repeat("1,", 199) + "1\n" + strings.Repeat("2,", 199) + "2\n"
+	s.want(s.put("wide.csv", wide), http.StatusCreated, "")
+	sketch, err := verifier.NewSketch(verifier.SketchOptions{})
+	must(t, err)
+	_, err = sketch.Read(t.Context(), verifier.Input{Name: "wide.csv", Reader: strings.NewReader(wide)})
+	must(t, err)
+	dial := s.dialer(remote.Options{})
+	wantVerified(t, askBall(t, dial, sketch))
+	result, err := verifier.Verify(t.Context(), verifier.Question{Kind: "pca"}, verifier.Options{Dial: dial}, sketch)
+	must(t, err)
+	wantUnanswered(t, result, "over-limit", "--max-index")
+}

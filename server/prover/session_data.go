@@ -11,7 +11,7 @@ import (
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
-// maxMatrixSessions is small because each holds its own copy of its matrices.
+// maxMatrixSessions is small because each uses every core, and holds its own copy of its matrices.
 const maxMatrixSessions = 4
 
 // sessionData is the store as one session sees it, from one goroutine.

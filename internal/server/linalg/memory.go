@@ -32,3 +32,8 @@ func EigenBytes(n, k int) int64 {
 	}
 	return copies * 8 * int64(n) * int64(width)
 }
+
+// ComponentsBytes estimates what Moments and Components take, for k components of d columns.
+func ComponentsBytes(d, k int) int64 {
+	return numberBytes*int64(d)*int64(d)/2 + EigenBytes(d, k)
+}

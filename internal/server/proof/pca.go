@@ -24,6 +24,9 @@ func provePCA(s *session) error {
 	if k < 1 || count < 2 || d > matrix.MaxPCAColumns {
 		return protocol.Reject("limit", "pca needs a component, two points, and at most %d columns", matrix.MaxPCAColumns)
 	}
+	if err := s.reserve(linalg.ComponentsBytes(d, k)); err != nil {
+		return err
+	}
 	triangle, err := linalg.Moments(s.ctx, s.ix.Len(), d, func(i int, x []float64) int64 {
 		copy(x, s.ix.Points.At(i))
 		return s.ix.Count(i, i+1)
