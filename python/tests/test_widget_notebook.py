@@ -115,8 +115,9 @@ class Tab:
         kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
         self.page.wait_for_function(f"() => {kernel}?.status === 'idle'")
 
-    def command(self, name):
-        self.page.evaluate("name => window.jupyterapp.commands.execute(name).then(() => {})", name)
+    def command(self, name, **arguments):
+        script = "call => window.jupyterapp.commands.execute(...call).then(() => {})"
+        self.page.evaluate(script, [name, arguments])
 
     def evaluate(self, code):
         """Returns what code prints in the notebook's kernel."""
@@ -171,6 +172,13 @@ def test_the_example_reaches_verified_in_jupyterlab(browser, lab, host):
     assert (tab.sent_to_kernel("exchange") > 0) == relayed
     assert len(tab.prover_sockets) == (0 if relayed else 1)
     assert max(map(len, tab.frames)) < 1_000_000
+
+    cells = tab.page.locator(".jp-Cell").count()
+    canvas.press("a")  # To JupyterLab, this key would insert a cell.
+    tab.command("apputils:change-theme", theme="JupyterLab Dark")
+    expect(widget.locator(".panel")).to_have_css("color-scheme", "dark", timeout=30_000)
+    assert tab.page.locator(".jp-Cell").count() == cells
+    tab.command("apputils:change-theme", theme="JupyterLab Light")
     tab.close()
 
 

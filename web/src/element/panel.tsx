@@ -126,6 +126,6 @@ function followTextColor(body: HTMLElement): HTMLElement {
       lab(toRGB(getComputedStyle(wrapper).color || "rgb(0, 0, 0)")).l > 55 ? "dark" : "light";
   };
   wrapper.addEventListener("transitionend", follow);
-  new ResizeObserver(follow).observe(wrapper);
+  wrapper.addEventListener("animationstart", follow);
   return wrapper;
 }

@@ -63,8 +63,6 @@ class MountedPlot implements Plot {
     const help = create("p", { id: "keys", hidden: true }, KEYS_HELP);
     const body = create("div", { className: "plot" }, this.toolbar.element, this.stage, help);
     this.canvas.setAttribute("aria-describedby", help.id);
-    // JupyterLab would otherwise take the arrow keys for itself.
-    this.element.dataset.lmSuppressShortcuts = "true";
     styledShadow(this.element, css).append(body);
     host.append(this.element);
     this.readTheme = watchTheme(body, () => this.refresh());

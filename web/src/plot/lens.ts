@@ -35,6 +35,7 @@ export interface Lens {
 }
 
 const IN_PLANE = 1e-9;
+const MOST_UNEVEN = 8;
 
 /** The range of ⟨direction, x⟩ over a box. */
 function span(direction: Vector, lo: Vector, hi: Vector): Point {
@@ -168,9 +169,13 @@ export function componentsLens(figure: Figure, x: number, y: number): Lens {
   const all = components(figure);
   const mean = figure.answer.mean as Vector;
   const lens = flatLens(all[x].direction, all[y].direction, `PC${x + 1}`, `PC${y + 1}`);
+  const deviations = [all[x].deviation, all[y].deviation];
+  // On one scale, a much smaller component would collapse to a line.
+  const stretched = Math.max(...deviations) > MOST_UNEVEN * Math.min(...deviations);
   const centred = (point: Vector) => plus(point, mean, -1);
   return {
     ...lens,
+    ...(stretched && { freedom: "free", note: "The two axes have different scales." }),
     point: (point) => lens.point(centred(point)),
     box: (lo, hi) => lens.box(centred(lo), centred(hi)),
   };

@@ -38,11 +38,18 @@ function paintAsked(surface: Surface, at: Point, figure: Figure, theme: Theme): 
   surface.dots([at], 2, style.stroke, 1);
 }
 
+/** Over cells, one dot to a square of this many pixels is enough: more would black the density out. */
+const SAMPLE_SPACING = 4;
+
 export function paintSample(surface: Surface, figure: Figure, place: Placer, theme: Theme): void {
   const points = figure.sample.map(place).filter((at) => at !== undefined);
-  const few = points.length < 400;
-  const opacity = (few ? 0.65 : 0.45) * (figure.cells.length > 0 ? 0.7 : 1);
-  surface.dots(points, few ? 2.25 : 1.25, theme.text, opacity);
+  const [radius, opacity] = points.length < 400 ? [2.25, 0.65] : [1.25, 0.45];
+  if (figure.cells.length === 0) surface.dots(points, radius, theme.text, opacity);
+  else {
+    const square = (at: Point) => at.map((value) => Math.floor(value / SAMPLE_SPACING)).join();
+    const spaced = new Map(points.map((at) => [square(at), at]));
+    surface.dots([...spaced.values()], 0.85 * radius, theme.text, 0.75 * opacity);
+  }
 }
 
 function principalAxes(figure: Figure): { name: string; mean: Vector; end: Vector; variance: number }[] {

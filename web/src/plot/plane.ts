@@ -13,7 +13,7 @@ import { Viewport } from "./viewport";
 
 /** A shape this many times the data's size would leave the data too small to see. */
 const LARGEST_SHAPE = 12;
-const SMALLEST_FRAMED_CELL = 7;
+const SMALLEST_FRAMED_CELL = 12;
 
 function size({ x0, y0, x1, y1 }: Rect): number {
   return Math.max(x1 / 2 - x0 / 2, y1 / 2 - y0 / 2);

@@ -155,7 +155,7 @@ export class Solids {
     const dots = new PointsMaterial({
       ...GLASS,
       color: theme.text,
-      opacity: few ? 0.7 : 0.45,
+      opacity: few ? 0.7 : figure.cells.length > 0 ? 0.25 : 0.45,
       size: few ? 3.5 : 2,
       sizeAttenuation: false,
     });

@@ -105,7 +105,7 @@ export function eigenChart(figure: Figure, values: number[], stage: Stage): Char
       title: "Eigenvalues",
       legend: [{ label, key: paintDot }],
       note: hidden
-        ? `The bars are thinner than the dots: at most ± ${bound(Math.max(...errors), "up", 2)}. Zoom in to see them.`
+        ? `The bars are thinner than the dots: at most ± ${bound(Math.max(...errors), "up", 2)}.`
         : undefined,
       x: "eigenpair",
       y: "eigenvalue",

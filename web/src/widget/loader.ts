@@ -29,12 +29,16 @@ export default {
   // This must not wait for the kernel: anywidget holds messages back until it has set a widget up.
   render({ model, el }: { model: Model; el: HTMLElement }): () => void {
     const view = new AbortController();
+    // Output areas do not always inherit the theme's text colour, which the widget follows.
+    el.style.color = "var(--jp-content-font-color1, var(--vscode-editor-foreground, currentColor))";
     const waiting = el.appendChild(placeholder(model.get("_saved")));
     load(new Kernel(model, view.signal)).then(
       (start) => {
         if (view.signal.aborted) return;
         const host = create("div", { className: "sketchproof-widget" });
         host.style.maxWidth = "900px";
+        // JupyterLab would otherwise act on the plot's keys: "0" twice restarts the kernhost.
+        host.dataset.lmSuppressShortcuts = "true";
         waiting.replaceWith(host);
         start(host);
       },
