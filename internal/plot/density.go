@@ -93,9 +93,14 @@ func densityImage(masses []mass) *image.NRGBA {
 	}
 	span := max(high-low, math.Log(leastContrast))
 	pixels := image.NewNRGBA(image.Rect(0, 0, columns, rows))
+	covered := func(i int) bool { return i >= 0 && i < len(depth) && depth[i] > 0 }
 	for i := range density {
-		if depth[i] > 0 {
-			pixels.SetNRGBA(i%stride, i/stride, densityRamp.at(0.5+(density[i]-(low+high)/2)/span))
+		// Cells of whole numbers stop one short of each other. A seam of one pixel takes a neighbour's shade.
+		for _, step := range [...]int{0, 1, stride, stride + 1} {
+			if covered(i-step) && covered(i+step) {
+				pixels.SetNRGBA(i%stride, i/stride, densityRamp.at(0.5+(density[i-step]-(low+high)/2)/span))
+				break
+			}
 		}
 	}
 	return pixels

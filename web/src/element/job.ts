@@ -62,13 +62,11 @@ export async function runJob(
 
     const events: ProofEvent[] = [];
     let unprovenAnswer: Answer | undefined;
-    let ended = false;
     const onEvent = (event: ProofEvent): void => {
       unprovenAnswer ??= event.answer;
       events.push(event);
       const checking = working("Checking", "The prover has answered. Checking its proof.");
-      // Events travel on another channel than the result, which may overtake the last of them.
-      show({ events: [...events], ...(event.step !== "ask" && !ended && { outcome: checking }) });
+      show({ events: [...events], ...(event.step !== "ask" && { outcome: checking }) });
     };
     // A product's entries come back only along with an output file.
     const output = question.question === "product" && !claimedMatrix ? "product.npy" : undefined;
@@ -76,7 +74,6 @@ export async function runJob(
       { question, sketches, datasets, output, claimedMatrix: claimedMatrix && { file: claimedMatrix } },
       { dial, ledger: memoryLedger(), onEvent, signal },
     );
-    ended = true;
     if (result.verdict !== "rejected" && result.verdict !== "refuted") unprovenAnswer = undefined;
     show({
       outcome: { state: "done", question, result, unprovenAnswer },

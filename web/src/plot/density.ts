@@ -40,7 +40,7 @@ function pixelSpan(from: number, to: number): [number, number] {
 
 /**
  * Spreads each count evenly over its rectangle, adds where they overlap, and colours the sum on a log
- * scale. Summed-area tables make that O(cells + pixels). Pixels under no cell stay transparent.
+ * scale. Summed-area tables make that O(cells + pixels). Pixels away from any cell stay transparent.
  */
 export function densityImage(masses: Mass[], width: number, height: number, ramp: Ramp): ImageData {
   const stride = width + 1;
@@ -85,6 +85,14 @@ export function densityImage(masses: Mass[], width: number, height: number, ramp
 
   const image = new ImageData(width, height);
   const [shade, share] = [shader(image, ramp), densityShare(low, high)];
-  for (let i = 0; i < logs.length; i++) if (!Number.isNaN(logs[i])) shade(i, share(logs[i]));
+  // Cells of whole numbers stop one short of each other. A seam of one pixel takes its neighbours' shade.
+  const between = (i: number, step: number) => (logs[i - step] + logs[i + step]) / 2;
+  for (let i = 0; i < logs.length; i++) {
+    let log = logs[i];
+    if (Number.isNaN(log) && i % width > 0 && i % width < width - 1) log = between(i, 1);
+    if (Number.isNaN(log)) log = between(i, width);
+    if (Number.isNaN(log)) log = (between(i, width + 1) + between(i, width - 1)) / 2;
+    if (!Number.isNaN(log)) shade(i, share(log));
+  }
   return image;
 }

@@ -26,6 +26,8 @@ export interface Eye {
   pixels: number;
 }
 
+/** The room sits this many pixels above the middle, since its labels are below it. */
+const LIFT = 22;
 const FIRST_TURN: Point = [-0.95, 0.42];
 
 function roomOf(figure: Figure): Room {
@@ -109,6 +111,9 @@ function paintWalls(
 
 export function orbitChart(figure: Figure, { theme, camera }: Stage): Chart {
   const room = roomOf(figure);
+  // The room and its labels fill the frame at the first turn. Refitting at each turn would pulse.
+  const first = eyeAt(FIRST_TURN, 1);
+  const spanAlong = (direction: Vector) => 2 * dot(direction.map(Math.abs), room.toScene(room.hi));
   let solids: Solids | undefined;
   let destroyed = false;
   let area: Rect;
@@ -116,7 +121,7 @@ export function orbitChart(figure: Figure, { theme, camera }: Stage): Chart {
 
   function project(point: Vector): Point {
     const [[x, y], inScene] = [middle(area), room.toScene(point)];
-    return [x + eye.pixels * dot(eye.right, inScene), y - 10 - eye.pixels * dot(eye.up, inScene)];
+    return [x + eye.pixels * dot(eye.right, inScene), y - LIFT - eye.pixels * dot(eye.up, inScene)];
   }
 
   function place(point: Vector): Point | undefined {
@@ -133,12 +138,15 @@ export function orbitChart(figure: Figure, { theme, camera }: Stage): Chart {
     paint(surface, frame) {
       area = frame;
       const [width, height] = [area.x1 - area.x0, area.y1 - area.y0];
-      const fitted = Math.max(Math.min(width - 100, height * 1.02), 40) / 2;
+      const fitted = Math.max(
+        Math.min((width - 130) / spanAlong(first.right), (height - 90) / spanAlong(first.up)),
+        20,
+      );
       eye = eyeAt(camera.turn ?? FIRST_TURN, fitted * (camera.zoom ?? 1));
       surface.clip(area, () => {
         paintWalls(surface, figure, room, eye, project, theme);
         const image = solids?.render(eye, width, height);
-        if (image) surface.image(image, { ...area, y0: area.y0 - 10, y1: area.y1 - 10 });
+        if (image) surface.image(image, { ...area, y0: area.y0 - LIFT, y1: area.y1 - LIFT });
         paintMarks(surface, figure, place, theme);
       });
     },
