@@ -1,5 +1,7 @@
 package verifier
 
+import "github.com/sketchproof/sketchproof/internal/shared/shape"
+
 // An Answer holds the fields that belong to its question.
 type Answer struct {
 	// ball and kcenter
@@ -35,6 +37,16 @@ type Answer struct {
 	ErrorBound *float64 `json:"error_bound,omitempty"`
 	// Tolerance is what a claim, or the residuals of eigen, were held to.
 	Tolerance *float64 `json:"tolerance,omitempty"`
+}
+
+func (a *Answer) slabs() (slabs []shape.Slab) {
+	if a.Slab != nil {
+		return []shape.Slab{shape.Slab(*a.Slab)}
+	}
+	for _, slab := range a.Slabs {
+		slabs = append(slabs, shape.Slab(slab))
+	}
+	return slabs
 }
 
 // A MatrixEntry compares a claim with the proven product at one place, counted from 1.

@@ -26,7 +26,7 @@ func checkBall(s *session) (*Result, error) {
 	if err := s.proveCover(ball, witnesses); err != nil {
 		return nil, err
 	}
-	return bracketed(lower, ball.Radius, answer, witnesses), nil
+	return s.bracketed(lower, ball.Radius, answer, witnesses), nil
 }
 
 // checkBallBound returns a radius that every ball around the witnesses reaches.
@@ -36,7 +36,7 @@ func (s *session) checkBallBound() (lower float64, witnesses [][]float64, err er
 	if witnesses, err = s.readPoints(s.dim + 1); err != nil {
 		return 0, nil, err
 	}
-	if lower, err = bound.Ball(witnesses, s.ch.Floats(len(witnesses))); err != nil {
+	if lower, err = bound.Ball(witnesses, s.ch.Floats(len(witnesses)), s.ch.Err); err != nil {
 		return 0, nil, err
 	}
 	if lower < claimed {

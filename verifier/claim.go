@@ -111,7 +111,7 @@ func (s *session) checkClaim(problem claim.Problem, c claim.Claim) (*Result, err
 	if err := s.proveCover(c.Region(), slices.Concat(witnesses, extremes)); err != nil {
 		return nil, err
 	}
-	bracket := &Bracket{lower, c.Size(), bound.Tight(lower, c.Size(), roundingScale(c, witnesses))}
+	bracket := &Bracket{lower, c.Size(), bound.Optimal(lower, c.Size(), c.Slabs, roundingScale(c, witnesses))}
 	return &Result{Verdict: Verified, Reason: claimQuality(problem, bracket), Bracket: bracket, Answer: answer, Witnesses: witnesses}, nil
 }
 
@@ -152,7 +152,8 @@ func (s *session) checkRefutation(c, grown claim.Claim, farthest []float64) (*Re
 	switch {
 	case side == shape.Straddles:
 		return &Result{Verdict: Bounded, Cause: "rounding", Reason: "a point lies on the claim's rim, too close for float rounding to tell the side; " + repair}, nil
-	case bound.Tight(c.Size(), grown.Size(), roundingScale(c, points)):
+	case len(c.Slabs) > 0 && bound.Optimal(c.Size(), grown.Size(), grown.Slabs, points),
+		len(c.Slabs) == 0 && bound.Tight(c.Radius+bound.Resolution(roundingScale(c, points)), grown.Radius):
 		result.Cause, result.Reason = "rounding", "the claim misses a point, but only by float rounding; "+repair
 	}
 	return result, nil

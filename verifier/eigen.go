@@ -247,12 +247,16 @@ func (q eigenQuestion) checkClaim(s *session) (*Result, error) {
 	}
 	angle := v.cosines.Max(v.squaredNorms)
 	answer := q.answer(v, values, angle, s.Epsilon)
-	worst := slices.Max(answer.Residuals)
-	if math.IsInf(worst, 0) {
+	if !shape.Finite(answer.Residuals...) {
 		return nil, overflow
 	}
 	var r ruling
-	r.require(worst, 0, *answer.Tolerance, "vector %d is not an eigenvector: its residual is", slices.Index(answer.Residuals, worst)+1)
+	for j, residual := range answer.Residuals {
+		// It is rounded up, and taken at a rounded value, so the least residual may be smaller.
+		if residual > *answer.Tolerance {
+			r.require(residual, 2*shape.Ulp(residual)+shape.Ulp(values[j]), *answer.Tolerance, "vector %d is not an eigenvector: its residual is", j+1)
+		}
+	}
 	r.requireOrthogonal(angle, q.k, s.Epsilon/scale)
 	return r.apply(&Result{Verdict: Verified, Answer: answer, Reason: q.caveat()}), v.output.close()
 }

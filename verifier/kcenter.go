@@ -69,8 +69,8 @@ func (s *session) checkKCenter(metric shape.Metric) (*Result, error) {
 		return nil, err
 	}
 	// The centres can be points of the data, so no allowance is made for rounding them.
-	result := &Result{Verdict: Verified, Bracket: &Bracket{lower, radius, bound.Tight(lower, radius, nil)}, Answer: answer, Witnesses: witnesses}
-	if !bound.Tight(2*lower, radius, nil) {
+	result := &Result{Verdict: Verified, Bracket: &Bracket{lower, radius, bound.Tight(lower, radius)}, Answer: answer, Witnesses: witnesses}
+	if !bound.Tight(2*lower, radius) {
 		result.Verdict, result.Reason = Bounded, "the answer covers the data, but the prover did not show that it is within twice the best radius"
 	}
 	return result, nil
@@ -84,7 +84,9 @@ func (s *session) checkSeparation(metric shape.Metric) (lower float64, witnesses
 		return 0, nil, err
 	}
 	if len(witnesses) > s.K {
-		lower = bound.Separation(metric, witnesses)
+		if lower, err = bound.Separation(metric, witnesses, s.ch.Err); err != nil {
+			return 0, nil, err
+		}
 	}
 	if lower < claimed {
 		return 0, nil, protocol.Reject("separation", "the %d witnesses show a radius of only %v, not the %v that the prover claims", len(witnesses), lower, claimed)

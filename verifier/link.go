@@ -24,6 +24,17 @@ func (e *linkError) Error() string { return e.reason }
 
 var errSilence = &linkError{"timeout", fmt.Sprintf("the prover was silent for %v: check that it is running, and ask again", silenceLimit)}
 
+// A punctual context ends at its deadline even in WebAssembly, where a timer fires
+// only while every goroutine waits.
+type punctual struct{ context.Context }
+
+func (c punctual) Err() error {
+	if deadline, ok := c.Deadline(); ok && time.Until(deadline) <= 0 {
+		<-c.Done()
+	}
+	return c.Context.Err()
+}
+
 // A link is a connection with a limit on silence, and a record of the time spent waiting.
 type link struct {
 	Conn

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/shared/matrix"
+	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
 // A pcaClaim is a result from elsewhere. Any of its parts may be absent.
@@ -71,7 +72,7 @@ func (c *pcaClaim) compare(r *ruling, answer *Answer, proven provenPCA, epsilon 
 		share = finite(tolerance / answer.Variances[0])
 	}
 	for j, mean := range c.Mean {
-		ulp := matrix.Up(math.Abs(answer.Mean[j])) - math.Abs(answer.Mean[j])
+		ulp := shape.Ulp(answer.Mean[j])
 		allowed := max(share*math.Sqrt(answer.Variances[0]), 1e-12*math.Abs(answer.Mean[j]), 4*ulp)
 		r.require(math.Abs(mean-answer.Mean[j]), ulp, allowed, "the mean of column %d is %v, not %v: they differ by", j+1, answer.Mean[j], mean)
 	}

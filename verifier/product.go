@@ -181,6 +181,10 @@ func (c *productClaim) add(i, j int, entry *matrix.Exact, rounded float64) {
 func (c *productClaim) judge(result *Result, tolerance float64, hasOutput bool) *Result {
 	answer := result.Answer
 	answer.Tolerance, answer.Worst = &tolerance, &c.worst
+	var margin float64
+	if c.distance == tolerance { // only then can its rounding decide
+		margin = c.bound - c.distance
+	}
 	if hasOutput {
 		c.bound = max(c.bound, *answer.ErrorBound)
 	}
@@ -188,7 +192,7 @@ func (c *productClaim) judge(result *Result, tolerance float64, hasOutput bool) 
 		answer.ErrorBound = nil
 	}
 	var r ruling
-	r.require(c.distance, 0, tolerance, "row %d, column %d of the claim is %v and the product has %v there: they differ by",
+	r.require(c.distance, margin, tolerance, "row %d, column %d of the claim is %v and the product has %v there: they differ by",
 		c.worst.Row, c.worst.Column, c.worst.Claimed, c.worst.Proven)
 	return r.apply(result)
 }

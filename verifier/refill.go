@@ -71,7 +71,7 @@ func (s *Sketch) RefillFrom(ctx context.Context, tickets int, o Options) (*Resul
 
 func checkRefill(s *session, fresh contents) (*Result, error) {
 	const batchValues = 1 << 14
-	sum := fresh.newSummer(s.data.columns)
+	sum, known, seen := fresh.newSummer(s.data.columns), s.data.summary, cell.NewSummary(s.dim)
 	var values []float64
 	var counts []int64
 	for left := s.ch.Uint(cell.MaxPoints); left > 0 && s.ch.Err() == nil; left-- {
@@ -80,8 +80,12 @@ func checkRefill(s *session, fresh contents) (*Result, error) {
 			values = append(values, s.ch.Float())
 		}
 		if len(values) >= batchValues || left == 1 {
+			// This comes first, so that the prover cannot choose the size of the kernel's tables.
+			if seen.Add(values, counts) != nil || seen.Points > known.Points || !known.Mask.Contains(seen.Mask) {
+				return nil, protocol.Reject("refill-size", "the prover sent back more points than were sketched, or values that none of them has")
+			}
 			if err := sum.add(values, counts); err != nil {
-				return nil, protocol.Reject("refill-size", "the prover's data is beyond the limits of a sketch")
+				return nil, err
 			}
 			values, counts = values[:0], counts[:0]
 		}

@@ -46,7 +46,7 @@ type Result struct {
 type Bracket struct {
 	Lower float64 `json:"lower"`
 	Upper float64 `json:"upper"`
-	// Optimal means that the two differ by at most 1e-9·Upper and a few ulps of a coordinate.
+	// Optimal means that the two differ by at most 1e-9·Upper and the rounding of the answer to float64.
 	Optimal bool `json:"optimal"`
 }
 

@@ -68,8 +68,9 @@ func (s *session) run(p plan) (result *Result, err error) {
 			return nil, err
 		}
 	}
-	s.ctx, s.link.abort = context.WithCancelCause(s.ctx)
-	defer s.link.abort(nil)
+	ctx, abort := context.WithCancelCause(s.ctx)
+	defer abort(nil)
+	s.ctx, s.link.abort = punctual{ctx}, abort
 	if err := s.link.dial(s.ctx, s.Dial); err != nil {
 		return nil, err
 	}
@@ -107,6 +108,9 @@ func (s *session) prepare(p *plan) (err error) {
 		}
 	} else {
 		s.data = p.sketch.snapshot()
+	}
+	if err := s.data.checkPoints(); err != nil { // rows may have been deleted since the plan was made
+		return err
 	}
 	s.dim = len(s.data.columns)
 	// An honest list of cells is never longer than the points, bit for bit.
@@ -198,10 +202,13 @@ func (s *session) readPoints(limit int) ([][]float64, error) {
 }
 
 // bracketed returns the result for proven bounds on an optimum.
-func bracketed(lower, upper float64, answer *Answer, witnesses [][]float64) *Result {
-	result := &Result{Verdict: Verified, Bracket: &Bracket{lower, upper, bound.Tight(lower, upper, witnesses)}, Answer: answer, Witnesses: witnesses}
-	if !result.Optimal {
-		result.Verdict, result.Reason = Bounded, "the answer covers the data, but the prover did not show that it is the best one"
+func (s *session) bracketed(lower, upper float64, answer *Answer, witnesses [][]float64) *Result {
+	optimal := bound.Optimal(lower, upper, answer.slabs(), witnesses)
+	result := &Result{Verdict: Verified, Bracket: &Bracket{lower, upper, optimal}, Answer: answer, Witnesses: witnesses}
+	if !optimal {
+		result.Verdict, result.Reason = Bounded, "the answer covers the data, but the prover did not show that it is the best one"+s.wayToNarrow()
+	} else if !bound.Tight(lower, upper) {
+		result.Reason = fmt.Sprintf("optimal only to within %.2g, which is the rounding of the data's coordinates", upper-lower)
 	}
 	return result
 }

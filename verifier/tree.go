@@ -29,24 +29,20 @@ func planSearch(r request, kind string, params func(*protocol.Channel), read fun
 		if err := s.proveCover(p.region, p.witnesses); err != nil {
 			return nil, err
 		}
-		result := bracketed(p.lower, p.upper, p.answer, p.witnesses)
-		if result.Verdict == Bounded {
-			result.Reason += ": " + s.wayToNarrow()
-		} else if !bound.Tight(p.lower, p.upper, nil) {
-			result.Reason = fmt.Sprintf("optimal only to within %.2g, which is the rounding of the data's largest coordinate", bound.Resolution(p.witnesses))
-		}
-		return result, nil
+		return s.bracketed(p.lower, p.upper, p.answer, p.witnesses), nil
 	}}, err
 }
 
 func (s *session) wayToNarrow() string {
 	switch {
+	case s.Kind == "ball":
+		return ""
 	case s.Kind != "kcenter" && s.dim > bound.MaxConeDim:
-		return fmt.Sprintf("a width has a lower bound in at most %d columns, so choose fewer with --columns", bound.MaxConeDim)
+		return fmt.Sprintf(": a width has a lower bound in at most %d columns, so choose fewer with --columns", bound.MaxConeDim)
 	case s.K > 1:
-		return "a longer --budget or a smaller -k may narrow the bracket"
+		return ": a longer --budget or a smaller -k may narrow the bracket"
 	}
-	return "a longer --budget or fewer --columns may narrow the bracket"
+	return ": a longer --budget or fewer --columns may narrow the bracket"
 }
 
 // checkClusters checks the settings of a question that a case tree answers.

@@ -139,13 +139,17 @@ func (r request) sketch() (*Sketch, error) {
 	if !ok || s == nil {
 		return nil, fmt.Errorf("%s needs a sketch of points: sketch the file without --matrix", r.Kind)
 	}
-	switch points := s.Info().Points; {
+	return s, s.snapshot().checkPoints()
+}
+
+func (c contents) checkPoints() error {
+	switch points := c.summary.Points; {
 	case points < 0:
-		return nil, fmt.Errorf("a point is deleted more often than it is inserted (the weights add up to %d): remove the extra deletions", points)
+		return fmt.Errorf("a point is deleted more often than it is inserted (the weights add up to %d): remove the extra deletions", points)
 	case points == 0:
-		return nil, errors.New("the data has no points: every row is missing a value or is deleted")
+		return errors.New("the data has no points: every row is missing a value or is deleted")
 	}
-	return s, nil
+	return nil
 }
 
 const (

@@ -183,5 +183,7 @@ func TestMutatedQuestionsGetAReply(t *testing.T) {
 }
 
 func FuzzQuestion(f *testing.F) {
-	fuzzVectors(f, func(t *testing.T, v *vector, mutate func([][]byte) [][]byte) { serveHostile(t, v, mutate(v.from("V "))) })
+	fuzzVectors(f, func(t *testing.T, v *vector, mutate func([][]byte) [][]byte) {
+		serveHostile(t, v, mutate(v.from("V ")))
+	})
 }

@@ -122,13 +122,6 @@ func TestSearchesOfHardCases(t *testing.T) {
 	}
 }
 
-func TestAnOptimumThatIsLostInRoundingSaysSo(t *testing.T) {
-	result := provertest.FromPoints(t, [][]float64{{-1e20, 0}, {1e20, 0}, {0, 1}}, nil).Ask(t, askWidth, nil)
-	if wantOptimum(t, result, 1); !strings.Contains(result.Reason, "rounding") {
-		t.Errorf("bracket %+v with the reason %q", result.Bracket, result.Reason)
-	}
-}
-
 // Every corner of a regular polygon is a witness, and one slab is one long path of cases.
 func TestWidthOfARegularPolygon(t *testing.T) {
 	const corners = 3000

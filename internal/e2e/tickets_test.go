@@ -96,7 +96,9 @@ func TestRacingCopiesShareTheTicketsOut(t *testing.T) {
 }
 
 func TestRefillNeedsTheSameData(t *testing.T) {
-	csv := func(text string) verifier.Input { return verifier.Input{Name: "line.csv", Reader: strings.NewReader(text)} }
+	csv := func(text string) verifier.Input {
+		return verifier.Input{Name: "line.csv", Reader: strings.NewReader(text)}
+	}
 	sketch, honest := sketchOf(line, 1), proverOf(t, line, nil)
 	useUp := func(tickets int) {
 		t.Helper()
@@ -124,4 +126,30 @@ func TestRefillNeedsTheSameData(t *testing.T) {
 		t.Fatalf("%+v", result)
 	}
 	useUp(2)
+}
+
+// Values from end to end of the floats would make the verifier build its largest tables for every row.
+func TestRefillStopsAtValuesThatTheDataCannotHave(t *testing.T) {
+	for _, points := range [][][]float64{{{5e-324}, {1e308}}, {{0}, {1}, {3}, {5}, {100}}} {
+		provertest.WantRejected(t, must(sketchOf(line, 1).RefillFrom(t.Context(), 0, proverOf(t, points, nil))), "refill-size")
+	}
+}
+
+// meddler acts between the plan of a question and its session.
+type meddler struct {
+	brokenLedger
+	act func()
+}
+
+func (m meddler) Spent(context.Context, string) (bool, error) {
+	m.act()
+	return false, nil
+}
+
+func TestASketchEmptiedDuringAQuestionProvesNothing(t *testing.T) {
+	sketch, options := sketchOf(line, 1), proverOf(t, line, nil)
+	options.Ledger = meddler{act: func() { must(0, sketch.Add(line, []int64{-1, -1, -1, -1})) }}
+	if result, err := verifier.Verify(t.Context(), ballQuestion, options, sketch); err == nil || !strings.Contains(err.Error(), "no points") {
+		t.Errorf("got %+v, %v", result, err)
+	}
 }

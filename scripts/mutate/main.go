@@ -1,6 +1,9 @@
 // Mutate removes each check of the verifier in turn, and confirms that a test
-// which names that check then fails. Run it from the root of the repository. It
-// changes no file there: the compiler sees altered copies through an overlay.
+// which names that check then fails. For a check on which soundness rests, a
+// different rejection is not enough: a dishonest prover must then be accepted.
+//
+// Run it from the root of the repository, with the names of checks to try only
+// those. It changes no file: the compiler sees altered copies through an overlay.
 package main
 
 import (
@@ -13,6 +16,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -32,8 +36,15 @@ func Unless(site int, err error) error {
 
 var (
 	trusted  = regexp.MustCompile(`^(verifier|shared|internal/shared)/`)
-	testName = regexp.MustCompile(`(?m)^func (Test\w+)`)
+	testFunc = regexp.MustCompile(`(?ms)^func (Test\w+).*?^}`)
+	accepted = regexp.MustCompile(`got (verified|bounded|refuted) by`) // from provertest.WantRejected
 )
+
+// formal checks bound the verifier's work, or refuse a malformed message. Without
+// one the verifier may crawl or panic, but the others still stop a false answer.
+var formal = strings.Fields(`bytes encoding frame length limit mask number claim excess refill-size
+	cell-depth cell-float tally-size tally-value slab-width claim-extremes claim-overflow no-witness
+	step-extra step-kind step-limit cone-depth cone-dimension gkr-witnesses gkr-ranges ball-witnesses`)
 
 // A suite is the tests, built once with every switch in.
 type suite struct {
@@ -45,14 +56,23 @@ type suite struct {
 func main() {
 	log.SetFlags(0)
 	s := &suite{must(os.MkdirTemp("", "mutate")), map[string]string{}, map[string]string{}}
-	sites, survivors := s.prepare(), 0
-	for number, site := range sites {
-		if !s.notices(number, site.check) {
+	tried, sound, survivors := 0, 0, 0
+	for number, site := range s.prepare() {
+		name := strings.Trim(site.check, `"`)
+		if len(os.Args) > 1 && !slices.Contains(os.Args[1:], name) {
+			continue
+		}
+		isFormal := slices.Contains(formal, name)
+		if tried++; !isFormal {
+			sound++
+		}
+		if !s.notices(number, site.check, isFormal) {
 			survivors++
-			fmt.Printf("%v: no test fails without this %s check\n", site.position, site.check)
+			missing := map[bool]string{true: "no test fails", false: "no dishonest prover is accepted"}[isFormal]
+			fmt.Printf("%v: %s without this %s check\n", site.position, missing, site.check)
 		}
 	}
-	fmt.Printf("%d checks, of which %d can be removed unnoticed\n", len(sites), survivors)
+	fmt.Printf("%d checks, %d of them for soundness; %d can be removed unnoticed\n", tried, sound, survivors)
 	if must(0, os.RemoveAll(s.folder)); survivors > 0 {
 		os.Exit(1)
 	}
@@ -79,31 +99,36 @@ func (s *suite) prepare() (sites []site) {
 	return sites
 }
 
-// notices runs the test files that name a check, with one site switched off.
-func (s *suite) notices(site int, check string) bool {
+// notices runs the tests that name a check, with one site switched off.
+func (s *suite) notices(site int, check string, anyFailure bool) bool {
 	for path, source := range s.tests {
-		if !strings.Contains(source, check) {
-			continue
-		}
-		var names []string
-		for _, match := range testName.FindAllStringSubmatch(source, -1) {
-			names = append(names, match[1])
-		}
-		folder := filepath.Dir(path)
-		test := exec.CommandContext(context.Background(), s.binary(folder), "-test.failfast", "-test.timeout=2m", "-test.run=^("+strings.Join(names, "|")+")$")
-		test.Dir, test.Env = folder, append(os.Environ(), fmt.Sprint("CHECK_OFF=", site))
-		if test.Run() != nil {
+		for _, match := range testFunc.FindAllStringSubmatch(source, -1) {
+			if !strings.Contains(match[0], check) {
+				continue
+			}
+			folder := filepath.Dir(path)
+			run := func(site int) ([]byte, error) {
+				test := exec.CommandContext(context.Background(), s.binary(folder), "-test.timeout=1m", "-test.run=^"+match[1]+"$")
+				test.Dir, test.Env = folder, append(os.Environ(), fmt.Sprint("CHECK_OFF=", site))
+				return test.CombinedOutput()
+			}
+			if output, err := run(site); err == nil || !anyFailure && !accepted.Match(output) {
+				continue
+			}
+			if output, err := run(-1); err != nil {
+				log.Fatalf("a test fails with every check on:\n%s", output)
+			}
 			return true
 		}
 	}
 	return false
 }
 
-// binary builds a package's tests, which must pass while every check is on.
+// binary builds a package's tests.
 func (s *suite) binary(folder string) string {
 	if s.binaries[folder] == "" {
 		s.binaries[folder] = filepath.Join(s.folder, fmt.Sprintf("%d.test", len(s.binaries)))
-		build := exec.CommandContext(context.Background(), "go", "test", "-vet=off", "-overlay", filepath.Join(s.folder, "overlay.json"), "-o", s.binaries[folder], "./"+folder)
+		build := exec.CommandContext(context.Background(), "go", "test", "-c", "-vet=off", "-overlay", filepath.Join(s.folder, "overlay.json"), "-o", s.binaries[folder], "./"+folder)
 		if output, err := build.CombinedOutput(); err != nil {
 			log.Fatalf("%s", output)
 		}

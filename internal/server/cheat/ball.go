@@ -40,6 +40,6 @@ func inventWitness(ball *proof.Ball) {
 		invented[0]++
 	}
 	ball.Witnesses, ball.Weights = [][]float64{anchor, invented}, []float64{1, 1}
-	ball.Lower, _ = bound.Ball(ball.Witnesses, ball.Weights)
+	ball.Lower, _ = bound.Ball(ball.Witnesses, ball.Weights, context.Background().Err)
 	ball.Radius = max(ball.Lower, 1.5*ball.Radius) * (1 + 1e-10)
 }

@@ -1,6 +1,7 @@
 package cheat
 
 import (
+	"context"
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/server/proof"
@@ -41,6 +42,6 @@ func inventSeparation(step *proof.KCenter) {
 		invented[column] = max(invented[column], witness[column]+4*step.Radius)
 	}
 	step.Witnesses[last] = invented
-	step.Lower = bound.Separation(step.Metric, step.Witnesses)
+	step.Lower, _ = bound.Separation(step.Metric, step.Witnesses, context.Background().Err)
 	step.Radius = max(step.Radius, 2*step.Lower)
 }

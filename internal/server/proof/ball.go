@@ -42,7 +42,7 @@ func (s *session) solveBall() (*Ball, error) {
 		Ball:      shape.Ball{Center: solution.Center, Radius: solution.Radius},
 		Witnesses: s.ix.Points.Rows(solution.Witnesses), Weights: solution.Weights,
 	}
-	if ball.Lower, err = bound.Ball(ball.Witnesses, ball.Weights); err != nil {
+	if ball.Lower, err = bound.Ball(ball.Witnesses, ball.Weights, s.ctx.Err); err != nil {
 		return nil, err
 	}
 	s.show(ball)

@@ -72,7 +72,10 @@ func (s *session) solveKCenter(metric shape.Metric, k int) (*KCenter, error) {
 	step := &KCenter{Metric: metric, Centers: s.ix.Points.Rows(chosen), Radius: coverage.Radius}
 	if len(chosen) == k && coverage.Radius > 0 {
 		step.Witnesses = s.ix.Points.Rows(append(chosen, coverage.Farthest))
-		step.Lower = bound.Separation(metric, step.Witnesses) * (1 - metric.Slack())
+		if step.Lower, err = bound.Separation(metric, step.Witnesses, s.ctx.Err); err != nil {
+			return nil, err
+		}
+		step.Lower *= 1 - metric.Slack()
 	}
 	s.show(step)
 	return step, nil

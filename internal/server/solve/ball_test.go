@@ -30,8 +30,8 @@ func provenBall(t *testing.T, points shape.Points) float64 {
 		}
 	}
 	witnesses := points.Rows(ball.Witnesses)
-	lower, err := bound.Ball(witnesses, ball.Weights)
-	if err != nil || lower > ball.Radius || !bound.Tight(lower, ball.Radius, witnesses) || len(witnesses) > points.Dim+1 {
+	lower, err := bound.Ball(witnesses, ball.Weights, t.Context().Err)
+	if err != nil || lower > ball.Radius || !bound.Optimal(lower, ball.Radius, nil, witnesses) || len(witnesses) > points.Dim+1 {
 		t.Fatalf("%d points in %d-D: [%v, %v] on %d witnesses: %v", points.Len(), points.Dim, lower, ball.Radius, len(witnesses), err)
 	}
 	return ball.Radius

@@ -47,7 +47,7 @@ func ExactKCenter(ctx context.Context, points shape.Points, k int, budget time.D
 	if err != nil {
 		return CenterSolution{}, err
 	}
-	argument, err := newArgument(ctx, w, c.steps(), coverage.Radius, func(witnesses [][]float64, steps bound.Steps) (float64, error) {
+	argument, err := newArgument(ctx, w, c.steps(), func(witnesses [][]float64, steps bound.Steps) (float64, error) {
 		return bound.KCenter(witnesses, k, 0, steps)
 	})
 	return CenterSolution{Centers: centers, Radius: coverage.Radius, Argument: argument}, err

@@ -38,8 +38,8 @@ func TestGonzalezCoversWithinTwiceItsSeparation(t *testing.T) {
 			}
 			brute = max(brute, nearest)
 		}
-		lower := bound.Separation(metric, append(centers, points.At(coverage.Farthest)))
-		if math.Abs(coverage.Radius-brute) > 1e-12*brute || 2*lower > coverage.Radius || !bound.Tight(2*lower, coverage.Radius, nil) {
+		lower, _ := bound.Separation(metric, append(centers, points.At(coverage.Farthest)), t.Context().Err)
+		if math.Abs(coverage.Radius-brute) > 1e-12*brute || 2*lower > coverage.Radius || !bound.Tight(2*lower, coverage.Radius) {
 			t.Fatalf("%v, k = %d: [%v, %v], and brute force finds %v", metric, k, lower, coverage.Radius, brute)
 		}
 	}

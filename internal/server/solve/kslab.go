@@ -27,6 +27,7 @@ func KSlab(ctx context.Context, points shape.Points, k int, budget time.Duration
 	starting, cancelStart := context.WithTimeout(searching, budget/2)
 	defer cancelStart()
 	whole := narrowSlab(starting, w, slabs.cones.game)
+	slabs.extent = whole.extent
 	c := &clustering{working: w, family: slabs, k: k, noise: whole.noise(), negligible: whole.negligible(), upper: math.Inf(1)}
 	c.improve(searching, newSlabForm(w, whole.members, whole.normal).layers(k))
 	if points.Dim <= bound.MaxConeDim {
@@ -89,6 +90,7 @@ type slabFamily struct {
 	working *workingSet
 	cones   *coneSearch
 	random  *rand.Rand
+	extent  float64 // of the data, across its narrowest slab
 }
 
 func (f *slabFamily) effort() int {
@@ -97,7 +99,7 @@ func (f *slabFamily) effort() int {
 
 func (f *slabFamily) extend(ctx context.Context, members []int, hint form, limit float64) (form, *caseNode) {
 	dim := f.cones.dim
-	c := newCaliper(f.working, members, limit)
+	c := newCaliper(f.working, members, limit, f.extent)
 	c.settle = true
 	if hint != nil {
 		c.measure(hint.(*slabForm).normal)
@@ -123,7 +125,7 @@ func (f *slabFamily) extend(ctx context.Context, members []int, hint form, limit
 
 func (f *slabFamily) smallest(ctx context.Context, members []int, hint form) form {
 	const maxWork = 1 << 16
-	c := newCaliper(f.working, members, math.Inf(1))
+	c := newCaliper(f.working, members, math.Inf(1), f.extent)
 	c.measure(hint.(*slabForm).normal)
 	if !c.finished() {
 		c.flatten(ctx, f.random)

@@ -29,6 +29,7 @@ func searchAndCheck(t *testing.T, points shape.Points, question string, k int, b
 	var (
 		argument solve.Argument
 		union    shape.Union
+		slabs    []shape.Slab
 		result   searchBracket
 		err      error
 	)
@@ -42,7 +43,7 @@ func searchAndCheck(t *testing.T, points shape.Points, question string, k int, b
 	} else {
 		var solution solve.SlabSolution
 		solution, err = solve.KSlab(t.Context(), points, k, budget)
-		argument = solution.Argument
+		argument, slabs = solution.Argument, solution.Slabs
 		for _, slab := range solution.Slabs {
 			union, result.upper = append(union, slab), max(result.upper, bound.SlabWidth(slab))
 		}
@@ -60,7 +61,7 @@ func searchAndCheck(t *testing.T, points shape.Points, question string, k int, b
 	if _, err := check(witnesses, k, argument.Lower, bound.StepsOf(argument.Steps)); err != nil {
 		t.Fatal(err)
 	}
-	result.lower, result.tight = argument.Lower, bound.Tight(argument.Lower, result.upper, witnesses)
+	result.lower, result.tight = argument.Lower, bound.Optimal(argument.Lower, result.upper, slabs, witnesses)
 	return result
 }
 

@@ -31,7 +31,7 @@ type stepChecker func(witnesses [][]float64, steps bound.Steps) (lower float64, 
 
 // newArgument renumbers steps, which index the working set, to the witnesses
 // that they use, and measures what they prove.
-func newArgument(ctx context.Context, w *workingSet, steps []bound.Step, upper float64, check stepChecker) (Argument, error) {
+func newArgument(ctx context.Context, w *workingSet, steps []bound.Step, check stepChecker) (Argument, error) {
 	argument := Argument{Steps: slices.Clone(steps)}
 	numbers := make(map[int]int)
 	renumber := func(member int) int {
@@ -56,7 +56,6 @@ func newArgument(ctx context.Context, w *workingSet, steps []bound.Step, upper f
 	if argument.Lower == 0 {
 		argument = Argument{}
 	}
-	argument.showScale(w.original, upper)
 	return argument, nil
 }
 
@@ -74,15 +73,23 @@ func renumberStep(step *bound.Step, renumber func(int) int) {
 	}
 }
 
-// showScale adds the point with the largest coordinate to the witnesses, if it
-// takes that to show that the bracket is as narrow as float64 allows.
-func (a *Argument) showScale(points shape.Points, upper float64) {
-	if len(a.Witnesses) > 0 && bound.Tight(a.Lower, upper, points.Rows(a.Witnesses)) {
+// showScale adds to the witnesses the point that is coarsest along a slab's normal,
+// if it takes that to show that the slab is as narrow as float64 allows.
+func (a *Argument) showScale(points shape.Points, slab shape.Slab) {
+	optimal := func(witnesses ...int) bool {
+		return bound.Optimal(a.Lower, bound.SlabWidth(slab), []shape.Slab{slab}, points.Rows(witnesses))
+	}
+	if optimal(a.Witnesses...) {
 		return
 	}
-	largest := largestCoordinate(points) / points.Dim
-	if len(a.Witnesses) == 0 || bound.Tight(a.Lower, upper, [][]float64{points.At(largest)}) {
-		a.Witnesses = append(a.Witnesses, largest)
+	coarsest, largest := 0, 0.0
+	for i := range points.Len() {
+		if ulp := bound.UlpAlong(slab.Normal, points.At(i)); ulp > largest {
+			coarsest, largest = i, ulp
+		}
+	}
+	if optimal(coarsest) {
+		a.Witnesses = append(a.Witnesses, coarsest)
 	}
 }
 

@@ -47,7 +47,7 @@ func Width(ctx context.Context, points shape.Points, budget time.Duration) (Slab
 // caliper that it returns has a normal, even if ctx is done.
 func narrowSlab(ctx context.Context, w *workingSet, game *coneGame) *caliper {
 	extents := w.data.extents()
-	c := &caliper{working: w, members: []int{0}, wholeData: true, width: math.Inf(1), extent: floats.Max(extents)}
+	c := &caliper{working: w, members: []int{0}, wholeData: true, width: math.Inf(1), extents: extents}
 	axis := make([]float64, len(extents))
 	axis[floats.MinIdx(extents)] = 1
 	c.measure(axis)
@@ -67,13 +67,26 @@ func slabSolution(ctx context.Context, w *workingSet, forms []form, steps []boun
 	if err != nil {
 		return SlabSolution{}, err
 	}
-	argument, err := newArgument(ctx, w, steps, width, check)
-	return SlabSolution{Slabs: slabs, Argument: argument}, err
+	argument, err := newArgument(ctx, w, steps, check)
+	if err != nil {
+		return SlabSolution{}, err
+	}
+	for _, slab := range slabs {
+		argument.showScale(w.original, slab)
+	}
+	if bound.Optimal(argument.Lower, width, slabs, w.original.Rows(argument.Witnesses)) {
+		width = argument.Lower // only its own rounding excuses a wider slab
+	}
+	// A slab with room to spare needs fewer cells.
+	for i, slab := range slabs {
+		room := 0.499 * max(0, width-bound.SlabWidth(slab))
+		slabs[i].Low, slabs[i].High = shape.Difference(slab.Low, room).Up(), shape.Difference(slab.High, -room).Down()
+	}
+	return SlabSolution{Slabs: slabs, Argument: argument}, nil
 }
 
 // coveringSlabs turns forms into slabs that hold every point exactly, and
-// returns the largest width. The others are padded towards it, because a slab
-// with room to spare needs fewer cells.
+// returns the largest width.
 func coveringSlabs(ctx context.Context, w *workingSet, forms []form) (slabs []shape.Slab, width float64, err error) {
 	var union shape.Union
 	slabOf := make([]*shape.Slab, len(forms))
@@ -104,10 +117,6 @@ func coveringSlabs(ctx context.Context, w *workingSet, forms []form) (slabs []sh
 			return nil, 0, ErrSlabOverflows
 		}
 		slabs, width = append(slabs, slab), max(width, bound.SlabWidth(slab))
-	}
-	for i, slab := range slabs {
-		room := 0.499 * (width - bound.SlabWidth(slab))
-		slabs[i].Low, slabs[i].High = shape.Difference(slab.Low, room).Up(), shape.Difference(slab.High, -room).Down()
 	}
 	return slabs, width, nil
 }

@@ -33,15 +33,31 @@ type caliper struct {
 
 	width  float64   // the narrowest so far, or the limit to beat
 	normal []float64 // its unit normal; nil while the limit stands
-	extent float64   // the members' largest coordinate difference, roughly
+
+	extents []float64 // of the members in each column, roughly
+	extent  float64   // along normal; rounding errors are relative to it
 }
 
-func newCaliper(w *workingSet, members []int, limit float64) *caliper {
-	c := &caliper{working: w, members: members, width: limit}
+// newCaliper expects a normal along which the members extend no farther than extent.
+func newCaliper(w *workingSet, members []int, limit, extent float64) *caliper {
+	c := &caliper{working: w, members: members, width: limit, extents: make([]float64, w.original.Dim)}
 	for _, member := range members {
-		c.extent = max(c.extent, floats.Distance(w.rows[member], w.rows[members[0]], math.Inf(1)))
+		for j, x := range w.rows[member] {
+			c.extents[j] = max(c.extents[j], math.Abs(x-w.rows[members[0]][j]))
+		}
 	}
+	c.extent = min(extent, floats.Max(c.extents))
 	return c
+}
+
+// extentAlong weighs the columns by a unit direction, so that a huge column which
+// it ignores does not count.
+func (c *caliper) extentAlong(u []float64) float64 {
+	var sum, largest float64
+	for j, extent := range c.extents {
+		sum, largest = sum+math.Abs(u[j])*extent, max(largest, extent)
+	}
+	return min(sum, largest)
 }
 
 // noise is the size of one rounding error in a width.
@@ -85,6 +101,7 @@ func (c *caliper) measure(u []float64) (high, low int) {
 		for j, x := range u {
 			c.normal[j] = x / length
 		}
+		c.extent = c.extentAlong(c.normal)
 	}
 	return high, low
 }
@@ -141,7 +158,7 @@ func (c *caliper) descend(ctx context.Context, game *coneGame, u []float64) {
 		orthantAround(corners, u)
 		game.solve(ctx, c, corners, math.Inf(1))
 		length := floats.Norm(game.direction, 2)
-		if !(game.value/length < previous*(1-1e-9)) {
+		if !(game.value > 0 && game.value/length < previous*(1-1e-9)) {
 			return
 		}
 		previous, u = game.value/length, floats.ScaleTo(make([]float64, dim), 1/length, game.direction)

@@ -114,7 +114,7 @@ func (s *coneSearch) chooseEdge() (edge [2]uint8, worthwhile bool) {
 	most := 1e-15
 	for i := range s.dim {
 		for j := range i {
-			weight := (max(s.game.shares[i], 0) + blur) * (max(s.game.shares[j], 0) + blur)
+			weight := (max(s.game.share(i), 0) + blur) * (max(s.game.share(j), 0) + blur)
 			if loss := weight * squaredGap(s.units[i*s.dim:][:s.dim], s.units[j*s.dim:][:s.dim]); loss > most {
 				edge, most, worthwhile = [2]uint8{uint8(i), uint8(j)}, loss, true
 			}

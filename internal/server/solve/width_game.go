@@ -25,9 +25,11 @@ type coneGame struct {
 	// The outcome of solve.
 	value     float64
 	mix       []mixTerm
-	shares    []float64 // the dual solution: a weight for each corner
+	shares    []float64 // the dual solution: a weight for each row
 	direction []float64 // the corners, combined with those weights
 
+	units    []float64    // of each corner's row
+	unit     float64      // of t, and of every row that is not steep
 	basis    []gameColumn // the first is t
 	entering gameColumn
 	factors  luFactors
@@ -49,13 +51,45 @@ type gameColumn struct {
 func newConeGame(dim int) *coneGame {
 	dim = min(dim, maxDescentDim)
 	vector := func() []float64 { return make([]float64, dim+1) }
-	g := &coneGame{dim: dim, shares: vector(), direction: vector()[:dim], primal: vector(), change: vector()}
+	g := &coneGame{dim: dim, shares: vector(), units: vector(), direction: vector()[:dim], primal: vector(), change: vector()}
 	g.factors = luFactors{entries: make([]float64, (dim+1)*(dim+1)), swaps: make([]int, dim+1)}
 	g.entering.entries = vector()
 	for range dim + 1 {
 		g.basis = append(g.basis, gameColumn{entries: vector()})
 	}
 	return g
+}
+
+// A corner is steep if the members extend far more along it than along the best
+// normal, as when one column holds timestamps. Rounding in its row would swamp the
+// width, so the row has a unit of its own, and must be met with a margin.
+const (
+	steep       = 0x1p12
+	steepMargin = 0x1p-42
+)
+
+func (g *coneGame) margin(row int) float64 {
+	if g.units[row] == g.unit {
+		return 0
+	}
+	return steepMargin
+}
+
+// share returns a corner's weight in the direction.
+func (g *coneGame) share(row int) float64 {
+	if g.units[row] == g.unit {
+		return g.shares[row]
+	}
+	return g.shares[row] * (g.unit / g.units[row])
+}
+
+// worth returns the width that a sum of columns shows. Half of a margin is left for rounding.
+func (g *coneGame) worth(payoffs []float64) float64 {
+	value := math.Inf(1)
+	for i, payoff := range payoffs[:g.dim] {
+		value = min(value, (payoff/payoffs[g.dim]+g.margin(i)/2)*g.units[i])
+	}
+	return value
 }
 
 // maxPivots ends any cycle that degeneracy or rounding makes.
@@ -71,7 +105,7 @@ func (g *coneGame) solve(ctx context.Context, c *caliper, corners []float64, eno
 		clear(g.primal)
 		g.primal[g.dim] = 1
 		g.factors.solve(g.primal)
-		g.record(c.extent)
+		g.record()
 		if g.value >= enough || !g.price(c, corners) || !g.exchange() {
 			break
 		}
@@ -83,16 +117,23 @@ func (g *coneGame) start(c *caliper, corners []float64) {
 	for i := range g.shares {
 		g.shares[i] = 1 / float64(g.dim)
 	}
+	g.unit = c.extent
+	for i := range g.dim {
+		if g.units[i] = c.extentAlong(corners[i*g.dim:][:g.dim]); g.units[i] <= steep*g.unit {
+			g.units[i] = g.unit
+		}
+	}
 	g.generate(c, corners)
-	tightest := floats.MinIdx(g.entering.entries[:g.dim])
-	g.value = g.entering.entries[tightest] * c.extent
+	g.basis[0].setSlack(0)
+	for i := range g.dim {
+		g.basis[0].entries[i] = -max(g.unit/g.units[i], steepMargin)
+		g.change[i] = g.entering.entries[i] / -g.basis[0].entries[i]
+	}
+	tightest := floats.MinIdx(g.change[:g.dim])
+	g.value = g.worth(g.entering.entries)
 	g.mix = append(g.mix[:0], mixTerm{int32(g.entering.high), int32(g.entering.low), 1})
 	for i := range g.dim {
 		g.basis[i+1].setSlack(i)
-	}
-	g.basis[0].setSlack(0)
-	for i := range g.dim {
-		g.basis[0].entries[i] = -1
 	}
 	g.basis[tightest+1], g.entering = g.entering, g.basis[tightest+1]
 }
@@ -105,7 +146,8 @@ func (column *gameColumn) setSlack(row int) {
 // generate makes the best reply to the shares the entering column.
 func (g *coneGame) generate(c *caliper, corners []float64) {
 	clear(g.direction)
-	for i, share := range g.shares[:g.dim] {
+	for i := range g.dim {
+		share := g.share(i)
 		for j, x := range corners[i*g.dim:][:g.dim] {
 			g.direction[j] += share * x
 		}
@@ -114,14 +156,14 @@ func (g *coneGame) generate(c *caliper, corners []float64) {
 	g.entering.high, g.entering.low = high, low
 	for i := range g.dim {
 		along := height{c.working.rows[low], corners[i*g.dim:][:g.dim]}
-		g.entering.entries[i] = along.at(c.working.rows[high]) / c.extent
+		g.entering.entries[i] = along.at(c.working.rows[high])/g.units[i] - g.margin(i)
 	}
 	g.entering.entries[g.dim] = 1
 }
 
 // record keeps the basic solution if it is the best so far. Its value is
 // computed anew, so it is true even where the pivots have drifted.
-func (g *coneGame) record(extent float64) {
+func (g *coneGame) record() {
 	payoffs := g.change
 	clear(payoffs)
 	for b, column := range g.basis {
@@ -131,7 +173,7 @@ func (g *coneGame) record(extent float64) {
 			}
 		}
 	}
-	value := slices.Min(payoffs[:g.dim]) / payoffs[g.dim] * extent
+	value := g.worth(payoffs)
 	if !(value > g.value) {
 		return
 	}

@@ -23,7 +23,7 @@ func TestBallBoundIsExactAndRoundedDown(t *testing.T) {
 		"an irrational radius": {[][]float64{{0, 0}, {2, 2}}, []float64{1, 1}, shape.Below(math.Sqrt2)},
 		"one witness":          {[][]float64{{0.1, 0.7}}, []float64{0.3}, 0},
 	} {
-		if got, err := bound.Ball(c.witnesses, c.weights); err != nil || got != c.want {
+		if got, err := bound.Ball(c.witnesses, c.weights, t.Context().Err); err != nil || got != c.want {
 			t.Errorf("%s: got %v, %v, want %v", name, got, err, c.want)
 		}
 	}
@@ -32,16 +32,16 @@ func TestBallBoundIsExactAndRoundedDown(t *testing.T) {
 func TestBallBoundRejectsBadWeights(t *testing.T) {
 	// With the weights 1, −1, 1 the formula would give √2, and the radius is 1.
 	for _, weights := range [][]float64{{1, -1, 1}, {0, 0, 0}, {1, 1}, {1, math.NaN(), 1}, {1, math.Inf(1), 1}} {
-		_, err := bound.Ball([][]float64{{-1}, {0}, {1}}, weights)
-		if violation, ok := errors.AsType[*protocol.Violation](err); !ok || violation.Check != "ball-weights" {
+		_, err := bound.Ball([][]float64{{-1}, {0}, {1}}, weights, t.Context().Err)
+		if violation, ok := errors.AsType[*protocol.Violation](err); !ok || violation.Check != "ball-weights" && violation.Check != "ball-witnesses" {
 			t.Errorf("%v: got %v", weights, err)
 		}
 	}
 }
 
 func TestTightAllowsRoundingAndNoMore(t *testing.T) {
-	near, far := [][]float64{{1, 2}}, [][]float64{{1, -1e15}}
-	if !bound.Tight(1-9e-10, 1, near) || bound.Tight(1-2e-9, 1, near) || !bound.Tight(0.5, 1, far) || bound.Tight(0, 2, far) || bound.Tight(1, math.Inf(1), near) {
+	far := [][]float64{{1, -1e15}, {1, -1e15 + 1}}
+	if !bound.Tight(1-9e-10, 1) || bound.Tight(1-2e-9, 1) || bound.Tight(1, math.Inf(1)) || !bound.Optimal(0.5, 1, nil, far) || bound.Optimal(0.5, 2, nil, far) {
 		t.Error("the tolerance is not 1e-9 of the upper bound plus a few ulps")
 	}
 }

@@ -138,7 +138,7 @@ func (c *checker) ballLeaf() (err error) {
 			return err
 		}
 	}
-	radius, err := Ball(members, c.step.Weights)
+	radius, err := Ball(members, c.step.Weights, func() error { return nil }) // MaxWork keeps it short
 	if err != nil {
 		return err
 	}

@@ -124,3 +124,12 @@ func TestMalformedListsAreRejected(t *testing.T) {
 		}
 	}
 }
+
+func TestMalformedMasksAreRejected(t *testing.T) {
+	for _, run := range [][2]int{{-1, 1}, {0, 0}, {MagnitudeBits, 1}, {SignBit, 2}} {
+		_, err := FromRuns([][2]int{run})
+		if violation, ok := errors.AsType[*protocol.Violation](err); !ok || violation.Check != "mask" {
+			t.Errorf("%v gave %v", run, err)
+		}
+	}
+}

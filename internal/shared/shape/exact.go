@@ -101,7 +101,9 @@ func Dot(a, b []float64) Exact {
 func SquaredDistance(a, b []float64) Exact {
 	var sum Exact
 	for j := range a {
-		sum = sum.Add(Difference(a[j], b[j]).Square())
+		if a[j] != b[j] { // most are equal in a sparse table
+			sum = sum.Add(Difference(a[j], b[j]).Square())
+		}
 	}
 	return sum
 }

@@ -120,11 +120,15 @@ func (m Metric) Bracket(a, b []float64) (lo, hi float64) {
 	switch m {
 	case Manhattan:
 		for j := range a {
-			total = total.Add(Difference(a[j], b[j]).Abs())
+			if a[j] != b[j] {
+				total = total.Add(Difference(a[j], b[j]).Abs())
+			}
 		}
 	case Chebyshev:
 		for j := range a {
-			total = total.Max(Difference(a[j], b[j]).Abs())
+			if a[j] != b[j] {
+				total = total.Max(Difference(a[j], b[j]).Abs())
+			}
 		}
 	case Haversine:
 		if samePlace(a, b) {

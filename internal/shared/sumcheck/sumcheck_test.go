@@ -1,9 +1,11 @@
 package sumcheck
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/sketchproof/sketchproof/internal/shared/field"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
 func elements(values ...int64) (all []field.Element) {
@@ -22,8 +24,9 @@ func TestRound(t *testing.T) {
 	if _, err := Round(field.FromInt(22), message, 2, at); err == nil {
 		t.Error("a false sum passed")
 	}
-	if _, err := Round(field.FromInt(21), message, 2, at[:1]); err == nil {
-		t.Error("a message of the wrong length passed")
+	_, err := Round(field.FromInt(21), message, 2, at[:1])
+	if violation, ok := errors.AsType[*protocol.Violation](err); !ok || violation.Check != "length" {
+		t.Errorf("a message of the wrong length gave %v", err)
 	}
 	// X³ = X + X·(X−1)·(1 + X).
 	if Evaluate(elements(0, 1, 1, 1), 3, elements(4)) != field.FromInt(64) {
