@@ -110,16 +110,13 @@ func TestOrdinaryTablesAreVerified(t *testing.T) {
 			pair := provertest.FromPoints(t, points, weights)
 			for _, q := range everyQuestion(rng, points) {
 				options := pair.Options(nil)
-				options.Picture, q.BudgetSeconds = rng.IntN(2) == 0, 2
+				options.Picture = rng.IntN(2) == 0
 				result := must(verifier.Verify(t.Context(), q, options, pair.Sketch(t)))
 				if result.Verdict != verifier.Verified {
 					t.Errorf("%s, k = %d: %s %v: %s", q.Kind, q.K, result.Verdict, result.Bracket, result.Reason)
 				} else if (q.Kind == "count" || q.Kind == "point") && n*d <= 2000 {
 					wantCount(t, result, q, points, weights)
 				}
-				if c := result.Cost; c.WaitSeconds+c.CheckSeconds > 3 { //DEBUG
-					t.Errorf("SLOW %s k=%d %s pic=%v %+v", q.Kind, q.K, q.Metric, options.Picture, c) //DEBUG
-				} //DEBUG
 			}
 		})
 	}
