@@ -3,8 +3,10 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"io"
+	"sync"
 	"syscall/js"
 
 	"github.com/sketchproof/sketchproof/internal/shared/table"
@@ -13,17 +15,22 @@ import (
 
 var errUnreadable = errors.New("it was changed, moved or deleted after it was opened; open it again")
 
-// A jsFile reads through the OpenFile of web/src/engine/worker.ts.
-type jsFile struct{ js.Value }
+// A jsFile reads through the OpenFile of web/src/engine/open-file.ts.
+type jsFile struct {
+	mu   sync.Mutex // it has one buffer
+	file js.Value
+}
 
 // ReadAt is called only within the file's bounds, by an io.SectionReader.
-func (f jsFile) ReadAt(buffer []byte, offset int64) (n int, err error) {
+func (f *jsFile) ReadAt(buffer []byte, offset int64) (n int, err error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
 	for n < len(buffer) {
-		length := f.Call("load", float64(offset)+float64(n), len(buffer)-n).Int()
-		if length == 0 {
+		length, err := await(context.Background(), f.file.Call("load", offset+int64(n), len(buffer)-n))
+		if err != nil || length.Int() == 0 {
 			return n, errUnreadable
 		}
-		n += js.CopyBytesToGo(buffer[n:n+length], f.Get("loaded"))
+		n += js.CopyBytesToGo(buffer[n:n+length.Int()], f.file.Get("loaded"))
 	}
 	return n, nil
 }
@@ -32,7 +39,7 @@ func inputOf(request js.Value) (verifier.Input, error) {
 	file := request.Get("file")
 	in := verifier.Input{
 		Name:   file.Get("name").String(),
-		Reader: io.NewSectionReader(jsFile{file}, 0, int64(file.Get("size").Float())),
+		Reader: io.NewSectionReader(&jsFile{file: file}, 0, int64(file.Get("size").Float())),
 	}
 	err := errors.Join(
 		decode(request.Get("columns"), &in.Columns),

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { utimes } from "node:fs/promises";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { csv, GRID } from "../support/data.mjs";
@@ -23,6 +24,15 @@ test("bad files each get their own message", async (t) => {
     await visitor.open(await stage.folder.write(name, content));
     assert.match(await visitor.page.getByRole("alert").textContent(), message);
   }
+});
+
+test("a file that changes after it was opened is not read again", async (t) => {
+  const visitor = await stage.visit(t);
+  const path = await stage.folder.write("changing.csv", csv("x,y", GRID));
+  await visitor.open(path);
+  await utimes(path, 1, 1);
+  await visitor.page.getByRole("checkbox", { name: "x", exact: true }).uncheck();
+  assert.match(await visitor.page.getByRole("alert").textContent(), /changed, moved or deleted/);
 });
 
 test("a dropped file's columns and weights are picked", async (t) => {
