@@ -1,6 +1,6 @@
 // Builds everything that web/static serves but the repository does not hold.
 import { execFileSync } from "node:child_process";
-import { existsSync } from "node:fs";
+
 import { readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -58,5 +58,5 @@ async function writeTwins(name) {
 await rm(assets, { recursive: true, force: true });
 await buildWasm();
 await bundle(await writeSamples(here("static/samples")));
-if (existsSync(here("build-embeds.mjs"))) await import("./build-embeds.mjs");
+await import("./build-embeds.mjs");
 await Promise.all((await readdir(assets)).filter((name) => /\.(js|css)$/.test(name)).map(writeTwins));

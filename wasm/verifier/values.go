@@ -77,16 +77,16 @@ func await(ctx context.Context, promise js.Value) (js.Value, error) {
 	}
 	settled := make(chan outcome, 1)
 	var fulfil, reject js.Func
-	settle := func(o outcome) any {
-		fulfil.Release()
-		reject.Release()
-		settled <- o
-		return nil
+	settle := func(convert func(js.Value) outcome) js.Func {
+		return js.FuncOf(func(_ js.Value, args []js.Value) any {
+			fulfil.Release()
+			reject.Release()
+			settled <- convert(args[0])
+			return nil
+		})
 	}
-	fulfil = js.FuncOf(func(_ js.Value, args []js.Value) any { return settle(outcome{value: args[0]}) })
-	reject = js.FuncOf(func(_ js.Value, args []js.Value) any {
-		return settle(outcome{err: errors.New(args[0].Get("message").String())})
-	})
+	fulfil = settle(func(value js.Value) outcome { return outcome{value: value} })
+	reject = settle(func(cause js.Value) outcome { return outcome{err: errors.New(cause.Get("message").String())} })
 	promise.Call("then", fulfil, reject)
 	select {
 	case o := <-settled:

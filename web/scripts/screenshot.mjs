@@ -8,9 +8,7 @@ import { Visitor } from "../test/support/visitor.mjs";
 const demo = await startProver("demo");
 const browser = await launchBrowser();
 try {
-  const visitor = new Visitor(
-    await browser.newPage({ viewport: { width: 1360, height: 900 }, deviceScaleFactor: 1.25 }),
-  );
+  const visitor = new Visitor(await browser.newPage({ viewport: { width: 1360, height: 872 } }));
   await visitor.page.goto(demo.url);
   await visitor.button("A million points").click();
   assert.match(await visitor.verify(), /^Verified/);

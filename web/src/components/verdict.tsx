@@ -60,7 +60,7 @@ function Explanation({ question, result, unprovenAnswer }: Extract<Outcome, { st
   const next = nextStep(question, result);
   return (
     <div class="sp-explanation">
-      {verdict === "rejected" && unprovenAnswer && (
+      {verdict === "rejected" && unprovenAnswer && !question.claim && (
         <p>
           <b>The prover claimed</b> {summary(unprovenAnswer)}.
         </p>

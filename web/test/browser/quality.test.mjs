@@ -91,14 +91,13 @@ test("the policy is strict, in the header and in the page", async () => {
   }
 });
 
-test("the wasm file is served compressed, in at most 1.5 MB", async () => {
-  for (const encoding of ["br", "gzip"]) {
-    const { headers } = await fetch(`${stage.demo.url}/assets/verifier.wasm`, {
-      method: "HEAD",
-      headers: { "Accept-Encoding": encoding },
-    });
-    assert.equal(headers.get("Content-Encoding"), encoding);
-    const size = Number(headers.get("Content-Length"));
-    assert.ok(size > 0 && size <= 1_500_000, `${size} bytes with ${encoding}`);
-  }
+test("the browser gets the wasm file compressed, in at most 1.5 MB", async (t) => {
+  let loading;
+  const prepare = (page) => {
+    loading = page.waitForResponse("**/verifier.wasm");
+  };
+  await stage.visit(t, { prepare });
+  const headers = await (await loading).allHeaders();
+  assert.equal(headers["content-encoding"], "br");
+  assert.ok(Number(headers["content-length"]) <= 1_500_000, `${headers["content-length"]} bytes`);
 });

@@ -111,6 +111,14 @@ test("a claim is verified or refuted", async (t) => {
   assert.match(await visitor.verify(), /^Not asked.*not JSON/);
 });
 
+test("an answer that is wider than was asked is bounded", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.button("A graph's matrix").click();
+  await visitor.choose("Eigenpairs", { "Residual at most": "1e-30" });
+  assert.match(await visitor.verify(), /^Bounded/);
+  await visitor.text("accept a larger tolerance").waitFor();
+});
+
 test("a box drawn on the plot is counted", async (t) => {
   const visitor = await stage.visit(t);
   const { page } = visitor;
