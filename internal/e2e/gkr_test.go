@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/server/cheat"
+	"github.com/sketchproof/sketchproof/internal/server/gkrprover"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
 	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -64,6 +66,17 @@ func TestDishonestGKR(t *testing.T) {
 			})
 		}
 	}
+}
+
+// The prover lies in the top layer alone, and is honest from the first wires on.
+func TestGKRLayersMustFollowFromEachOther(t *testing.T) {
+	honest := false
+	liar := cheat.Together(searchCheat(t, "false-optimum"), cheat.On(func(message *gkrprover.Message) {
+		if honest = honest || message.Wires; !honest {
+			clear(message.Elements)
+		}
+	}))
+	provertest.WantRejected(t, provertest.FromPoints(t, gaussian(60, 2), nil).Ask(t, byGKR(askExact(2)), liar), "gkr-layer")
 }
 
 // sendWitnesses plays a prover that claims a radius of 1 on these witnesses. The

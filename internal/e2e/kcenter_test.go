@@ -141,7 +141,7 @@ func TestDishonestMetricKCenter(t *testing.T) {
 			t.Errorf("%v: a factor above 2 is %s", metric, result.Verdict)
 		}
 	}
-	beyondThePole := cheat.On(func(step *proof.KCenter) { step.Centers[1] = []float64{135, 0} })
+	beyondThePole := cheat.On(func(step *proof.KCenter) { step.Centers[1], step.Radius = []float64{135, 0}, 1e4 })
 	provertest.WantRejected(t, pair.Ask(t, metricKCenter(3, shape.Haversine), beyondThePole), "latitude")
 }
 

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,8 +10,12 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/server/proof"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
+	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/shared/field"
+	"github.com/sketchproof/sketchproof/internal/shared/query"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/internal/shared/tally"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -46,12 +51,6 @@ func TestEachCheckOfTheTallyStopsALie(t *testing.T) {
 			h[slices.IndexFunc(h, func(n int64) bool { return n > 0 })]--
 			c.Tally.Histogram = append(h, 1)
 		})},
-		{"tally-depth", inBall, cheat.On(func(c *proof.Cover) {
-			// The cell of a far point is outside well before the tally's depth.
-			c.Cells, c.Cells[0].Count, c.Cells[0].Depth = c.Cells[:1], 1, c.Tally.Depth-1
-			c.Cells[0].Start = slices.Index(c.Tally.Values, slices.Max(c.Tally.Values))
-			c.Tally.Histogram[slices.Max(c.Tally.Values)]--
-		})},
 	} {
 		t.Run(c.check, func(t *testing.T) {
 			tallied := cheat.On(func(c *proof.Cover) {
@@ -80,4 +79,51 @@ func TestBallOfAlmostOrthogonalPoints(t *testing.T) {
 			t.Fatalf("%v is outside", p)
 		}
 	}
+}
+
+// Of the points 1 and 3, only 1 is in the ball. A cell [0, 1] would stand for G(0), which equals G(3),
+// and so let the histogram count 1 again in place of 3.
+func TestACoarseCellCannotHideAPointFromTheTally(t *testing.T) {
+	pair := provertest.FromPoints(t, [][]float64{{1}, {3}}, nil)
+	options := pair.Options(nil)
+	options.Dial = func(ctx context.Context) (verifier.Conn, error) {
+		near, far := protocol.Pipe()
+		go proveWithACoarseCell(protocol.NewChannel(ctx, far, 1<<20))
+		return near, nil
+	}
+	question := verifier.Question{Kind: "count", Ball: []float64{1.49, 1.5}}
+	provertest.WantRejected(t, must(verifier.Verify(t.Context(), question, options, pair.Sketch(t))), "tally-depth")
+}
+
+func proveWithACoarseCell(ch *protocol.Channel) {
+	must(ch.Request())
+	must(cell.ReadSummary(ch))
+	ch.Raw(make([]byte, 2)) // the size of a round, and the picture
+	query.Read(ch)
+	_ = ch.End()
+
+	ch.PutBool(true)
+	tally.Grid{Depth: 2, Unit: 1, Bins: [][2]int64{{0, 3}}}.Put(ch)
+	var histogram cell.BitWriter
+	histogram.Gamma(2) // G = 1
+	histogram.Gamma(1)
+	ch.PutInt(1)
+	ch.PutRaw(histogram.Bytes)
+	var list cell.ListWriter
+	list.Add(0, 1, func(int) bool { return false }, 1)
+	list.Put(ch)
+	_ = ch.Flush()
+
+	// The only round is honest. Both tables are in the basis of a round: at 0, at 1, and the slope.
+	coins := ch.Elements(2)
+	term := func(g int) field.Element { return field.Mul(coins[1], tally.NewPowers(coins[0]).At(g)) }
+	extend := func(at0, at1 field.Element) [3]field.Element { return [3]field.Element{at0, at1, field.Sub(at1, at0)} }
+	f := extend(field.Element{}, field.One)
+	low, high := extend(field.Add(field.One, term(3)), field.Add(field.One, term(1))), extend(term(1), term(3))
+	for first := range 3 {
+		for second := range 3 {
+			ch.PutElements(field.Mul(extend(f[second], f[second])[first], extend(low[second], high[second])[first]))
+		}
+	}
+	_ = ch.Flush()
 }

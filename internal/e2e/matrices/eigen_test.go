@@ -99,6 +99,13 @@ func TestDishonestEigenpairsAreRejected(t *testing.T) {
 		}
 	})
 	provertest.WantRejected(t, must(eigen(repeated, verifier.Question{K: 2}, verifier.Options{}, swap)), "order")
+	// The last two share an eigenvalue, so only their angle is wrong.
+	lean := cheat.On(func(step *proof.Eigenpairs) {
+		for row := range slices.Chunk(step.Vectors, 3) {
+			row[2] = math.Cos(0.1)*row[2] + math.Sin(0.1)*row[1]
+		}
+	})
+	provertest.WantRejected(t, must(eigen(repeated, verifier.Question{K: 3}, verifier.Options{}, lean)), "orthogonality")
 	for name, check := range map[string]string{
 		"entry-off-by-one": "product", "add-modulus": "product", "wrong-eigenvalue": "residual",
 		"zero-vector": "unit-vector", "same-vector-twice": "orthogonality", "two-sets-of-vectors": "product",
