@@ -69,7 +69,8 @@ func (ix *Index) sortTies(ctx context.Context, counts []int64, sortedBits int) (
 	var found atomic.Bool
 	parallel.Each(shards, shards, func(shard, _, _ int) {
 		var order []int32
-		for start, end := borders[shard], 0; start < borders[shard+1]; start = end {
+		var end int
+		for start := borders[shard]; start < borders[shard+1]; start = end {
 			for end = start + 1; end < borders[shard+1] && leading.At(end) == leading.At(start); {
 				end++
 			}

@@ -98,7 +98,8 @@ func (c *cellSum) closeCells(start, end int) {
 func (c *cellSum) addProducts(message []field.Element, start, end int) {
 	size := 1 << (end - start)
 	var alone [1 << cell.MaxGroup]field.Element
-	for from, to := 0, 0; from < len(c.nodes); from = to {
+	var to int
+	for from := 0; from < len(c.nodes); from = to {
 		c.nodes[from].first = true
 		for to = from + 1; to < len(c.nodes) && c.ix.Shared(int(c.nodes[from].point), int(c.nodes[to].point)) >= start; to++ {
 			c.nodes[to].first = false
