@@ -57,13 +57,11 @@ func groupedUsages(all *pflag.FlagSet) string {
 }
 
 func groupFlagsInHelp(root *cobra.Command) {
+	for _, cmd := range root.Commands() {
+		cmd.Flags().SortFlags = false
+	}
 	cobra.AddTemplateFunc("groupedUsages", groupedUsages)
 	root.SetUsageTemplate(strings.Replace(root.UsageTemplate(), "Flags:\n{{.LocalFlags.FlagUsages", "{{groupedUsages .LocalFlags", 1))
-}
-
-func (a *app) addJSONFlag(cmd *cobra.Command) {
-	cmd.Flags().SortFlags = false
-	cmd.Flags().BoolVar(&a.json, "json", false, "print one JSON object")
 }
 
 func addReadingFlags(cmd *cobra.Command, r *job.Reading) {

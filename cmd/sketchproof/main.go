@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -53,9 +54,12 @@ func run(args []string) int {
 	a := &app{stdout: os.Stdout, console: terminal.NewConsole(os.Stderr)}
 	root := a.rootCommand()
 	root.SetArgs(args)
-	err := root.ExecuteContext(ctx)
+	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return a.exit
+	}
+	if cmd == root && len(args) > 0 && !strings.HasPrefix(args[0], "-") {
+		err = fmt.Errorf("%w\nSee 'sketchproof --help'", err) // The subcommand is unknown.
 	}
 
 	exit := exitUsage
@@ -90,6 +94,7 @@ sketch alone, it proves an untrusted prover's answer, or catches the lie.`,
 		SilenceErrors: true,
 	}
 	root.SetVersionTemplate("sketchproof {{.Version}}\n")
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object")
 	root.SetFlagErrorFunc(misuse)
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.demoCommand(), a.verifyCommand(), a.sketchCommand(), a.infoCommand(), a.refillCommand(), a.serveCommand())

@@ -9,10 +9,10 @@ import (
 	"io/fs"
 	"log/slog"
 	"os"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sketchproof/sketchproof/internal/shared/oserr"
 	"github.com/sketchproof/sketchproof/server/prover"
 	"github.com/sketchproof/sketchproof/web"
 )
@@ -28,7 +28,6 @@ type serverFlags struct {
 
 func (f *serverFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.SortFlags = false
 	flags.StringVar(&f.listen, "listen", prover.DefaultAddress, "`address` to listen on; port 0 picks a free one")
 	flags.StringSliceVar(&f.config.Origins, "origin", nil, "`URL` of a page elsewhere that may use this prover (repeatable)")
 	flags.BoolVar(&f.exitWithStdin, "exit-with-stdin", false, "stop when standard input closes, so as not to outlive a parent process")
@@ -51,7 +50,7 @@ prover cheat, to show how it is caught. Uploads are removed when the demo stops.
 			f.config.Logger = logger(slog.LevelWarn)
 			const greeting = "The demo runs until you press Ctrl-C. Open"
 			err := a.serve(cmd.Context(), f, greeting)
-			if errors.Is(err, syscall.EADDRINUSE) && !cmd.Flags().Changed("listen") {
+			if oserr.AddressInUse(err) && !cmd.Flags().Changed("listen") {
 				f.listen = "127.0.0.1:0"
 				err = a.serve(cmd.Context(), f, greeting)
 			}
@@ -102,7 +101,7 @@ but loopback it needs a token. It logs to standard error, and answers GET /healt
 	flags.BoolVar(&c.ReadOnly, "read-only", false, "refuse uploads")
 	flags.Var(newSize(&c.MaxUploadBytes, prover.DefaultMaxUploadBytes), "max-upload", "largest upload")
 	flags.Var(newSize(&c.MaxDataBytes, prover.DefaultMaxDataBytes), "max-data", "size up to which uploads may fill the folder")
-	flags.Var(newSize(&c.MaxIndexBytes, prover.DefaultMaxIndexBytes), "max-index", "memory for all indexes together")
+	flags.Var(newSize(&c.MaxIndexBytes, prover.DefaultMaxIndexBytes), "max-index", "memory for all indexes and matrices together")
 	flags.IntVar(&c.MaxSessions, "max-sessions", prover.DefaultMaxSessions, "most questions at one time")
 	flags.Var(newDuration(&c.MaxBudget, prover.DefaultMaxBudget), "max-budget", "longest search that a question may ask for")
 	_ = cmd.MarkFlagDirname("data")
@@ -133,6 +132,10 @@ func (a *app) serve(ctx context.Context, f serverFlags, greeting string) (err er
 			stop()
 		}()
 	}
-	fmt.Fprintln(a.stdout, greeting, url)
+	if a.json {
+		_ = a.printJSON(map[string]string{"url": url}) // It serves even if nobody reads this.
+	} else {
+		fmt.Fprintln(a.stdout, greeting, url)
+	}
 	return server.Serve(ctx, listener)
 }

@@ -44,7 +44,6 @@ standard input. Each question about a shape or a count spends one ticket.`,
 			return a.describe(j.Output, "Wrote "+j.Output+". Keep it from the prover.")
 		},
 	}
-	a.addJSONFlag(cmd)
 	flags := cmd.Flags()
 	flags.StringVarP(&j.Output, "output", "o", "", "sketch `file` to write")
 	flags.Var(newCount(&j.Tickets), "tickets", "questions that it answers before a refill (default 8)")
@@ -67,7 +66,6 @@ func (a *app) infoCommand() *cobra.Command {
 			return a.describe(args[0], "Sketch "+args[0])
 		},
 	}
-	a.addJSONFlag(cmd)
 	return cmd
 }
 
@@ -105,7 +103,6 @@ The sketch keeps them only if the data has its secret fingerprint.`,
 			return a.printResult(result, report.Context{Saved: true})
 		},
 	}
-	a.addJSONFlag(cmd)
 	cmd.Flags().Var(newCount(&j.Tickets), "tickets", "how many to make (default: as many as before)")
 	addReadingFlags(cmd, &j.Reading)
 	addProverFlags(cmd, &j.Prover)

@@ -75,7 +75,6 @@ Exit status:
 			return a.printResult(outcome.Result, report.Context{Question: j.Question, Claim: j.Claim != "", Saved: outcome.Saved, Written: outcome.Written})
 		},
 	}
-	a.addJSONFlag(cmd)
 	cmd.Flags().StringVar(&j.Plot, "plot", "", "draw what is proven in an SVG `file`")
 	_ = cmd.MarkFlagFilename("plot", "svg")
 	addReadingFlags(cmd, &j.Reading)
@@ -124,6 +123,8 @@ func checkQuestion(flags *pflag.FlagSet, j job.Verify) (err error) {
 	switch {
 	case err != nil:
 		return errors.New(strings.ReplaceAll(err.Error(), "--k", "-k"))
+	case (q.name == "kcenter" || q.name == "kslab") && j.Question.K == 0 && j.Claim == "":
+		return fmt.Errorf("%s needs -k N, the number of shapes", q.name)
 	case q.matrices == 1 && len(j.Sources) != 1:
 		return fmt.Errorf("%s takes one matrix", q.name)
 	case q.matrices == 2 && len(j.Sources) != 2:

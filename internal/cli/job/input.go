@@ -3,6 +3,7 @@
 package job
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/cli/atomicfile"
@@ -55,9 +57,8 @@ func (r Reading) read(ctx context.Context, console *terminal.Console, paths []st
 
 // totalSize refuses what is not a data file. The size is negative if it is not known.
 func totalSize(paths []string) (total int64, err error) {
-	var seen []os.FileInfo
 	known := true
-	for _, path := range paths {
+	for i, path := range paths {
 		info, err := os.Stat(path)
 		if path == standardInput {
 			info, err = os.Stdin.Stat()
@@ -69,10 +70,10 @@ func totalSize(paths []string) (total int64, err error) {
 			return 0, fmt.Errorf("%s is a folder: name the files in it, as in %s", path, filepath.Join(path, "*.csv"))
 		case sketchfile.IsSketch(path):
 			return 0, fmt.Errorf("%s is a sketch, where a data file is needed", path)
-		case slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) && !info.Mode().IsRegular():
+		case !info.Mode().IsRegular() && slices.Index(paths, path) < i:
 			return 0, errors.New("a pipe can be read only once: save it to a file")
 		}
-		seen, total, known = append(seen, info), total+info.Size(), known && info.Mode().IsRegular()
+		total, known = total+info.Size(), known && info.Mode().IsRegular()
 	}
 	if !known {
 		return -1, nil
@@ -90,7 +91,11 @@ func open(ctx context.Context, path string, progress *terminal.Progress) (io.Rea
 		reader, writer := io.Pipe()
 		context.AfterFunc(ctx, func() { writer.CloseWithError(ctx.Err()) })
 		go func() {
-			_, err := io.CopyBuffer(writer, countedFile{os.Stdin, progress}, make([]byte, 1<<20))
+			stream := bufio.NewReaderSize(countedFile{os.Stdin, progress}, 1<<20)
+			err := errors.New("it is a sketch, which must be given by its path, so that spent tickets can be removed")
+			if !sketchfile.Begins(stream) {
+				_, err = stream.WriteTo(writer)
+			}
 			writer.CloseWithError(err)
 		}()
 		return reader, nil
@@ -128,6 +133,11 @@ func (f countedFile) Close() error { return f.file.Close() }
 
 // addPoints reads files into a sketch, and tells the user what was left out.
 func (r Reading) addPoints(ctx context.Context, console *terminal.Console, sketch *verifier.Sketch, paths []string, observe func(int, []float64, []int64)) error {
+	for i, path := range paths {
+		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return sameFile(earlier, path) }) {
+			console.Warn("%s is given twice, so its rows count twice", path)
+		}
+	}
 	var reports []verifier.Report
 	err := r.read(ctx, console, paths, func(inputs []verifier.Input) error {
 		for _, input := range inputs {
@@ -148,7 +158,16 @@ func (r Reading) addPoints(ctx context.Context, console *terminal.Console, sketc
 			console.Warn("%s: skipped %d of %d rows for a missing value", paths[i], report.SkippedRows, report.Rows+report.SkippedRows)
 		}
 	}
+	if err != nil && len(paths) > 1 && r.Weight != "" && strings.Contains(err.Error(), "no column "+strconv.Quote(r.Weight)) {
+		return fmt.Errorf("%w\n--weight applies to every file: sketch those without it first, then add the others with 'sketchproof sketch --append --weight'", err)
+	}
 	return err
+}
+
+func sameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
 // checkUnused refuses settings that a saved sketch can no longer follow.

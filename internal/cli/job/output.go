@@ -2,7 +2,6 @@ package job
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -44,14 +43,9 @@ func (j Verify) createOutputs() (o *outputs, err error) {
 }
 
 func (j Verify) createOutput(path string) (*atomicfile.File, error) {
-	if existing, err := os.Stat(path); err == nil {
-		isInput := slices.ContainsFunc(slices.Concat(j.Sources, j.Prover.Datasets, []string{j.Claim}), func(input string) bool {
-			info, err := os.Stat(input)
-			return err == nil && os.SameFile(info, existing)
-		})
-		if isInput || sketchfile.IsSketch(path) {
-			return nil, fmt.Errorf("writing %s would destroy an input or a sketch: choose another name", path)
-		}
+	inputs := slices.Concat(j.Sources, j.Prover.Datasets, []string{j.Claim})
+	if sketchfile.IsSketch(path) || slices.ContainsFunc(inputs, func(input string) bool { return sameFile(input, path) }) {
+		return nil, fmt.Errorf("writing %s would destroy an input or a sketch: choose another name", path)
 	}
 	return atomicfile.Create(path, atomicfile.Ordinary)
 }

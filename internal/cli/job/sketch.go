@@ -62,7 +62,6 @@ func (j Sketch) addTo(ctx context.Context, console *terminal.Console, sketch *ve
 		if path != standardInput && slices.Contains(names, name) {
 			console.Warn("the sketch already had rows from a file named %s; it now has both lots, and the prover needs both", name)
 		}
-		names = append(names, name)
 	}
 	return nil
 }

@@ -3,10 +3,10 @@
 package sketchfile
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -38,10 +38,15 @@ func sniff(path string) (isSketch bool, err error) {
 		return false, err
 	}
 	defer file.Close()
+	return Begins(bufio.NewReader(file)), nil
+}
+
+// Begins reports whether a stream begins as a sketch does. It consumes nothing.
+func Begins(stream *bufio.Reader) bool {
 	const headBytes = 64
-	head, err := io.ReadAll(io.LimitReader(file, headBytes))
-	_, opened := verifier.Open(head)
-	return !errors.Is(opened, verifier.ErrNotSketch), err
+	head, _ := stream.Peek(headBytes)
+	_, err := verifier.Open(head)
+	return !errors.Is(err, verifier.ErrNotSketch)
 }
 
 // Load returns the sketch, less the tickets that the ledger knows to be spent.
