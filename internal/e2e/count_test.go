@@ -65,7 +65,7 @@ func TestCountsMatchBruteForce(t *testing.T) {
 			weights[i] = 1 + rng.Int64N(3)
 		}
 		for i := 1; i < len(weights) && i < 5 && weights[i] > 0; i++ {
-			points, weights = append(points, points[i]), append(weights, -weights[i])
+			points, weights = append(points, points[i]), slices.Concat(weights, []int64{-weights[i]})
 		}
 		pair := provertest.FromPoints(t, points, weights)
 		some := func() []float64 { return slices.Clone(points[rng.IntN(len(points))]) }

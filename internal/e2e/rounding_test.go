@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -57,5 +58,19 @@ func TestWidthBesideAHugeColumn(t *testing.T) {
 	result := provertest.FromFile(t, "stable-Z1-cdf-sample-data.npy").Ask(t, askWidth, nil)
 	if wantOptimal(t, result); result.Lower < result.Upper*(1-1e-9) {
 		t.Errorf("bracket %+v", result.Bracket)
+	}
+}
+
+func TestWidthBesideSeveralColumnsOfNanoseconds(t *testing.T) {
+	for seed := range uint64(8) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		points := generate(200, 5, func() float64 { return 1.7e18 + 3e16*rng.Float64() })
+		for _, point := range points {
+			point[0], point[1] = float64(rng.IntN(5)), rng.NormFloat64()
+		}
+		result := provertest.FromPoints(t, points, nil).Ask(t, askWidth, nil)
+		if wantOptimal(t, result); result.Lower < result.Upper*(1-1e-9) {
+			t.Errorf("bracket %+v", result.Bracket)
+		}
 	}
 }

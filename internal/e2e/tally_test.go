@@ -47,9 +47,9 @@ func TestEachCheckOfTheTallyStopsALie(t *testing.T) {
 		{"tally-size", inBall, cheat.On(func(c *proof.Cover) { c.Tally.Bins[0][1] = c.Tally.Bins[0][0] + tally.MaxBins })},
 		{"tally-range", inBall, cheat.On(func(c *proof.Cover) { c.Tally.Unit /= 1e4 })},
 		{"tally-value", inBall, cheat.On(func(c *proof.Cover) {
-			h := c.Tally.Histogram
+			h := append(slices.Clone(c.Tally.Histogram), 1)
 			h[slices.IndexFunc(h, func(n int64) bool { return n > 0 })]--
-			c.Tally.Histogram = append(h, 1)
+			c.Tally.Histogram = h
 		})},
 	} {
 		t.Run(c.check, func(t *testing.T) {

@@ -111,10 +111,11 @@ func (s *coneSearch) add(ctx context.Context, c *caliper, node coneNode) {
 // its value is short by the factor ‖Σλu‖, and 1 − ‖Σλu‖² = Σ λ_i·λ_j·‖u_i − u_j‖².
 func (s *coneSearch) chooseEdge() (edge [2]uint8, worthwhile bool) {
 	const blur = 0.02 // keeps cones from growing long and thin
+	blurred := func(i int) float64 { return max(s.game.shares[i], 0)*s.game.shrink(i) + blur }
 	most := 1e-15
 	for i := range s.dim {
 		for j := range i {
-			weight := (max(s.game.share(i), 0) + blur) * (max(s.game.share(j), 0) + blur)
+			weight := blurred(i) * blurred(j)
 			if loss := weight * squaredGap(s.units[i*s.dim:][:s.dim], s.units[j*s.dim:][:s.dim]); loss > most {
 				edge, most, worthwhile = [2]uint8{uint8(i), uint8(j)}, loss, true
 			}

@@ -75,12 +75,12 @@ func (g *coneGame) margin(row int) float64 {
 	return steepMargin
 }
 
-// share returns a corner's weight in the direction.
-func (g *coneGame) share(row int) float64 {
+// shrink turns a row's share into its corner's weight in the direction.
+func (g *coneGame) shrink(row int) float64 {
 	if g.units[row] == g.unit {
-		return g.shares[row]
+		return 1
 	}
-	return g.shares[row] * (g.unit / g.units[row])
+	return g.unit / g.units[row]
 }
 
 // worth returns the width that a sum of columns shows. Half of a margin is left for rounding.
@@ -130,6 +130,16 @@ func (g *coneGame) start(c *caliper, corners []float64) {
 		g.change[i] = g.entering.entries[i] / -g.basis[0].entries[i]
 	}
 	tightest := floats.MinIdx(g.change[:g.dim])
+	if g.margin(tightest) > 0 && g.change[tightest] < -1 {
+		// From so far below zero, t would drown the other rows. A member less itself starts at −1.
+		g.entering.high = g.entering.low
+		for i := range g.dim {
+			g.entering.entries[i] = -g.margin(i)
+			if g.margin(i) > 0 && g.units[i] > g.units[tightest] {
+				tightest = i
+			}
+		}
+	}
 	g.value = g.worth(g.entering.entries)
 	g.mix = append(g.mix[:0], mixTerm{int32(g.entering.high), int32(g.entering.low), 1})
 	for i := range g.dim {
@@ -147,7 +157,7 @@ func (column *gameColumn) setSlack(row int) {
 func (g *coneGame) generate(c *caliper, corners []float64) {
 	clear(g.direction)
 	for i := range g.dim {
-		share := g.share(i)
+		share := g.shares[i] * g.shrink(i)
 		for j, x := range corners[i*g.dim:][:g.dim] {
 			g.direction[j] += share * x
 		}
@@ -190,7 +200,8 @@ func (g *coneGame) price(c *caliper, corners []float64) bool {
 	clear(g.shares)
 	g.shares[0] = -1
 	g.factors.solveTransposed(g.shares)
-	if row := floats.MinIdx(g.shares[:g.dim]); g.shares[row] < -1e-11 {
+	// A steep row's share may be huge, and its rounding reaches the others.
+	if row := floats.MinIdx(g.shares[:g.dim]); g.shares[row] < -max(1e-11, 1e-14*slices.Max(g.shares[:g.dim])) {
 		g.entering.setSlack(row)
 		return true
 	}
