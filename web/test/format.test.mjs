@@ -6,7 +6,7 @@ import { build } from "esbuild";
 
 const source = fileURLToPath(new URL("../src/components/format.ts", import.meta.url));
 const { outputFiles } = await build({ entryPoints: [source], format: "esm", write: false });
-const { bound, bytes, inert, odds } = await import(
+const { bound, bytes, inert, odds, rounded } = await import(
   `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
 );
 
@@ -21,6 +21,13 @@ test("a printed bound is still a bound, and a close one", () => {
     assert.ok(down <= value && value <= up, `${down} ≤ ${value} ≤ ${up}`);
     assert.ok(up - down <= 2e-6 * Math.abs(value), `${down} and ${up} are far from ${value}`);
   }
+});
+
+test("a rounded number shows no digit that it does not have", () => {
+  assert.deepEqual(
+    [172.9467014, 1234567.8, 3114811969167].map((value) => rounded(value)),
+    ["172.9467", "1234568", "3.114812e+12"],
+  );
 });
 
 test("odds are never rounded in our favour", () => {

@@ -6,8 +6,11 @@ export const whole = (value: number): string => value.toLocaleString(LOCALE);
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${whole(count)} ${count === 1 ? one : many}`;
 
-/** The nearest number of so many significant digits. */
-export const rounded = (value: number, digits = DIGITS): string => String(Number(value.toPrecision(digits)));
+/** The nearest number of so many significant digits. A large one gets an exponent, not made-up zeros. */
+export function rounded(value: number, digits = DIGITS): string {
+  const nearest = Number(value.toPrecision(digits));
+  return Math.abs(nearest) >= 10 ** DIGITS ? nearest.toExponential() : String(nearest);
+}
 
 /** Rounds a proven bound away from what it bounds, so that the text is proven too. */
 export function bound(value: number, direction: "up" | "down", digits = DIGITS): string {
@@ -19,10 +22,13 @@ export function bound(value: number, direction: "up" | "down", digits = DIGITS):
   return String(Number.isFinite(moved) ? moved : value);
 }
 
-export function point(coordinates: number[], shown = 6): string {
-  const head = coordinates.slice(0, shown).map((value) => rounded(value));
+export function point(coordinates: number[], shown = 6, spell: (value: number) => string = rounded): string {
+  const head = coordinates.slice(0, shown).map((value) => spell(value));
   return `(${[...head, ...(coordinates.length > shown ? ["…"] : [])].join(", ")})`;
 }
+
+/** For a point that is said to be in the data: rounded, it would be another point. */
+export const exactPoint = (coordinates: number[]): string => point(coordinates, 4, String);
 
 export function bytes(count: number): string {
   const units = ["B", "KB", "MB", "GB", "TB"];

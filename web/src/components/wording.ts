@@ -1,6 +1,6 @@
 // Every sentence of a verdict. They are built from proven numbers alone, never from the prover's text.
 import type { Answer, Question, QuestionKind, Result, Verdict } from "../model";
-import { bound, counted, point, rounded, whole } from "./format";
+import { bound, counted, exactPoint, point, rounded, whole } from "./format";
 
 export const HEADLINES: Record<Verdict, string> = {
   verified: "Verified",
@@ -83,12 +83,12 @@ function provenSentence(question: Question, result: Result): string {
       return `Exactly ${whole(count)} of the ${counted(points, "point")} ${count === 1 ? "lies" : "lie"} in ${countedRegion(question)}.`;
     case "point":
       return count === 0
-        ? `The point ${point(question.at ?? [])} is not in the data.`
-        : `The point ${point(question.at ?? [])} is in the data exactly ${count === 1 ? "once" : `${whole(count)} times`}.`;
+        ? `The point ${exactPoint(question.at ?? [])} is not in the data.`
+        : `The point ${exactPoint(question.at ?? [])} is in the data exactly ${count === 1 ? "once" : `${whole(count)} times`}.`;
     case "product":
       return `Every entry of ${whose} ${answer.rows} × ${answer.columns} product is right, ${accuracy(answer)}.`;
     case "eigen":
-      return `The matrix is symmetric, and ${whose} values ${point(answer.values ?? [], 4)} are eigenvalues of it, proven ${accuracy(answer)}.`;
+      return `The matrix is symmetric, with eigenvalues of about ${point(answer.values ?? [], 4)}${question.claim ? " for your vectors" : ""}; in full, they are right ${accuracy(answer)}.`;
     case "pca": {
       const variances = answer.variances ?? [];
       const leading =
@@ -113,7 +113,7 @@ export function sentence(question: Question, result: Result): string {
       if (result.answer?.worst)
         return `Your claim is false: it is wrong in row ${result.answer.worst.row}, column ${result.answer.worst.column}.`;
       return result.counterexample
-        ? `Your claim is false: the point ${point(result.counterexample)} is in the data, and lies outside.`
+        ? `Your claim is false: the point ${exactPoint(result.counterexample)} is in the data, and lies outside.`
         : "Your claim is proven false.";
     case "bounded":
       return question.claim

@@ -221,6 +221,7 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
           <summary>Preview and reading options</summary>
           <div class="stack">
             {schema && <Preview schema={schema} />}
+            {error && <p class="hint">Where the message names a --flag, set the option of that name.</p>}
             <ReadingOptions data={data} />
           </div>
         </details>

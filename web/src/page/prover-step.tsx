@@ -36,7 +36,7 @@ function AddressForm({ prover, onDone }: { prover: Prover; onDone(): void }): JS
         defaultValue={prover.url.value || undefined}
       />
       <TextField label="Token, if it needs one" name="token" type="password" />
-      <button type="submit" class="button connect">
+      <button type="submit" class="button">
         Connect
       </button>
     </form>

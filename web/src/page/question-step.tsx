@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import { Fragment, type JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { QuestionKind } from "../model";
 import { Button, FileButton, Problem, Select, Step, Switch, TextField } from "./controls";
@@ -86,11 +86,7 @@ function Draw({ bench }: { bench: Workbench }): JSX.Element | null {
   const toggle = (): void => {
     bench.drawing.value = bench.drawing.value ? null : region;
   };
-  return (
-    <Button onClick={toggle}>
-      {bench.drawing.value ? "Stop drawing" : `Draw the ${region} on the plot`}
-    </Button>
-  );
+  return <Button onClick={toggle}>{bench.drawing.value ? "Stop drawing" : "Draw it on the plot"}</Button>;
 }
 
 function SecondFactor({ bench }: { bench: Workbench }): JSX.Element {
@@ -184,10 +180,13 @@ export function QuestionStep({ bench }: { bench: Workbench }): JSX.Element {
       {kind === "product" && <SecondFactor bench={bench} />}
       <div class="fields">
         {bench.fields.map((field) => (
-          <Option key={`${kind} ${field.name}`} bench={bench} field={field} />
+          <Fragment key={`${kind} ${field.name}`}>
+            <Option bench={bench} field={field} />
+            {field.name === "region" && <Draw bench={bench} />}
+          </Fragment>
         ))}
       </div>
-      {kind === "count" && <Draw bench={bench} />}
+
       {kind !== "count" && kind !== "point" && <Claim bench={bench} />}
     </Step>
   );

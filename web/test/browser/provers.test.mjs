@@ -128,6 +128,22 @@ test("a prover's text cannot inject or pose as a verdict", async (t) => {
   assert.equal(await page.getByRole("status").count(), 1);
 });
 
+test("a stalling prover can be stopped, which hangs up and spends nothing", async (t) => {
+  let onSession;
+  const session = new Promise((resolve) => {
+    onSession = resolve;
+  });
+  const visitor = await stage.visit(t, {
+    prepare: (page) => page.routeWebSocket(/v1\/session/, (socket) => onSession(socket)),
+  });
+  await visitor.button("US airports").click();
+  await visitor.button("Verify").click();
+  const socket = await session;
+  await Promise.all([new Promise((closed) => socket.onClose(closed)), visitor.button("Stop").click()]);
+  await visitor.text("No verdict yet").waitFor();
+  assert.equal(await visitor.ticketsLeft(), 8);
+});
+
 test("a column named like markup stays text", async (t) => {
   const visitor = await stage.visit(t);
   await visitor.open(

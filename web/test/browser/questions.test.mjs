@@ -27,7 +27,12 @@ const QUESTIONS = [
   { title: "Point", fields: { Coordinates: "12, -5" }, content: grid, proven: /in the data exactly once/ },
   // The variance of x is 50 · 1029/1028.
   { title: "PCA", content: grid, proven: /variances \(50\.04864, 9\.175584\)/ },
-  { title: "Eigenpairs", fields: { "Eigenpairs (k)": "2" }, content: SYMMETRIC, proven: /values \(7, 3\)/ },
+  {
+    title: "Eigenpairs",
+    fields: { "Eigenpairs (k)": "2" },
+    content: SYMMETRIC,
+    proven: /eigenvalues of about \(7, 3\)/,
+  },
   { title: "Product", content: SYMMETRIC, proven: /3 × 3 product is right, exactly/ },
 ];
 
@@ -125,14 +130,14 @@ test("a box drawn on the plot is counted", async (t) => {
   await visitor.open(await stage.folder.write("drawn.csv", grid));
   await visitor.sendCopy();
   await visitor.choose("Count");
-  await visitor.button("Draw the box on the plot").click();
+  await visitor.button("Draw it on the plot").click();
   await visitor.button("Stop drawing").waitFor();
   const plot = page.getByRole("application");
   await plot.hover({ position: { x: 300, y: 200 } });
   await page.mouse.down();
   await plot.hover({ position: { x: 500, y: 320 } });
   await page.mouse.up();
-  await visitor.button("Draw the box on the plot").waitFor();
+  await visitor.button("Draw it on the plot").waitFor();
 
   const [left, right, bottom, top] = (await page.getByLabel("Numbers").inputValue()).split(",").map(Number);
   const inside = GRID.filter(([x, y]) => left <= x && x <= right && bottom <= y && y <= top).length;
