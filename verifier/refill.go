@@ -22,7 +22,7 @@ func (s *Sketch) Refill(ctx context.Context, tickets int, inputs ...Input) error
 	fresh, err := current.withFreshTickets(tickets)
 	for i := 0; i < len(inputs) && err == nil; i++ {
 		var part contents
-		if part, err = fresh.readLike(ctx, inputs[i], current.partLike(i, len(inputs))); err == nil {
+		if part, err = fresh.readLike(ctx, inputs[i], current.partLike(inputs[i].Name, i, len(inputs))); err == nil {
 			fresh, err = fresh.plus(part)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -188,15 +189,20 @@ func (c contents) partsNamed(names []string) ([]protocol.Part, error) {
 	}
 	parts := make([]protocol.Part, len(names))
 	for i, name := range names {
-		parts[i] = c.partLike(i, len(names))
+		parts[i] = c.partLike(name, i, len(names))
 		parts[i].Name = name
 	}
 	return parts, nil
 }
 
-// partLike guesses how to read file i of n that hold the sketch's data.
-func (c contents) partLike(i, n int) (part protocol.Part) {
-	if n == len(c.parts) {
+// partLike guesses how to read file i of n that hold the sketch's data: by its name, or else by its place.
+func (c contents) partLike(name string, i, n int) (part protocol.Part) {
+	sameName := func(p protocol.Part) bool { return p.Name == filepath.Base(name) }
+	inPlace := n == len(c.parts)
+	if at := slices.IndexFunc(c.parts, sameName); at >= 0 && (!inPlace || !sameName(c.parts[i])) {
+		return c.parts[at]
+	}
+	if inPlace {
 		return c.parts[i]
 	}
 	for _, earlier := range slices.Backward(c.parts) {

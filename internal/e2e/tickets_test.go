@@ -153,3 +153,18 @@ func TestASketchEmptiedDuringAQuestionProvesNothing(t *testing.T) {
 		t.Errorf("got %+v, %v", result, err)
 	}
 }
+
+func TestRefillTakesTheFilesInAnyOrder(t *testing.T) {
+	rows := func() verifier.Input {
+		return verifier.Input{Name: "data/rows.csv", Reader: strings.NewReader("x\n0\n3\n")}
+	}
+	changes := func(weight string) verifier.Input {
+		return verifier.Input{Name: "data/changes.csv", Reader: strings.NewReader("x,w\n3,-1\n"), Weight: weight}
+	}
+	sketch := must(verifier.NewSketch(verifier.SketchOptions{}))
+	must(sketch.Read(t.Context(), rows()))
+	must(sketch.Read(t.Context(), changes("w")))
+	if err := sketch.Refill(t.Context(), 0, changes(""), rows()); err != nil {
+		t.Error(err)
+	}
+}
