@@ -7,7 +7,6 @@ GOLANGCI_LINT ?= golangci-lint
 
 VENV := python/.venv
 NODE_MODULES := web/node_modules/.package-lock.json
-GO_PACKAGES = $(shell go list ./... | grep -v /node_modules/)
 
 HAVE_PYTHON = $(shell $(PYTHON) -c 'import sys, ensurepip; print("yes" * (sys.version_info >= (3, 10)))' 2>/dev/null)
 HAVE_CHROMIUM = $(or $(CHROMIUM),$(shell command -v chromium || command -v chromium-browser || command -v google-chrome))
@@ -53,7 +52,7 @@ $(VENV)/.installed: python/pyproject.toml
 test: test-go test-web test-browser test-python ## Run every test
 
 test-go:
-	go test $(GO_PACKAGES)
+	go test ./...
 
 test-web: web
 	npm --prefix web test
