@@ -44,10 +44,15 @@ async function parseWithPapa({ page }, { path, rows }) {
   await input.setInputFiles(path);
   const parsed = await input.evaluate(async ({ files: [file] }) => {
     const startedAt = performance.now();
-    const { data } = await new Promise((complete) =>
-      Papa.parse(file, { dynamicTyping: true, skipEmptyLines: true, complete }),
+    // Like the sketch, it keeps no rows.
+    let lines = 0;
+    const chunk = ({ data }) => {
+      lines += data.length;
+    };
+    await new Promise((complete) =>
+      Papa.parse(file, { dynamicTyping: true, skipEmptyLines: true, chunk, complete }),
     );
-    return { seconds: (performance.now() - startedAt) / 1000, lines: data.length };
+    return { seconds: (performance.now() - startedAt) / 1000, lines };
   });
   if (parsed.lines !== rows + 1) throw new Error(`Papa Parse read ${parsed.lines} lines`);
   return parsed;
