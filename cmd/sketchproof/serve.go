@@ -9,6 +9,8 @@ import (
 	"io/fs"
 	"log/slog"
 	"os"
+	"runtime"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -115,6 +117,7 @@ func logger(level slog.Level) *slog.Logger {
 
 // serve prints one line that ends in the prover's URL, and runs it until ctx ends.
 func (a *app) serve(ctx context.Context, f serverFlags, greeting string) (err error) {
+	defer runtime.KeepAlive(collectEarly())
 	server, err := prover.New(f.config)
 	if err != nil {
 		return err
@@ -138,4 +141,15 @@ func (a *app) serve(ctx context.Context, f serverFlags, greeting string) (err er
 		fmt.Fprintln(a.stdout, greeting, url)
 	}
 	return server.Serve(ctx, listener)
+}
+
+// collectEarly keeps garbage near a tenth of the indexes, where Go's default lets
+// it equal them. They hold no pointers, so a collection is cheap. The ballast is
+// never touched and takes no memory; it stops a small heap from being collected all the time.
+func collectEarly() (ballast []byte) {
+	if os.Getenv("GOGC") != "" {
+		return nil
+	}
+	debug.SetGCPercent(10)
+	return make([]byte, 40<<20)
 }

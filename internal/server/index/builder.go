@@ -147,20 +147,29 @@ func (b *Builder) gather(order []uint64, placeBits int) (points shape.Points, co
 	}
 	placeMask, rowMask, pageBits := 1<<placeBits-1, 1<<b.pageBits-1, uint(b.pageBits)&63
 	parallel.Each(b.rows, parallel.Shards(b.rows, 1<<14), func(_, from, to int) {
-		for i := from; i < to; i++ {
-			place := int(order[i]) & placeMask
-			p, row := &b.pages[place>>pageBits], place&rowMask
-			if columns == 2 { // without a loop, many cache misses overlap
-				*(*[2]float64)(points.Coords[2*i:]) = [2]float64(p.values[2*row:])
-			} else {
-				copy(points.Coords[i*columns:][:columns], p.values[row*columns:])
+		var rows [tileRows][]float64
+		for ; from < to; from += tileRows {
+			tile := order[from:min(from+tileRows, to)]
+			for i, packed := range tile {
+				place := int(packed) & placeMask
+				p, row := &b.pages[place>>pageBits], place&rowMask
+				if rows[i] = p.values[row*columns:]; p.weights != nil {
+					counts[from+i] = p.weights[row]
+				}
 			}
-			if p.weights != nil {
-				counts[i] = p.weights[row]
-			}
+			copyRows(points.Coords[from*columns:], rows[:len(tile)], columns)
 		}
 	})
 	return points, counts
+}
+
+// copyRows goes by column, because in so short a loop many cache misses overlap.
+func copyRows(coords []float64, rows [][]float64, columns int) {
+	for j := range columns {
+		for i, row := range rows {
+			coords[i*columns+j] = row[j]
+		}
+	}
 }
 
 // mergeRepeats adds up the counts of equal points, and drops those that end at zero.

@@ -22,7 +22,8 @@ type cellSum struct {
 
 type openCell struct {
 	stretch
-	depth int
+	depth           int
+	weight, inverse field.Element // ρ, and what takes it out of the points' weights
 }
 
 // A node holds f̃ and W̃ at one assignment of the unbound variables.
@@ -39,19 +40,36 @@ func newCellSum(ix *index.Index, weighted WeightedCells, r []field.Element, grou
 		linearSum: newLinearSum(ix, r, group), open: make([]openCell, len(weighted.Cells)),
 		f: make([]field.Element, 1<<group), w: make([]field.Element, 1<<group), fGrid: make([]field.Element, grid), wGrid: make([]field.Element, grid),
 	}
-	for i, listed := range weighted.Cells {
-		c.open[i], c.deepest = openCell{stretch{listed.Start, listed.End, weighted.Weights[i]}, listed.Depth}, max(c.deepest, listed.Depth)
+	for i, inverse := range field.Inverses(weighted.Weights) {
+		listed, gap := weighted.Cells[i], inverse.IsZero()
+		if gap {
+			inverse = field.One
+		}
+		c.open[i], c.deepest = openCell{stretch{listed.Start, listed.End, gap}, listed.Depth, weighted.Weights[i], inverse}, max(c.deepest, listed.Depth)
 	}
+	c.eachStretch(c.stretches(), func(_, place int, s stretch) {
+		factor := c.open[place].weight
+		if s.gap {
+			factor = field.One
+		}
+		for i := s.start; i < s.end; i++ {
+			c.setWeight(i, factor)
+		}
+	})
 	return c
+}
+
+func (c *cellSum) stretches() []stretch {
+	stretches := make([]stretch, len(c.open))
+	for i, open := range c.open {
+		stretches[i] = open.stretch
+	}
+	return stretches
 }
 
 func (c *cellSum) addRound(message []field.Element, start, end int) {
 	if end == c.blockStart {
-		stretches := make([]stretch, len(c.open))
-		for i, open := range c.open {
-			stretches[i] = open.stretch
-		}
-		c.startBlock(stretches, cell.RoundStart(end, c.blockSize), end)
+		c.startBlock(c.stretches(), cell.RoundStart(end, c.blockSize), end)
 	}
 	bits := c.ix.Slice(start, end)
 	for i := range c.nodes {
@@ -87,8 +105,10 @@ func (c *cellSum) closeCells(start, end int) {
 		}
 		first := inBlock.At(open.start) &^ (len(sums) - 1)
 		for i, sum := range sums {
-			c.buckets[first+i] = field.Sub(c.buckets[first+i], field.Mul(sum, open.factor))
-			merged = append(merged, node{point: int32(open.start), bits: uint8((first + i) & roundMask), f: sum, w: open.factor})
+			if !open.gap {
+				c.buckets[first+i] = field.Sub(c.buckets[first+i], sum)
+			}
+			merged = append(merged, node{point: int32(open.start), bits: uint8((first + i) & roundMask), f: field.Mul(sum, open.inverse), w: open.weight})
 		}
 	}
 	merged = append(merged, older...)

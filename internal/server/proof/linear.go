@@ -1,6 +1,8 @@
 package proof
 
 import (
+	"math/bits"
+	"slices"
 	"sort"
 
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
@@ -24,9 +26,10 @@ var onCube = func() (places [1 << cell.MaxGroup]int) {
 func leading(assignment, subset int) int { return onCube[assignment&^subset] + 2*onCube[subset] }
 
 // A stretch is a range of points on which the second factor of a product is a constant.
+// In a gap that constant is 0, and the weights leave it out.
 type stretch struct {
 	start, end int
-	factor     field.Element
+	gap        bool
 }
 
 // A linearSum serves the points whose second factor does not depend on a round's
@@ -35,29 +38,54 @@ type stretch struct {
 type linearSum struct {
 	ix *index.Index
 	r  []field.Element // the challenges, by variable
-	// weights holds each point's multiplicity times its Lagrange factor in the variables from folded on.
+	// weights holds each point's multiplicity, times its second factor, times its
+	// Lagrange factor in the variables from folded on. The summand sets them at first.
 	weights []field.Element
 	folded  int
 
 	blockSize, blockStart int
 	buckets               []field.Element // by the bits from blockStart to the first bound variable
-	scratch               [][]field.Element
+	shards                []wideBuckets
 }
 
+// blockBits lets a block's buckets fit the cache, and blocks divide a word of the keys.
+const blockBits = 12
+
+// wideBuckets are sums of words, low and high, whose reduction is put off.
+type wideBuckets [1 << blockBits][2]uint64
+
 func newLinearSum(ix *index.Index, r []field.Element, group int) *linearSum {
-	// A block's buckets fit the first-level cache, and blocks divide a word of the keys.
-	l := &linearSum{ix: ix, r: r, weights: bigslice.Make[field.Element](ix.Len()), folded: len(r), blockSize: 12 / group * group, blockStart: len(r)}
+	l := &linearSum{
+		ix: ix, r: r, weights: bigslice.Make[field.Element](ix.Len()), folded: len(r),
+		blockSize: blockBits / group * group, blockStart: len(r), shards: make([]wideBuckets, parallel.Shards(ix.Len(), 1<<14)),
+	}
 	if ix.Len() < 1<<10 {
 		l.blockSize = group
 	}
-	l.scratch = make([][]field.Element, parallel.Shards(ix.Len(), 1<<14))
-	parallel.Each(ix.Len(), len(l.scratch), func(shard, from, to int) {
-		l.scratch[shard] = make([]field.Element, 1<<l.blockSize)
-		for i := from; i < to; i++ {
-			l.weights[i] = field.FromInt(ix.Count(i, i+1))
+	return l
+}
+
+func (l *linearSum) eachShard(work func(shard, from, to int)) {
+	parallel.Each(l.ix.Len(), len(l.shards), work)
+}
+
+// eachStretch cuts ordered stretches along the shards, and passes each piece with its stretch's place.
+func (l *linearSum) eachStretch(stretches []stretch, work func(shard, place int, piece stretch)) {
+	l.eachShard(func(shard, from, to int) {
+		place := sort.Search(len(stretches), func(i int) bool { return stretches[i].end > from })
+		for ; place < len(stretches) && stretches[place].start < to; place++ {
+			s := stretches[place]
+			work(shard, place, stretch{max(s.start, from), min(s.end, to), s.gap})
 		}
 	})
-	return l
+}
+
+// setWeight gives point i its first weight.
+func (l *linearSum) setWeight(i int, factor field.Element) {
+	if count := l.ix.Count(i, i+1); count != 1 {
+		factor = field.Mul(factor, field.FromInt(count))
+	}
+	l.weights[i] = factor
 }
 
 // pending returns the Lagrange factors that the weights still lack, when the
@@ -70,37 +98,43 @@ func (l *linearSum) pending(end int) ([]field.Element, index.Slice) {
 func (l *linearSum) startBlock(stretches []stretch, start, end int) {
 	factors, bound := l.pending(end)
 	free := l.ix.Slice(start, end)
-	parallel.Each(l.ix.Len(), len(l.scratch), func(shard, from, to int) {
-		buckets := l.scratch[shard][:1<<(end-start)]
-		clear(buckets)
-		first := sort.Search(len(stretches), func(i int) bool { return stretches[i].end > from })
-		for _, s := range stretches[first:] {
-			if s.start >= to {
-				break
+	l.eachStretch(stretches, func(shard, _ int, s stretch) {
+		const tile = 2048 // stays in cache from one loop to the next
+		for from := s.start; from < s.end; from += tile {
+			weights := l.weights[from:min(from+tile, s.end)]
+			if len(factors) > 1 {
+				scale(weights, factors, bound.Words[from:], bound.Shift, bound.Mask)
 			}
-			l.pour(buckets, free, factors, bound, stretch{max(s.start, from), min(s.end, to), s.factor})
+			if !s.gap {
+				l.shards[shard].pour(weights, free.Words[from:], free.Shift, free.Mask)
+			}
 		}
 	})
-	l.buckets = l.scratch[0][:1<<(end-start)]
-	for _, other := range l.scratch[1:] {
+	l.buckets = slices.Grow(l.buckets[:0], 1<<(end-start))[:1<<(end-start)]
+	clear(l.buckets)
+	for shard := range l.shards {
 		for b := range l.buckets {
-			l.buckets[b] = field.Add(l.buckets[b], other[b])
+			sum := &l.shards[shard][b]
+			l.buckets[b], *sum = field.Add(l.buckets[b], field.FromSum(sum[0], sum[1])), [2]uint64{}
 		}
 	}
 	l.blockStart, l.folded = start, end
 }
 
-// pour is the prover's hot loop.
-func (l *linearSum) pour(buckets []field.Element, free index.Slice, factors []field.Element, bound index.Slice, s stretch) {
-	weights := l.weights[s.start:s.end]
-	words := bound.Words[s.start:s.end][:len(weights)]
-	for i, word := range words {
-		weights[i] = field.Mul(weights[i], factors[word>>(bound.Shift&63)&bound.Mask])
+// scale and pour are the prover's hot loops. Apart, each keeps its values in registers.
+func scale(weights, factors []field.Element, words []uint64, shift uint, mask uint64) {
+	for i, word := range words[:len(weights)] {
+		weights[i] = field.Mul(weights[i], factors[word>>(shift&63)&mask])
 	}
-	words = free.Words[s.start:s.end][:len(weights)]
-	for i, word := range words {
-		bucket := &buckets[word>>(free.Shift&63)&free.Mask]
-		*bucket = field.Add(*bucket, field.Mul(weights[i], s.factor))
+}
+
+//go:noinline
+func (b *wideBuckets) pour(weights []field.Element, words []uint64, shift uint, mask uint64) {
+	for i, word := range words[:len(weights)] {
+		sum := &b[word>>(shift&63)&mask%(1<<blockBits)]
+		low, carry := bits.Add64(sum[0], weights[i][0], 0)
+		high, _ := bits.Add64(sum[1], 0, carry)
+		sum[0], sum[1] = low, high
 	}
 }
 

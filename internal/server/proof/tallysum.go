@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
 	"github.com/sketchproof/sketchproof/internal/shared/field"
 	"github.com/sketchproof/sketchproof/internal/shared/tally"
@@ -41,17 +40,13 @@ func newTallySum(ix *index.Index, t *Tally, y *tally.Powers, gamma field.Element
 	}
 	s.eachShard(func(_, from, to int) {
 		for i := from; i < to; i++ {
-			s.weights[i] = field.Mul(s.weights[i], field.Mul(gamma, y.At(int(t.Values[i]))))
+			s.setWeight(i, field.Mul(gamma, y.At(int(t.Values[i]))))
 			for j, x := range ix.Points.At(i) {
 				s.bins[j][i] = uint16(tally.Bin(x, t.Cuts[j]) - t.Bins[j][0])
 			}
 		}
 	})
 	return s
-}
-
-func (s *tallySum) eachShard(work func(shard, from, to int)) {
-	parallel.Each(s.ix.Len(), len(s.scratch), work)
 }
 
 // places maps each point to its place in the values of column j's factor.
@@ -68,7 +63,7 @@ type binPlaces struct {
 func (p *binPlaces) at(i int) int { return int((int64(p.bins[i])+p.firstBin)>>(p.shift&63) - p.offset) }
 
 func (s *tallySum) addRound(message []field.Element, start, end int) {
-	all := []stretch{{0, s.ix.Len(), field.One}}
+	all := []stretch{{end: s.ix.Len()}}
 	if start >= s.tally.Depth {
 		if end == s.blockStart {
 			s.startBlock(all, max(s.tally.Depth, cell.RoundStart(end, s.blockSize)), end)
@@ -81,7 +76,7 @@ func (s *tallySum) addRound(message []field.Element, start, end int) {
 	}
 	subsets := s.planRound(start, end)
 	size := len(subsets)
-	sums := make([][]field.Element, len(s.scratch))
+	sums := make([][]field.Element, len(s.shards))
 	s.eachShard(func(shard, from, to int) { sums[shard] = s.sumTerms(from, to, size) })
 	for _, sum := range sums {
 		for i, term := range sum {

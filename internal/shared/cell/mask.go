@@ -37,16 +37,19 @@ type ColumnMask [33]uint64
 // Has reports whether bit is a variable.
 func (c *ColumnMask) Has(bit int) bool { return c[bit/64]>>(bit%64)&1 == 1 }
 
-func (c *ColumnMask) include(x float64) {
-	m, low := Split(x)
-	word, shift := low>>6&31, uint(low&63)
-	c[word] |= m << shift
-	c[word+1] |= m >> 1 >> (63 - shift)
-	var negative uint64
-	if x < 0 {
-		negative = 1 << (SignBit % 64)
+// include adds the bits of every stride-th value.
+func (c *ColumnMask) include(values []float64, stride int) {
+	var signs uint64
+	for i := 0; i < len(values); i += stride {
+		m, low := Split(values[i])
+		word, shift := low>>6&31, uint(low&63)
+		lower, upper := m<<shift, m>>1>>(63-shift)
+		if lower&^c[word]|upper&^c[word+1] != 0 { // rare, so most values store nothing
+			c[word], c[word+1] = c[word]|lower, c[word+1]|upper
+		}
+		signs |= math.Float64bits(values[i] + 0) // +0 clears the sign of −0
 	}
-	c[SignBit/64] |= negative
+	c[SignBit/64] |= signs >> 63 << (SignBit % 64)
 }
 
 // A Mask holds the variables of every column.

@@ -35,10 +35,14 @@ var errTooManyPoints = errors.New("the weights add up to more than 2^53: divide 
 // Add takes in rows of finite values. Nil weights are all 1.
 func (s *Summary) Add(values []float64, weights []int64) error {
 	columns := len(s.Mask)
+	for tile := range slices.Chunk(values, columns*max(8, 4096/columns)) {
+		for j := range s.Mask {
+			s.Mask[j].include(tile[j:], columns)
+		}
+	}
 	for i := 0; len(values) > 0; i, values = i+1, values[columns:] {
 		hash := uint64(0x243f6a8885a308d3)
-		for j, x := range values[:columns] {
-			s.Mask[j].include(x)
+		for _, x := range values[:columns] {
 			hi, lo := bits.Mul64(hash^math.Float64bits(x+0), 0x9e3779b97f4a7c15) // x+0 turns −0 into +0
 			hash = hi ^ lo
 		}

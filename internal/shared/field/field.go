@@ -56,6 +56,14 @@ func FromInt(v int64) Element {
 	return Mul(Element{uint64(v)}, Element{twoTo128})
 }
 
+// FromSum returns the sum of fewer than 2³² elements, given the 128-bit sum of their words.
+func FromSum(low, high uint64) Element {
+	if low >= Modulus {
+		low -= Modulus
+	}
+	return Add(Element{low}, Element{high * (1<<32 - 1)}) // 2⁶⁴ ≡ 2³² − 1
+}
+
 // Random returns n fresh coins from the operating system's generator.
 func Random(n int) []Element {
 	buf := make([]byte, 16*n)

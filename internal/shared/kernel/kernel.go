@@ -27,6 +27,8 @@ type implementation struct {
 	name     string
 	width    int
 	multiply multiplier
+	// pair is for exactly two lanes. It fills a vector with several rows, and is nil for width 1.
+	pair multiplier
 }
 
 // An Accumulator sums rows for several seeds. It is not safe for concurrent use.
@@ -59,9 +61,9 @@ func newAccumulator(seeds []field.Seed, columns int, impl implementation) *Accum
 	case size > 800:
 		a.digitBits = 4
 	}
-	// A few seeds beyond a whole vector are cheaper one by one than as a padded vector.
-	if extra := len(seeds) % impl.width; extra > 0 && extra <= impl.width/8 {
-		a.banks = append(a.banks, newBank(seeds[:extra], columns, portable))
+	// The fingerprint is often the one seed beyond whole vectors, where a padded vector would be waste.
+	if extra := len(seeds) % impl.width; extra == 1 || extra == 2 {
+		a.banks = append(a.banks, newBank(seeds[:extra], columns, implementation{width: 2, multiply: impl.pair}))
 		seeds = seeds[extra:]
 	}
 	if len(seeds) > 0 {

@@ -79,7 +79,7 @@ func definition(seed field.Seed, columns int, values []float64, weights []int64)
 func TestEveryKernelComputesTheDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	edges := []float64{0, math.Copysign(0, -1), 1, -1, math.MaxFloat64, -math.SmallestNonzeroFloat64, 0x1p-1022, 0x1.fffffffffffffp-1023}
-	for _, size := range []struct{ seeds, columns, rows int }{{1, 1, 600}, {2, 3, 300}, {9, 2, 300}, {19, 2, 40}, {9, 100, 3}, {9, 800, 1}} {
+	for _, size := range []struct{ seeds, columns, rows int }{{1, 1, 600}, {2, 3, 301}, {9, 2, 300}, {19, 2, 40}, {9, 100, 3}, {9, 800, 1}} {
 		values, weights := make([]float64, size.rows*size.columns), make([]int64, size.rows)
 		for i := range values {
 			if values[i] = rng.NormFloat64() * math.Exp2(float64(i/100)); rng.IntN(20) == 0 {

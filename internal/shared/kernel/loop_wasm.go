@@ -6,7 +6,7 @@ import "github.com/sketchproof/sketchproof/internal/shared/field"
 
 // available lists what this processor can run, fastest first.
 func available() []implementation {
-	return []implementation{{"wasm", 1, multiplyWasm}, portable}
+	return []implementation{{name: "wasm", width: 1, multiply: multiplyWasm}, portable}
 }
 
 //go:noescape

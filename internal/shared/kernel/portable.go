@@ -2,7 +2,7 @@ package kernel
 
 import "github.com/sketchproof/sketchproof/internal/shared/field"
 
-var portable = implementation{"portable", 1, multiplyPortable}
+var portable = implementation{name: "portable", width: 1, multiply: multiplyPortable}
 
 func multiplyPortable(products, table []field.Element, entries []uint32, lanes int) {
 	if lanes == 1 {

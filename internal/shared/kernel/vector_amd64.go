@@ -13,11 +13,11 @@ import (
 
 // available lists what this processor can run, fastest first.
 var available = sync.OnceValue(func() (all []implementation) {
-	if cpu.X86.HasAVX512F {
-		all = append(all, implementation{"avx512", 8, multiplyAVX512})
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX2 {
+		all = append(all, implementation{"avx512", 8, multiplyAVX512, multiplyPair})
 	}
 	if cpu.X86.HasAVX2 {
-		all = append(all, implementation{"avx2", 4, multiplyAVX2})
+		all = append(all, implementation{"avx2", 4, multiplyAVX2, multiplyPair})
 	}
 	return append(slices.DeleteFunc(all, failsSelfTest), portable)
 })
@@ -43,3 +43,14 @@ func multiplyAVX512(products, table []field.Element, entries []uint32, lanes int
 
 //go:noescape
 func multiplyAVX2(products, table []field.Element, entries []uint32, lanes int)
+
+// multiplyTwoRows takes two lanes, and leaves out an odd last row.
+//
+//go:noescape
+func multiplyTwoRows(products, table []field.Element, entries []uint32, lanes int)
+
+func multiplyPair(products, table []field.Element, entries []uint32, lanes int) {
+	even := len(entries) &^ 1
+	multiplyTwoRows(products, table, entries, lanes)
+	multiplyPortable(products[even*lanes:], table, entries[even:], lanes)
+}

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// Both kernels follow field.Mul. With a·b = hi·2⁶⁴ + lo from four 32-bit products,
+// The kernels follow field.Mul. With a·b = hi·2⁶⁴ + lo from four 32-bit products,
 //
 //	m = lo + (lo << 32), with carry c
 //	a·b/2⁶⁴ = hi − (m − (m >> 32) − c), plus p if that borrows.
@@ -75,57 +75,90 @@ next:
 	VZEROUPPER
 	RET
 
+// Y14 = 2⁶³, whose addition turns the signed comparison into an unsigned one, and Y13 = 2³² − 1.
+#define AVX2_CONSTANTS \
+	VPCMPEQQ Y14, Y14, Y14; \
+	VPSRLQ   $32, Y14, Y13; \
+	VPSLLQ   $63, Y14, Y14
+
+// Y7 = Y0·Y1.
+#define AVX2_PRODUCT \
+	VPSHUFD  $0xf5, Y0, Y2;                \
+	VPSHUFD  $0xf5, Y1, Y3;                \
+	VPMULUDQ Y0, Y1, Y4;                   \
+	VPMULUDQ Y2, Y1, Y5;                   \
+	VPMULUDQ Y0, Y3, Y6;                   \
+	VPMULUDQ Y2, Y3, Y7;                   \
+	VPSRLQ   $32, Y4, Y8;                  \
+	VPADDQ   Y8, Y5, Y5;                   \
+	VPAND    Y13, Y5, Y8;                  \
+	VPSRLQ   $32, Y5, Y5;                  \
+	VPADDQ   Y8, Y6, Y6;                   \
+	VPADDQ   Y5, Y7, Y7;                   \
+	VPSRLQ   $32, Y6, Y8;                  \
+	VPADDQ   Y8, Y7, Y7; /* hi */          \
+	VPSLLQ   $32, Y4, Y9;                  \
+	VPSLLQ   $32, Y6, Y6;                  \
+	VPBLENDD $0xaa, Y6, Y4, Y4; /* lo */   \
+	VPXOR    Y14, Y4, Y4;                  \
+	VPADDQ   Y4, Y9, Y8; /* m + 2⁶³ */     \
+	VPCMPGTQ Y8, Y4, Y10; /* −c */         \
+	VPXOR    Y14, Y8, Y9;                  \
+	VPSRLQ   $32, Y9, Y9;                  \
+	VPSUBQ   Y9, Y8, Y8;                   \
+	VPADDQ   Y10, Y8, Y8;                  \
+	VPXOR    Y14, Y7, Y7;                  \
+	VPCMPGTQ Y7, Y8, Y10; /* the borrow */ \
+	VPSUBQ   Y8, Y7, Y7;                   \
+	VPSRLQ   $32, Y10, Y10;                \
+	VPSUBQ   Y10, Y7, Y7;
+
 // func multiplyAVX2(products, table []field.Element, entries []uint32, lanes int)
 TEXT ·multiplyAVX2(SB), NOSPLIT, $0-80
 	ARGUMENTS
-	VPCMPEQQ Y14, Y14, Y14
-	VPSRLQ   $32, Y14, Y13 // 2³² − 1
-	VPSLLQ   $63, Y14, Y14 // adding 2⁶³ turns the signed comparison into an unsigned one
-	JMP      next
+	AVX2_CONSTANTS
+	JMP next
 
 row:
 	NEXT_ROW
 
 vector:
-	VMOVDQU  (DI), Y0
-	VMOVDQU  (AX), Y1
-	VPSHUFD  $0xf5, Y0, Y2
-	VPSHUFD  $0xf5, Y1, Y3
-	VPMULUDQ Y0, Y1, Y4
-	VPMULUDQ Y2, Y1, Y5
-	VPMULUDQ Y0, Y3, Y6
-	VPMULUDQ Y2, Y3, Y7
-	VPSRLQ   $32, Y4, Y8
-	VPADDQ   Y8, Y5, Y5
-	VPAND    Y13, Y5, Y8
-	VPSRLQ   $32, Y5, Y5
-	VPADDQ   Y8, Y6, Y6
-	VPADDQ   Y5, Y7, Y7
-	VPSRLQ   $32, Y6, Y8
-	VPADDQ   Y8, Y7, Y7        // hi
-	VPSLLQ   $32, Y4, Y9
-	VPSLLQ   $32, Y6, Y6
-	VPBLENDD $0xaa, Y6, Y4, Y4 // lo
-	VPXOR    Y14, Y4, Y4
-	VPADDQ   Y4, Y9, Y8        // m + 2⁶³
-	VPCMPGTQ Y8, Y4, Y10       // −c
-	VPXOR    Y14, Y8, Y9
-	VPSRLQ   $32, Y9, Y9
-	VPSUBQ   Y9, Y8, Y8
-	VPADDQ   Y10, Y8, Y8
-	VPXOR    Y14, Y7, Y7
-	VPCMPGTQ Y7, Y8, Y10       // the borrow
-	VPSUBQ   Y8, Y7, Y7
-	VPSRLQ   $32, Y10, Y10
-	VPSUBQ   Y10, Y7, Y7
-	VMOVDQU  Y7, (DI)
-	ADDQ     $32, DI
-	ADDQ     $32, AX
-	CMPQ     AX, DX
-	JB       vector
+	VMOVDQU (DI), Y0
+	VMOVDQU (AX), Y1
+	AVX2_PRODUCT
+	VMOVDQU Y7, (DI)
+	ADDQ    $32, DI
+	ADDQ    $32, AX
+	CMPQ    AX, DX
+	JB      vector
 
 next:
 	DECQ CX
 	JGE  row
+	VZEROUPPER
+	RET
+
+// func multiplyTwoRows(products, table []field.Element, entries []uint32, lanes int)
+TEXT ·multiplyTwoRows(SB), NOSPLIT, $0-80
+	ARGUMENTS
+	AVX2_CONSTANTS
+	JMP next
+
+rows:
+	MOVL        (BX), AX
+	MOVL        4(BX), DX
+	SHLQ        $4, AX
+	SHLQ        $4, DX
+	VMOVDQU     (SI)(AX*1), X1
+	VINSERTI128 $1, (SI)(DX*1), Y1, Y1
+	VMOVDQU     (DI), Y0
+	AVX2_PRODUCT
+	VMOVDQU     Y7, (DI)
+	ADDQ        $32, DI
+	ADDQ        $8, BX
+
+next:
+	SUBQ $2, CX
+	JGE  rows
 	VZEROUPPER
 	RET
