@@ -64,7 +64,10 @@ func (b *bench) plane() {
 	defer proxy.Close()
 	slow, process := verify("ball", b.sketchPath(), "--prover", "http://"+proxy.Addr().String())
 	report(fmt.Sprintf("50 ms link (%d round trips, %d KB) / 2 s", slow.Cost.RoundTrips, slow.Cost.BytesReceived/1000), process.seconds, 2, "s", 1)
-	report("prover's peak memory, whole process / raw float64", stop(), 16, "MB", 5)
+	peak := stop()
+	_, stopIdle := b.serve()
+	report("prover's peak memory, whole process / raw float64", peak, 16, "MB", 5)
+	report("the same, less that of an idle prover", peak-stopIdle(), 16, "MB", 5)
 }
 
 // python returns an interpreter that has the peers.
@@ -145,8 +148,11 @@ func (b *bench) sizes() {
 	execute(python(), "bench/plot.py", string(must(json.Marshal(all))), "docs/proof-size.svg")
 }
 
-func (*bench) page() { show("npm", "--prefix", "web", "run", "--silent", "bench") }
+func (*bench) page() {
+	show("npm", "--prefix", "web", "run", "--silent", "bench")
+	show("npm", "--prefix", "web", "run", "--silent", "bench", "--", "--gigabyte")
+}
 
 func (*bench) questions() {
-	show("go", "test", "./internal/e2e/...", "-run", "^$", "-bench", ".", "-benchtime", "1x", "-timeout", "30m")
+	show("go", "test", "-p", "1", "./internal/e2e/...", "-run", "^$", "-bench", ".", "-benchtime", "1x", "-timeout", "30m")
 }

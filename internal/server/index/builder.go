@@ -11,6 +11,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/shared/field"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -65,8 +66,8 @@ func (b *Builder) fillPage(values []float64, weights []int64) (rows int) {
 	columns, size := len(b.summary.Mask), 1<<b.pageBits
 	used := b.rows % size
 	if used == 0 {
-		if len(b.room) == 0 { // doubling, up to 32 MB at a time
-			b.room = bigslice.Make[float64](size * columns * min(len(b.pages)+1, 64))
+		if len(b.room) == 0 { // doubling, up to 4 MB at a time
+			b.room = bigslice.Make[float64](size * columns * min(len(b.pages)+1, 16))
 		}
 		b.pages, b.room = append(b.pages, page{values: b.room[: 0 : size*columns]}), b.room[size*columns:]
 	}
@@ -100,7 +101,7 @@ func (b *Builder) Build(ctx context.Context) (*Index, error) {
 	case b.rows > math.MaxInt32:
 		return nil, protocol.Refuse(protocol.OverLimit, "the data set has more than %d rows", math.MaxInt32)
 	}
-	ix := &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask)}
+	ix := &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask), spare: make(chan []field.Element, 1)}
 	placeBits := bits.Len(uint(b.rows))
 	order, spare := radixSort(b.leadingBits(ix.Layout, placeBits), placeBits)
 	var counts []int64

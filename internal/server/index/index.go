@@ -8,7 +8,9 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/shared/field"
 	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -26,6 +28,24 @@ type Index struct {
 
 	keys   [][]uint64 // by word, then point; the first variable is bit 59
 	before []int64    // the count of all earlier points; nil if every count is 1
+
+	spare chan []field.Element // at most one buffer, between loans
+}
+
+// Borrow lends an element for each point, of any value. One buffer is kept for
+// the next question, so that it need not wait for the collector to free the last.
+func (ix *Index) Borrow() (buffer []field.Element, giveBack func()) {
+	select {
+	case buffer = <-ix.spare:
+	default:
+		buffer = bigslice.Make[field.Element](ix.Len())
+	}
+	return buffer, func() {
+		select {
+		case ix.spare <- buffer:
+		default:
+		}
+	}
 }
 
 // Len is the number of distinct points.
@@ -39,10 +59,10 @@ func (ix *Index) Count(start, end int) int64 {
 	return ix.before[end] - ix.before[start]
 }
 
-// Bytes is the memory that the index holds.
+// Bytes is the memory that the index holds, with its spare buffer.
 func (ix *Index) Bytes() int64 {
 	const perVariable = 24
-	return int64(8*(cap(ix.Points.Coords)+len(ix.keys)*ix.Len()+len(ix.before)) + perVariable*len(ix.Layout.Variables))
+	return int64(8*(cap(ix.Points.Coords)+(len(ix.keys)+1)*ix.Len()+len(ix.before)) + perVariable*len(ix.Layout.Variables))
 }
 
 // A Slice reads some consecutive variables of any point, as a number.

@@ -137,7 +137,9 @@ func (s *session) proveCounts(cover Cover, partition []index.Cell) error {
 	weighted, claim := weigh(cover.Cells, partition, z)
 	s.show(&weighted)
 	r := make([]field.Element, len(s.ix.Layout.Variables))
-	summands := []summand{newCellSum(s.ix, weighted, r, s.group)}
+	cells := newCellSum(s.ix, weighted, r, s.group)
+	defer cells.giveBack()
+	summands := []summand{cells}
 	if cover.Tally != nil {
 		y, gamma := tally.NewPowers(tallyCoins[0]), tallyCoins[1]
 		summands = append(summands, newTallySum(s.ix, cover.Tally, y, gamma, r, s.group))

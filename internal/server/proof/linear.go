@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
@@ -40,8 +39,9 @@ type linearSum struct {
 	r  []field.Element // the challenges, by variable
 	// weights holds each point's multiplicity, times its second factor, times its
 	// Lagrange factor in the variables from folded on. The summand sets them at first.
-	weights []field.Element
-	folded  int
+	weights  []field.Element
+	folded   int
+	giveBack func()
 
 	blockSize, blockStart int
 	buckets               []field.Element // by the bits from blockStart to the first bound variable
@@ -56,9 +56,10 @@ type wideBuckets [1 << blockBits][2]uint64
 
 func newLinearSum(ix *index.Index, r []field.Element, group int) *linearSum {
 	l := &linearSum{
-		ix: ix, r: r, weights: bigslice.Make[field.Element](ix.Len()), folded: len(r),
+		ix: ix, r: r, folded: len(r),
 		blockSize: blockBits / group * group, blockStart: len(r), shards: make([]wideBuckets, parallel.Shards(ix.Len(), 1<<14)),
 	}
+	l.weights, l.giveBack = ix.Borrow()
 	if ix.Len() < 1<<10 {
 		l.blockSize = group
 	}

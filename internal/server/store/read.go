@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"runtime"
+	"runtime/debug"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/shared/table"
@@ -55,6 +56,10 @@ func readIndex(ctx context.Context, inputs []input, reserve func(int64) error) (
 		if emptyPart := len(inputs) > 1 && errors.Is(err, table.ErrNoRows); err != nil && !emptyPart {
 			return nil, err
 		}
+	}
+	const worthReturning = 16 << 20
+	if builder.Bytes() > worthReturning {
+		defer debug.FreeOSMemory() // the unsorted rows would otherwise stay resident
 	}
 	return builder.Build(ctx)
 }
