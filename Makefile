@@ -12,6 +12,9 @@ HAVE_PYTHON = $(shell $(PYTHON) -c 'import sys, ensurepip; print("yes" * (sys.ve
 HAVE_CHROMIUM = $(or $(CHROMIUM),$(shell command -v chromium || command -v chromium-browser || command -v google-chrome))
 HAVE_GOLANGCI_LINT = $(shell command -v $(GOLANGCI_LINT))
 
+# Go's wasm runtime has little room for environment variables, so it gets none.
+RUN_WASM = env -i '$(shell node -p process.execPath)' --stack-size=8192 '$(shell go env GOROOT)/lib/wasm/wasm_exec_node.js'
+
 # $(call skip,WHAT,MISSING) says what is left out. In CI that is an error.
 skip = @echo "SKIPPED: $(1), for want of $(2)." && test "$(CI)" != true
 
@@ -53,6 +56,7 @@ test: test-go test-web test-browser test-python ## Run every test
 
 test-go:
 	go test ./...
+	GOOS=js GOARCH=wasm go test -exec "$(RUN_WASM)" ./internal/shared/kernel ./verifier
 
 test-web: web
 	npm --prefix web test

@@ -62,7 +62,7 @@ test("a dropped file's columns and weights are picked", async (t) => {
 });
 
 test("the Parquet build loads only for a Parquet file", {
-  skip: !existsSync(PARQUET) && "../shared/data is absent",
+  skip: !existsSync(PARQUET) && "the Parquet test file is absent",
 }, async (t) => {
   const loaded = [];
   const prepare = (page) => page.on("request", (request) => loaded.push(request.url()));
