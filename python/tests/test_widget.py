@@ -83,9 +83,12 @@ def test_bad_input_raises_at_once(data, question, options, message):
         sketchproof.Widget(data, question, **options)
 
 
-def test_a_sketch_is_never_sent_to_the_browser():
-    with pytest.raises(sketchproof.InputError, match="not a sketch"):
-        sketchproof.Widget(sketchproof.sketch(POINTS), "ball")
+@pytest.mark.parametrize(("matrix", "question"), [(False, "ball"), (True, "eigen")])
+def test_a_sketch_is_never_sent_to_the_browser(matrix, question):
+    sketch = sketchproof.sketch(POINTS, matrix=matrix)
+    for given in (sketch, sketch.path):
+        with pytest.raises(sketchproof.InputError, match="not a sketch"):
+            sketchproof.Widget(given, question)
 
 
 def test_only_the_widgets_own_files_are_read_and_in_chunks(open_widget, tmp_path):

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 _ARRAY_FIELD = {"product": "matrix", "eigen": "vectors"}
 
 
-class Options(_question.Options, total=False):
+class SharedOptions(_question.Options, total=False):
+    """What `verify` and the widget both take."""
+
     columns: Sequence[Column] | None
     weight: Column | None
     dialect: Mapping[str, str] | None
@@ -29,6 +31,9 @@ class Options(_question.Options, total=False):
     prover: str | None
     dataset: str | Sequence[str] | None
     token: str | None
+
+
+class Options(SharedOptions, total=False):
     ca_file: PathLike | None
     output: PathLike | None
     plot: bool

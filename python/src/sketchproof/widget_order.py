@@ -5,31 +5,24 @@ from __future__ import annotations
 import json
 import math
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 from . import _question
-from ._data import Column, Source
-from ._verify import claim_file, read_source
+from ._data import Source
+from ._verify import SharedOptions, claim_file, read_source
 from .errors import InputError
 
 _QUESTIONS = ("ball", "width", "kcenter", "kslab", "count", "point", "product", "eigen", "pca")
 _SCALARS = ("k", "exact", "metric", "optimality", "epsilon", "which")
 _LISTS = ("box", "ball", "slab", "polygon", "at")
-_SKETCH_MAGICS = (b"sketchproof sketch ", b"sketchproof matrix\n")
+_SKETCH_MAGICS = (b"sketchproof sketch ", b"sketchproof matrix ")
 
 
-class Options(_question.Options, total=False):
-    columns: Sequence[Column] | None
-    weight: Column | None
-    dialect: Mapping[str, str] | None
-    claim: Any
-    prover: str | None
-    dataset: str | Sequence[str] | None
-    token: str | None
+class Options(SharedOptions, total=False):
     relay: bool | None
 
 
