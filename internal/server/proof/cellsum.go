@@ -4,6 +4,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
 	"github.com/sketchproof/sketchproof/internal/shared/field"
+	"github.com/sketchproof/sketchproof/internal/shared/kernel"
 	"github.com/sketchproof/sketchproof/internal/shared/sumcheck"
 )
 
@@ -84,7 +85,16 @@ func (c *cellSum) addRound(message []field.Element, start, end int) {
 
 // closeCells moves the cells whose prefix reaches into the round from the linear sum to the nodes.
 func (c *cellSum) closeCells(start, end int) {
+	var closing []stretch
+	for _, open := range c.open {
+		if open.depth > start {
+			closing = append(closing, open.stretch)
+		}
+	}
 	factors, bound := c.pending(end)
+	c.eachStretch(closing, func(_, _ int, s stretch) {
+		kernel.Scale(c.weights[s.start:s.end], factors, bound.Words[s.start:], bound.Shift)
+	})
 	inBlock, roundMask := c.ix.Slice(c.blockStart, end), 1<<(end-start)-1
 	merged, older, stillOpen := c.spare[:0], c.nodes, c.open[:0]
 	c.deepest = 0
@@ -101,7 +111,7 @@ func (c *cellSum) closeCells(start, end int) {
 		clear(sums)
 		for i := open.start; i < open.end; i++ {
 			sum := &sums[inBlock.At(i)&(len(sums)-1)]
-			*sum = field.Add(*sum, field.Mul(c.weights[i], factors[bound.At(i)]))
+			*sum = field.Add(*sum, c.weights[i])
 		}
 		first := inBlock.At(open.start) &^ (len(sums) - 1)
 		for i, sum := range sums {

@@ -9,6 +9,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
 	"github.com/sketchproof/sketchproof/internal/shared/field"
+	"github.com/sketchproof/sketchproof/internal/shared/kernel"
 )
 
 // onCube maps a Boolean assignment of a round's variables to its place in the
@@ -104,7 +105,7 @@ func (l *linearSum) startBlock(stretches []stretch, start, end int) {
 		for from := s.start; from < s.end; from += tile {
 			weights := l.weights[from:min(from+tile, s.end)]
 			if len(factors) > 1 {
-				scale(weights, factors, bound.Words[from:], bound.Shift, bound.Mask)
+				kernel.Scale(weights, factors, bound.Words[from:], bound.Shift)
 			}
 			if !s.gap {
 				l.shards[shard].pour(weights, free.Words[from:], free.Shift, free.Mask)
@@ -122,13 +123,8 @@ func (l *linearSum) startBlock(stretches []stretch, start, end int) {
 	l.blockStart, l.folded = start, end
 }
 
-// scale and pour are the prover's hot loops. Apart, each keeps its values in registers.
-func scale(weights, factors []field.Element, words []uint64, shift uint, mask uint64) {
-	for i, word := range words[:len(weights)] {
-		weights[i] = field.Mul(weights[i], factors[word>>(shift&63)&mask])
-	}
-}
-
+// pour stays apart, so that its values fit in registers.
+//
 //go:noinline
 func (b *wideBuckets) pour(weights []field.Element, words []uint64, shift uint, mask uint64) {
 	for i, word := range words[:len(weights)] {

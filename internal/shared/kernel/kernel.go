@@ -142,8 +142,8 @@ func (a *Accumulator) multiplyColumn(values []float64, j, rows int) {
 		if union>>shift&digitMask == 0 {
 			continue
 		}
-		for i, m := range mantissas {
-			entries[i] = uint32(digits[i]) + uint32(m>>(shift&63)&digitMask)
+		for i := findEntries(entries, digits, mantissas, shift, digitMask); i < len(mantissas); i++ {
+			entries[i] = uint32(digits[i]) + uint32(mantissas[i]>>(shift&63)&digitMask)
 		}
 		for _, b := range a.banks {
 			b.multiply(b.products, b.tables[j][slot<<digitBits*b.lanes:], entries, b.lanes)

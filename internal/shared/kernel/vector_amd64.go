@@ -54,3 +54,29 @@ func multiplyPair(products, table []field.Element, entries []uint32, lanes int) 
 	multiplyTwoRows(products, table, entries, lanes)
 	multiplyPortable(products[even*lanes:], table, entries[even:], lanes)
 }
+
+// scaleVectors does [Scale] on as many weights as fill whole vectors.
+func scaleVectors(weights, factors []field.Element, words []uint64, shift uint) (done int) {
+	if !cpu.X86.HasAVX2 || len(factors) == 0 {
+		return 0
+	}
+	done = len(weights) &^ 3
+	scaleAVX2(weights[:done], factors, words, shift)
+	return done
+}
+
+//go:noescape
+func scaleAVX2(weights, factors []field.Element, words []uint64, shift uint)
+
+// findEntries sets entries[i] = digits[i] + mantissas[i]>>shift&mask, for as many as fill whole vectors.
+func findEntries(entries []uint32, digits []int32, mantissas []uint64, shift uint, mask uint64) (done int) {
+	if !cpu.X86.HasAVX2 {
+		return 0
+	}
+	done = len(entries) &^ 7
+	entriesAVX2(entries[:done], digits[:done], mantissas[:done], shift, mask)
+	return done
+}
+
+//go:noescape
+func entriesAVX2(entries []uint32, digits []int32, mantissas []uint64, shift uint, mask uint64)

@@ -162,3 +162,74 @@ next:
 	JGE  rows
 	VZEROUPPER
 	RET
+
+// Leaves in a register the place of the factor for the word at an offset.
+#define FACTOR(offset, register) \
+	MOVQ offset(BX), register; \
+	SHRQ CX, register;         \
+	ANDQ R9, register
+
+// func scaleAVX2(weights, factors []field.Element, words []uint64, shift uint)
+TEXT ·scaleAVX2(SB), NOSPLIT, $0-80
+	MOVQ weights_base+0(FP), DI
+	MOVQ weights_len+8(FP), R8
+	MOVQ factors_base+24(FP), SI
+	MOVQ factors_len+32(FP), R9
+	DECQ R9
+	MOVQ words_base+48(FP), BX
+	MOVQ shift+72(FP), CX
+	AVX2_CONSTANTS
+	JMP  next
+
+four:
+	FACTOR(0, AX)
+	FACTOR(8, DX)
+	FACTOR(16, R10)
+	FACTOR(24, R11)
+	VMOVQ       (SI)(AX*8), X1
+	VMOVHPS     (SI)(DX*8), X1, X1
+	VMOVQ       (SI)(R10*8), X2
+	VMOVHPS     (SI)(R11*8), X2, X2
+	VINSERTI128 $1, X2, Y1, Y1
+	VMOVDQU     (DI), Y0
+	AVX2_PRODUCT
+	VMOVDQU     Y7, (DI)
+	ADDQ        $32, DI
+	ADDQ        $32, BX
+
+next:
+	SUBQ $4, R8
+	JGE  four
+	VZEROUPPER
+	RET
+
+// func entriesAVX2(entries []uint32, digits []int32, mantissas []uint64, shift uint, mask uint64)
+TEXT ·entriesAVX2(SB), NOSPLIT, $0-88
+	MOVQ         entries_base+0(FP), DI
+	MOVQ         entries_len+8(FP), CX
+	MOVQ         digits_base+24(FP), BX
+	MOVQ         mantissas_base+48(FP), SI
+	VMOVQ        shift+72(FP), X2
+	VMOVQ        mask+80(FP), X3
+	VPBROADCASTD X3, Y3
+	JMP          next
+
+eight:
+	VMOVDQU (SI), Y0
+	VMOVDQU 32(SI), Y1
+	VPSRLQ  X2, Y0, Y0
+	VPSRLQ  X2, Y1, Y1
+	VSHUFPS $0x88, Y1, Y0, Y0 // the low halves, of rows 0 1 4 5 2 3 6 7
+	VPERMQ  $0xd8, Y0, Y0
+	VPAND   Y3, Y0, Y0
+	VPADDD  (BX), Y0, Y0
+	VMOVDQU Y0, (DI)
+	ADDQ    $64, SI
+	ADDQ    $32, BX
+	ADDQ    $32, DI
+
+next:
+	SUBQ $8, CX
+	JGE  eight
+	VZEROUPPER
+	RET
