@@ -53,8 +53,17 @@ func Ball(ctx context.Context, points shape.Points) (BallSolution, error) {
 			return BallSolution{}, err
 		}
 		center := working.center()
+		witnesses, weights := working.witnesses()
+		var reached float64
+		for _, witness := range witnesses {
+			reached = max(reached, scaledGap(points.At(witness), center, working.scale))
+		}
 		err := eachBlock(ctx, len(blocks), len(points.Coords), func(b int) {
-			blocks[b].scan(points, center, working.scale)
+			if block := &blocks[b]; block.liesWithin(reached, center, working.scale) {
+				block.first, block.second = 0, 0
+			} else {
+				block.scan(points, center, working.scale)
+			}
 		})
 		if err != nil {
 			return BallSolution{}, err
@@ -66,37 +75,8 @@ func Ball(ctx context.Context, points shape.Points) (BallSolution, error) {
 		if !shape.Finite(radius) {
 			return BallSolution{}, ErrRadiusOverflows
 		}
-		witnesses, weights := working.witnesses()
 		return BallSolution{Center: center, Radius: radius, Witnesses: witnesses, Weights: weights}, nil
 	}
-}
-
-// ballBlock is a range of points and, after a scan, its farthest point with the
-// two largest scaled squared distances.
-type ballBlock struct {
-	start, end    int
-	farthest      int
-	first, second float64
-}
-
-func (b *ballBlock) scan(points shape.Points, center []float64, scale float64) {
-	farthest, first, second := b.start, 0.0, 0.0
-	coords := points.Coords[b.start*points.Dim : b.end*points.Dim]
-	for i := b.start; len(coords) > 0; i++ {
-		var squared float64
-		for j, x := range coords[:len(center)] {
-			gap := (x - center[j]) * scale
-			squared += gap * gap
-		}
-		coords = coords[len(center):]
-		if squared > second {
-			second = squared
-			if squared > first {
-				farthest, first, second = i, squared, first
-			}
-		}
-	}
-	b.farthest, b.first, b.second = farthest, first, second
 }
 
 // coveringRadius returns a radius that reaches every point of the scanned

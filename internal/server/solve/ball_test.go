@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -106,6 +107,21 @@ func TestBallIsTightOnDegenerateClouds(t *testing.T) {
 			provenBall(t, ballCloud(random, kind, 30000, 3))
 			provenBall(t, ballCloud(random, kind, 500, 200))
 		})
+	}
+}
+
+// Sorted points make compact blocks, most of which later passes skip.
+func TestBallIsTightOnSortedClouds(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, kind := range []string{"gaussian", "solid", "shell", "mixed magnitudes"} {
+		for _, scale := range []float64{1, 1e80, 1e-80, 1e200, 1e-200, 1e-320} {
+			points, offset := ballCloud(random, kind, 10000, 2), []float64{0, 1e6, 1e15}[random.IntN(3)]
+			rows := slices.SortedFunc(slices.Chunk(points.Coords, 2), slices.Compare)
+			for i, x := range slices.Concat(rows...) {
+				points.Coords[i] = (x + offset) * scale
+			}
+			provenBall(t, points)
+		}
 	}
 }
 
