@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -106,7 +107,7 @@ func (b *Builder) Build(ctx context.Context) (*Index, error) {
 	order, spare := radixSort(b.leadingBits(ix.Layout, placeBits), placeBits)
 	var counts []int64
 	ix.Points, counts = b.gather(order, placeBits)
-	b.pages, b.room = nil, nil
+	b.dropRows()
 	if err := ix.computeKeys(ctx, [][]uint64{order, spare}); err != nil {
 		return nil, err
 	}
@@ -118,6 +119,15 @@ func (b *Builder) Build(ctx context.Context) (*Index, error) {
 		return ix, ix.mergeRepeats(ctx, counts)
 	}
 	return ix, nil
+}
+
+// dropRows frees the unsorted rows, so that the keys can take their place.
+func (b *Builder) dropRows() {
+	const worthCollecting = 32 // pages
+	many := len(b.pages) > worthCollecting
+	if b.pages, b.room = nil, nil; many {
+		runtime.GC()
+	}
 }
 
 // leadingBits returns for each row the start of its key, above its place.
