@@ -151,5 +151,5 @@ func collectEarly() (ballast []byte) {
 		return nil
 	}
 	debug.SetGCPercent(10)
-	return make([]byte, 40<<20)
+	return make([]byte, 10<<20)
 }

@@ -1,6 +1,8 @@
 package proof
 
 import (
+	"slices"
+
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/shared/cell"
 	"github.com/sketchproof/sketchproof/internal/shared/field"
@@ -16,7 +18,7 @@ type cellSum struct {
 	open    []openCell
 	deepest int // of the open cells
 	nodes   []node
-	spare   []node
+	picked  []stretch // room for those of all cells
 
 	f, w, fGrid, wGrid []field.Element
 }
@@ -38,7 +40,7 @@ type node struct {
 func newCellSum(ix *index.Index, weighted WeightedCells, r []field.Element, group int) *cellSum {
 	grid := sumcheck.Size(2, group)
 	c := &cellSum{
-		linearSum: newLinearSum(ix, r, group), open: make([]openCell, len(weighted.Cells)),
+		linearSum: newLinearSum(ix, r, group), open: make([]openCell, len(weighted.Cells)), picked: make([]stretch, len(weighted.Cells)),
 		f: make([]field.Element, 1<<group), w: make([]field.Element, 1<<group), fGrid: make([]field.Element, grid), wGrid: make([]field.Element, grid),
 	}
 	for i, inverse := range field.Inverses(weighted.Weights) {
@@ -61,7 +63,7 @@ func newCellSum(ix *index.Index, weighted WeightedCells, r []field.Element, grou
 }
 
 func (c *cellSum) stretches() []stretch {
-	stretches := make([]stretch, len(c.open))
+	stretches := c.picked[:len(c.open)]
 	for i, open := range c.open {
 		stretches[i] = open.stretch
 	}
@@ -85,10 +87,10 @@ func (c *cellSum) addRound(message []field.Element, start, end int) {
 
 // closeCells moves the cells whose prefix reaches into the round from the linear sum to the nodes.
 func (c *cellSum) closeCells(start, end int) {
-	var closing []stretch
+	closing, added := c.picked[:0], 0
 	for _, open := range c.open {
 		if open.depth > start {
-			closing = append(closing, open.stretch)
+			closing, added = append(closing, open.stretch), added+1<<(end-open.depth)
 		}
 	}
 	factors, bound := c.pending(end)
@@ -96,7 +98,10 @@ func (c *cellSum) closeCells(start, end int) {
 		kernel.Scale(c.weights[s.start:s.end], factors, bound.Words[s.start:], bound.Shift)
 	})
 	inBlock, roundMask := c.ix.Slice(c.blockStart, end), 1<<(end-start)-1
-	merged, older, stillOpen := c.spare[:0], c.nodes, c.open[:0]
+	// The older nodes move to the end, so that the merge can fill the same array from its start.
+	room := slices.Grow(c.nodes, added)[:len(c.nodes)+added]
+	copy(room[added:], c.nodes)
+	merged, older, stillOpen := room[:0], room[added:], c.open[:0]
 	c.deepest = 0
 	for _, open := range c.open {
 		if open.depth <= start {
@@ -122,7 +127,7 @@ func (c *cellSum) closeCells(start, end int) {
 		}
 	}
 	merged = append(merged, older...)
-	c.open, c.nodes, c.spare = stillOpen, merged, c.nodes
+	c.open, c.nodes = stillOpen, merged
 }
 
 func (c *cellSum) addProducts(message []field.Element, start, end int) {

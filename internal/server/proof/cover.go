@@ -59,7 +59,7 @@ func (s *session) proveCover(region shape.Region, witnesses [][]float64) error {
 	if err != nil {
 		return err
 	}
-	cover := Cover{Index: s.ix, Region: region, Tally: counted}
+	cover := Cover{Index: s.ix, Region: region, Cells: make([]ListedCell, 0, len(cells)), Tally: counted}
 	for _, c := range cells {
 		if !c.Unlisted {
 			cover.Cells = append(cover.Cells, ListedCell{Cell: c, Count: s.ix.Count(c.Start, c.End)})
@@ -170,6 +170,7 @@ func (s *session) proveCounts(cover Cover, partition []index.Cell) error {
 
 // weigh gives the listed cells their weights ρ, and returns Σ ρ·count.
 func weigh(listed []ListedCell, partition []index.Cell, z []field.Element) (w WeightedCells, claim field.Element) {
+	w.Cells, w.Weights = make([]index.Cell, 0, len(partition)), make([]field.Element, 0, len(partition))
 	gapsBefore := func(start int) {
 		for ; len(partition) > 0 && partition[0].Start <= start; partition = partition[1:] {
 			if partition[0].Start < start {
