@@ -26,8 +26,8 @@ type Index struct {
 	Summary cell.Summary
 	Layout  *cell.Layout
 
-	keys   [][]uint64 // by word, then point; the first variable is bit 59
-	before []int64    // the count of all earlier points; nil if every count is 1
+	keys   [][]uint64      // by word, then point; the first variable is bit 59
+	counts *multiplicities // nil if no row was repeated or weighted
 
 	spare chan []field.Element // at most one buffer, between loans
 }
@@ -53,16 +53,16 @@ func (ix *Index) Len() int { return ix.Points.Len() }
 
 // Count adds up the multiplicities of a range of points.
 func (ix *Index) Count(start, end int) int64 {
-	if ix.before == nil {
+	if ix.counts == nil {
 		return int64(end - start)
 	}
-	return ix.before[end] - ix.before[start]
+	return ix.counts.before(end) - ix.counts.before(start)
 }
 
 // Bytes is the memory that the index holds, with its spare buffer.
 func (ix *Index) Bytes() int64 {
 	const perVariable = 24
-	return int64(8*(cap(ix.Points.Coords)+(len(ix.keys)+1)*ix.Len()+len(ix.before)) + perVariable*len(ix.Layout.Variables))
+	return int64(8*(cap(ix.Points.Coords)+(len(ix.keys)+1)*ix.Len()) + ix.counts.bytes() + perVariable*len(ix.Layout.Variables))
 }
 
 // A Slice reads some consecutive variables of any point, as a number.

@@ -44,6 +44,39 @@ func TestPointsAreSortedAndMerged(t *testing.T) {
 	}
 }
 
+func TestCountsOfRangesWithFewRepeats(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for n := 1; n < 200; n++ {
+		builder, before := NewBuilder(), []int64{0}
+		for x := range n {
+			var count int64
+			rows := [][]int64{{1}, {1}, {1}, {1}, {1}, {1, 1}, {1, 1, 1}, {7}, {2, -1}, {1, -1}}
+			for _, weight := range rows[rng.IntN(min(x+1, 7+n%2*3))] {
+				weights := []int64{weight}
+				if count += weight; weight == 1 {
+					weights = nil
+				}
+				builder.Add(2, []float64{0.1, float64(x)}, weights)
+			}
+			if count > 0 {
+				before = append(before, before[len(before)-1]+count)
+			}
+		}
+		ix, err := builder.Build(t.Context())
+		if err != nil || ix.Len() != len(before)-1 {
+			t.Fatal(n, err)
+		}
+		for end := range before {
+			if start := rng.IntN(end + 1); ix.Count(start, end) != before[end]-before[start] {
+				t.Fatalf("of %d points, those from %d to %d are miscounted", n, start, end)
+			}
+			if end > 1 && (!ix.Bit(end-1, ix.Shared(end-2, end-1)) || ix.Points.At(end - 2)[1] >= ix.Points.At(end - 1)[1]) {
+				t.Fatalf("of %d points, point %d is out of order", n, end-1)
+			}
+		}
+	}
+}
+
 func TestBadDataIsRefusedByName(t *testing.T) {
 	for want, weights := range map[string][]int64{
 		"[1.5] is deleted more often": {1, 9, -2},

@@ -55,8 +55,11 @@ func newCellSum(ix *index.Index, weighted WeightedCells, r []field.Element, grou
 		if s.gap {
 			factor = field.One
 		}
+		distinct := ix.Count(s.start, s.end) == int64(s.end-s.start)
 		for i := s.start; i < s.end; i++ {
-			c.setWeight(i, factor)
+			if c.weights[i] = factor; !distinct {
+				c.setWeight(i, factor)
+			}
 		}
 	})
 	return c
