@@ -155,3 +155,26 @@ func FuzzOpen(f *testing.F) {
 		}
 	})
 }
+
+func TestASketchFileIsNeverReadAsData(t *testing.T) {
+	const rows = "1,2\n3,4\n"
+	points := newTestSketch(t)
+	readText(t, points, rows, Input{})
+	matrix, err := SketchMatrix(t.Context(), Input{Reader: strings.NewReader(rows)}, MatrixOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, marshal := range []func() ([]byte, error){points.MarshalBinary, matrix.MarshalBinary} {
+		file, err := marshal()
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, asPoints := newTestSketch(t).Read(t.Context(), Input{Reader: bytes.NewReader(file)})
+		_, asMatrix := SketchMatrix(t.Context(), Input{Reader: bytes.NewReader(file)}, MatrixOptions{})
+		for _, err := range []error{asPoints, asMatrix} {
+			if err == nil || !strings.Contains(err.Error(), "this is a sketch") {
+				t.Errorf("%.20q: got %v", file, err)
+			}
+		}
+	}
+}

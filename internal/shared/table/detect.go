@@ -16,6 +16,7 @@ const (
 	longHeadBytes = 1 << 20
 
 	spreadsheetAdvice = "save the sheet as CSV (File > Save As > CSV UTF-8) and give that file"
+	sketchAdvice      = "this is a sketch, which holds no rows and must be kept from the prover; give the data file"
 	unpackAdvice      = "; decompress it first, or use gzip"
 )
 
@@ -33,6 +34,8 @@ var foreignFormats = []struct{ magic, advice string }{
 	{"<!doctype", "this is a web page, not a table; download the raw data file"},
 	{"<html", "this is a web page, not a table; download the raw data file"},
 	{"<?xml", "this is XML; export the table as CSV"},
+	{"sketchproof sketch ", sketchAdvice},
+	{"sketchproof matrix ", sketchAdvice},
 	{"version https://git-lfs", "this is a Git LFS pointer; fetch the data with git lfs pull"},
 }
 

@@ -9,7 +9,7 @@ import { moveTicketsBack, moveTicketsOut, type StoredSketch, storeSketch, usable
 import { Task } from "./task";
 
 /** The first bytes of every sketch file. */
-const SKETCH_MAGIC = "sketchproof";
+const SKETCH_MAGIC = /^sketchproof (sketch|matrix) /;
 const MAX_SKETCH_BYTES = 1 << 30;
 
 export function contents({ form, rows, width }: SketchInfo): string {
@@ -21,7 +21,7 @@ export function contents({ form, rows, width }: SketchInfo): string {
 export const isMatrixFile = (name: string): boolean => /\.mtx(\.gz)?$/i.test(name);
 
 export async function isSketchFile(file: File): Promise<boolean> {
-  return /\.sketch$/i.test(file.name) || (await file.slice(0, SKETCH_MAGIC.length).text()) === SKETCH_MAGIC;
+  return /\.sketch$/i.test(file.name) || SKETCH_MAGIC.test(await file.slice(0, 32).text());
 }
 
 /** A table or a matrix in the page: its sketch, and its file while that is at hand. */
