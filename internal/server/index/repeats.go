@@ -55,7 +55,8 @@ func (m *multiplicities) bytes() int {
 func (ix *Index) mergeRepeats(ctx context.Context, counts []int64) error {
 	n, kept, deleted := ix.Len(), 0, false
 	ix.counts = newMultiplicities(n)
-	for start, end := 0, 0; start < n; start = end {
+	var end int
+	for start := 0; start < n; start = end {
 		if end = ix.singlesEnd(start, counts); end > start {
 			ix.move(kept, start, end)
 			kept += end - start

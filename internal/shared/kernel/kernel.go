@@ -4,7 +4,8 @@
 //
 // It cuts each magnitude into digits at absolute positions, and looks up each
 // digit's product of secrets in a table. Seeds are lanes, side by side in memory,
-// so that a vector instruction serves several tickets.
+// so that a vector instruction serves several tickets. [Scale] lends the same
+// arithmetic to the prover.
 package kernel
 
 import (
