@@ -41,9 +41,6 @@ func Mul(a, b Element) Element {
 	return Element{hi - uint64(uint32(-lo))}
 }
 
-// Inverse returns 1/a, or 0 for 0.
-func Inverse(a Element) Element { return *a.Inverse(&a) }
-
 // Inverses inverts every element at the cost of one inversion, and leaves zeros alone.
 func Inverses(values []Element) []Element { return goldilocks.BatchInvert(values) }
 

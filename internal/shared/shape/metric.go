@@ -181,10 +181,7 @@ type ManhattanBall struct {
 
 // Judge implements [Region]. It is never conservative.
 func (b ManhattanBall) Judge(lo, hi []float64) Side {
-	if b.Radius < 0 {
-		return Outside
-	}
-	beyond := b.Radius + b.Radius*SumError(len(b.Center))
+	beyond := b.Radius + b.Radius*SumError(len(b.Center)) // if negative, the first column is past it
 	var nearest, farthest float64
 	for j, c := range b.Center {
 		near, far := reach(lo[j], hi[j], c)

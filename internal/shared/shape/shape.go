@@ -70,12 +70,6 @@ func Finite(values ...float64) bool {
 	return true
 }
 
-// Everything is the whole space.
-type Everything struct{}
-
-// Judge implements [Region].
-func (Everything) Judge(_, _ []float64) Side { return Inside }
-
 // Union is the points that lie in any member. A box counts as inside only if
 // one member holds all of it.
 type Union []Region
