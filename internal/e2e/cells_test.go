@@ -81,6 +81,14 @@ func TestEachCheckOfTheCellProofStopsALie(t *testing.T) {
 	}
 }
 
+// 5 lies in the cell [4, 5]. If its corner passed for a point, a radius of 1.5 would look optimal.
+func TestTheCornerOfACellIsNoWitness(t *testing.T) {
+	liar := cheat.On(func(b *proof.Ball) {
+		*b = proof.Ball{Ball: shape.Ball{Center: []float64{5.5}, Radius: 1.5}, Lower: 1.5, Witnesses: [][]float64{{4}, {7}}, Weights: []float64{1, 1}}
+	})
+	provertest.WantRejected(t, provertest.FromPoints(t, [][]float64{{5}, {7}}, nil).Ask(t, ballQuestion, liar), "witness")
+}
+
 func TestALooseBallIsOnlyBounded(t *testing.T) {
 	result := provertest.FromPoints(t, line, nil).Ask(t, ballQuestion, cheat.On(func(b *proof.Ball) { b.Radius = 60 }))
 	if result.Verdict != verifier.Bounded || *result.Bracket != (verifier.Bracket{Lower: 50, Upper: 60}) {

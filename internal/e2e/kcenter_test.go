@@ -127,6 +127,14 @@ func TestMetricKCenterUsage(t *testing.T) {
 	}
 }
 
+func TestTheLeastNegativeRadiusMissesEvenItsCentre(t *testing.T) {
+	pair := provertest.FromPoints(t, [][]float64{{10, 20}}, nil)
+	liar := cheat.On(func(step *proof.KCenter) { step.Radius = -math.SmallestNonzeroFloat64 })
+	for metric := range shape.Haversine + 1 {
+		provertest.WantRejected(t, pair.Ask(t, metricKCenter(1, metric), liar), "cover")
+	}
+}
+
 func TestDishonestMetricKCenter(t *testing.T) {
 	pair := provertest.FromPoints(t, gaussian(300, 2), nil)
 	for metric := range shape.Haversine + 1 {
@@ -134,6 +142,8 @@ func TestDishonestMetricKCenter(t *testing.T) {
 		for name, check := range map[string]string{"small-centers": "cover", "loose-centers": "separation", "invent-separation": "witness"} {
 			provertest.WantRejected(t, ask(searchCheat(t, name)), check)
 		}
+		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Radius = -step.Radius })), "cover")
+		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Centers = nil })), "cover")
 		// k witnesses are far apart too, and show nothing.
 		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Witnesses = step.Witnesses[:3] })), "separation")
 		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Centers = step.Witnesses })), "limit")

@@ -63,6 +63,45 @@ func TestEachCheckOfTheTallyStopsALie(t *testing.T) {
 	}
 }
 
+// tapped keeps the frames that the verifier sends.
+type tapped struct {
+	verifier.Conn
+	sent *[][]byte
+}
+
+func (c tapped) Send(ctx context.Context, frame []byte) error {
+	*c.sent = append(*c.sent, slices.Clone(frame))
+	return c.Conn.Send(ctx, frame)
+}
+
+// A prover that could foresee z, y or γ could make two lies cancel. Even one ticket must not fix them.
+func TestEveryCoinIsFresh(t *testing.T) {
+	pair, seen := provertest.FromPoints(t, gaussian(5000, 16), nil), map[string]bool{}
+	for range 2 {
+		var sent [][]byte
+		var beforeCoins, coins int
+		options := pair.Options(cheat.On(func(c *proof.Cover) { coins = cell.Coins(len(c.Cells)) + 2 }))
+		dial := options.Dial
+		options.Dial = func(ctx context.Context) (verifier.Conn, error) { return tapped{must(dial(ctx)), &sent}, nil }
+		options.Trace = func(e verifier.Event) {
+			if e.Step == "ticket" {
+				beforeCoins = len(sent)
+			}
+		}
+		must(verifier.Verify(t.Context(), ballQuestion, options, pair.Sketch(t)))
+		words := sent[beforeCoins][1:]
+		if len(words) != 8*coins {
+			t.Fatalf("%d bytes for the %d coins of cells and a tally", len(words), coins)
+		}
+		for coin := range slices.Chunk(words, 8) {
+			if seen[string(coin)] {
+				t.Errorf("the coin %x came twice", coin)
+			}
+			seen[string(coin)] = true
+		}
+	}
+}
+
 // Random ±1 vectors are almost orthogonal. The paper uses them to show that no
 // streaming algorithm can approximate the ball well alone.
 func TestBallOfAlmostOrthogonalPoints(t *testing.T) {

@@ -69,6 +69,19 @@ func TestNothingIsRevealedUntilTheLedgerHasTheTicket(t *testing.T) {
 	}
 }
 
+func TestOneSketchSpendsATicketOnceWhateverTheLedgers(t *testing.T) {
+	pair := provertest.FromPoints(t, line, nil)
+	sketch, overtaken := pair.Sketch(t), pair.Options(nil)
+	overtaken.Trace = func(e verifier.Event) {
+		if e.Step == "cells" { // the ticket is chosen, and not yet spent
+			must(verifier.Verify(t.Context(), ballQuestion, pair.Options(nil), sketch))
+		}
+	}
+	if result, err := verifier.Verify(t.Context(), ballQuestion, overtaken, sketch); !errors.Is(err, verifier.ErrNoTicket) {
+		t.Errorf("got %+v, %v", result, err)
+	}
+}
+
 func TestRacingCopiesShareTheTicketsOut(t *testing.T) {
 	const tickets, racers = 5, 12
 	shared := sketchOf(line, tickets)

@@ -138,6 +138,12 @@ func TestClaimedComponents(t *testing.T) {
 	wantVerdict(t, must(verifier.Verify(t.Context(), pca(0), o, pair.Sketch(t))), verifier.Verified, "")
 }
 
+func TestVariancesLessExactThanAskedAreOnlyBounded(t *testing.T) {
+	question := pca(1)
+	question.Epsilon = 1e-30
+	wantVerdict(t, provertest.FromPoints(t, axes, nil).Ask(t, question, nil), verifier.Bounded, "raise --epsilon")
+}
+
 func TestBadPCAQuestionsAreUsageErrors(t *testing.T) {
 	without := must(verifier.NewSketch(verifier.SketchOptions{SkipPCA: true}))
 	must(0, without.Add(axes, nil))

@@ -136,6 +136,14 @@ test("without src, the reader chooses a file", async () => {
   assert.equal((await result()).answer.count, 1);
 });
 
+test("a sketch is refused as data, and none of it is shown", async () => {
+  await embed({ question: "ball" });
+  const buffer = Buffer.from('sketchproof sketch 1\n{"seed":"a-secret"}\n');
+  await page.getByLabel("Data file").setInputFiles({ name: "mine.sketch", mimeType: "text/plain", buffer });
+  await status("this is a sketch");
+  assert.equal(await page.getByText("a-secret").count(), 0);
+});
+
 test("bad attributes are named", async () => {
   for (const [attributes, text] of [
     [{ src: "points.csv" }, "Set the attribute question"],

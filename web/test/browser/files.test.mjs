@@ -26,6 +26,12 @@ test("bad files each get their own message", async (t) => {
   }
 });
 
+test("a table whose header starts like a sketch is a table", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.open(await stage.folder.write("alike.csv", "sketchproof_x,y\n1,2\n3,5\n"));
+  assert.ok(await visitor.page.getByRole("checkbox", { name: "sketchproof_x" }).isChecked());
+});
+
 test("a file that changes after it was opened is not read again", async (t) => {
   const visitor = await stage.visit(t);
   const path = await stage.folder.write("changing.csv", csv("x,y", GRID));
