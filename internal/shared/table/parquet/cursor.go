@@ -15,8 +15,9 @@ import (
 type valueStream struct {
 	file       *file
 	group, end int // the next row group, and the one after the last
-	leaf       int
-	pages      parquet.Pages
+	column     *parquet.Column
+	budget     *budget
+	pages      *checkedPages
 	page       parquet.Page
 	reader     parquet.ValueReader
 	buffer     [128]parquet.Value
@@ -47,7 +48,7 @@ func (s *valueStream) refill() error {
 		}
 	case s.pages != nil:
 		s.releasePage()
-		page, err := s.pages.ReadPage()
+		page, err := s.pages.next()
 		if errors.Is(err, io.EOF) {
 			s.close()
 			return nil
@@ -59,10 +60,11 @@ func (s *valueStream) refill() error {
 	case s.group == s.end:
 		return io.EOF
 	default:
-		if err := s.file.checkPages(s.group, s.leaf); err != nil {
+		pages, err := s.file.openPages(s.group, s.column, s.budget)
+		if err != nil {
 			return err
 		}
-		s.pages = s.file.stored.RowGroups()[s.group].ColumnChunks()[s.leaf].Pages()
+		s.pages = pages
 		s.group++
 	}
 	return nil
@@ -78,7 +80,7 @@ func (s *valueStream) releasePage() {
 func (s *valueStream) close() {
 	s.releasePage()
 	if s.pages != nil {
-		_ = s.pages.Close() // it only returns buffers to a pool
+		s.pages.close()
 		s.pages = nil
 	}
 }
@@ -100,7 +102,7 @@ func (f *file) Cursor(q table.Query) (table.Cursor, error) {
 		left += max(group.NumRows(), 0)
 	}
 	var columns []*columnCursor
-	byLeaf := map[*leaf]*columnCursor{}
+	byLeaf, shared := map[*leaf]*columnCursor{}, f.newBudget()
 	for slot, field := range q.Columns {
 		at := f.places[field]
 		if at.leaf.convert == nil {
@@ -108,7 +110,7 @@ func (f *file) Cursor(q table.Query) (table.Cursor, error) {
 		}
 		c := byLeaf[at.leaf]
 		if c == nil {
-			c = &columnCursor{leaf: at.leaf, values: valueStream{file: f, group: first, end: end, leaf: at.leaf.index}, round: q.RoundIntegers}
+			c = &columnCursor{leaf: at.leaf, values: valueStream{file: f, group: first, end: end, column: at.leaf.stored, budget: shared}, round: q.RoundIntegers}
 			for range c.width {
 				c.slots = append(c.slots, -1)
 			}

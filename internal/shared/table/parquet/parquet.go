@@ -22,6 +22,8 @@ type file struct {
 	stored *parquet.File
 	fields []table.Field
 	places []place // of each field
+
+	nameBytes int // of all fields
 }
 
 type place struct {
@@ -31,7 +33,7 @@ type place struct {
 
 // leaf is one of the file's stored columns.
 type leaf struct {
-	index   int
+	stored  *parquet.Column
 	name    string
 	field   int // its first
 	convert converter
@@ -48,8 +50,13 @@ func guard(err *error) {
 	}
 }
 
+// A limitError is about a file that may be intact.
+type limitError string
+
+func (e limitError) Error() string { return string(e) }
+
 func damaged(cause error) error {
-	if errors.Is(cause, errLargePage) {
+	if errors.As(cause, new(limitError)) {
 		return cause
 	}
 	return fmt.Errorf("the Parquet file is damaged, truncated or encrypted (%s); copy or export it again", strconv.Quote(cause.Error()))
@@ -57,6 +64,9 @@ func damaged(cause error) error {
 
 func open(r io.ReaderAt, size int64, maxColumns int) (_ table.Typed, err error) {
 	defer guard(&err)
+	if err := checkFooter(r, size); err != nil {
+		return nil, damaged(err)
+	}
 	stored, err := parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(32<<10))
 	if err != nil {
 		return nil, damaged(err)
@@ -88,7 +98,7 @@ func (f *file) addColumns(parent *parquet.Column, maxColumns int) error {
 }
 
 func (f *file) addLeaf(column *parquet.Column, maxColumns int) error {
-	l := &leaf{index: column.Index(), field: len(f.fields), width: 1, convert: converterFor(column.Type())}
+	l := &leaf{stored: column, field: len(f.fields), width: 1, convert: converterFor(column.Type())}
 	l.name = strings.NewReplacer(".list.element", "", ".list.item", "").Replace(strings.Join(column.Path(), "."))
 	l.name = strings.TrimSpace(strings.ToValidUTF8(l.name, "\ufffd"))
 	field := table.Field{Name: l.name, Kind: table.NumberField}
@@ -109,6 +119,9 @@ func (f *file) addLeaf(column *parquet.Column, maxColumns int) error {
 	}
 	if len(f.fields)+l.width > maxColumns {
 		return fmt.Errorf("the file has more than the limit of %d columns", maxColumns)
+	}
+	if f.nameBytes += l.width * len(l.name); f.nameBytes > maxNameBytes {
+		return errLargeFooter
 	}
 	for item := range l.width {
 		if l.list {
@@ -132,7 +145,7 @@ func (f *file) itemLevel(path []string) int {
 // allNull consults the file's statistics.
 func (f *file) allNull(l *leaf) bool {
 	for _, group := range f.stored.Metadata().RowGroups {
-		if meta := &group.Columns[l.index].MetaData; meta.Statistics.NullCount != meta.NumValues {
+		if meta := &group.Columns[l.stored.Index()].MetaData; meta.Statistics.NullCount != meta.NumValues {
 			return false
 		}
 	}
@@ -141,7 +154,7 @@ func (f *file) allNull(l *leaf) bool {
 
 // measureList takes the width of the first list that has items.
 func (f *file) measureList(l *leaf, most int) error {
-	values := &valueStream{file: f, end: len(f.stored.RowGroups()), leaf: l.index}
+	values := &valueStream{file: f, end: len(f.stored.RowGroups()), column: l.stored, budget: f.newBudget()}
 	defer values.close()
 	for width := 0; width <= most; values.advance() {
 		v, err := values.peek()

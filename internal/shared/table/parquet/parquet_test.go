@@ -140,6 +140,9 @@ func TestRealFiles(t *testing.T) {
 
 func FuzzParquet(f *testing.F) {
 	f.Add(mixedFile(f))
+	for _, page := range sevens(f) {
+		f.Add(page.file(f))
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		values, names, stats, err := readPart(bytes.NewReader(data), 0, 1)
 		if err == nil && int64(len(values)) != stats.Rows*int64(len(names)) {
