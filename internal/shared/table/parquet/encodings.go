@@ -12,6 +12,8 @@ import (
 // indexBytes is the size of a decoded dictionary index, length or offset.
 const indexBytes = 4
 
+const legacyDictionary = format.PlainDictionary //nolint:staticcheck // deprecated for writers, but files still have it
+
 // levelBytes returns the memory that repetition or definition levels take once decoded.
 func levelBytes(encoding format.Encoding, levels []byte, bitWidth int) (int64, error) {
 	if encoding == format.BitPacked {
@@ -30,7 +32,7 @@ func valueBytes(encoding format.Encoding, data []byte, declared, width int64) (i
 		width = 0
 	case format.ByteStreamSplit:
 		count = int64(len(data)) / width
-	case format.PlainDictionary, format.RLEDictionary:
+	case legacyDictionary, format.RLEDictionary:
 		if width = 0; len(data) > 0 {
 			count, err = countRuns(data[1:], int(data[0]))
 		}

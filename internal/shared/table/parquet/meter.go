@@ -29,7 +29,7 @@ func (m *pageMeter) measure(header *format.PageHeader, stored []byte) (int64, er
 }
 
 func (m *pageMeter) dictionary(header *format.DictionaryPageHeader, stored []byte) (int64, error) {
-	if header.Encoding != format.Plain && header.Encoding != format.PlainDictionary {
+	if header.Encoding != format.Plain && header.Encoding != legacyDictionary {
 		return 0, fmt.Errorf("a dictionary has the encoding %s", header.Encoding)
 	}
 	_, err := m.decompress(stored)
