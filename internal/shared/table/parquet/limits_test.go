@@ -44,7 +44,8 @@ type craftedPage struct {
 	optional     bool
 	levels       []byte // makes it a page of version 2
 	length       int32
-	columns      int // that share the page
+	columns      int  // that share the page
+	dictionary   bool // the header also poses as a dictionary's
 }
 
 func (p craftedPage) file(t testing.TB) []byte {
@@ -58,6 +59,9 @@ func (p craftedPage) file(t testing.TB) []byte {
 	} else {
 		header.Type = format.DataPageV2
 		header.DataPageHeaderV2 = thrift.New(format.DataPageHeaderV2{NumValues: values, NumRows: 1, Encoding: p.encoding, DefinitionLevelsByteLength: int32(len(p.levels))})
+	}
+	if p.dictionary {
+		header.DictionaryPageHeader = thrift.New(format.DictionaryPageHeader{NumValues: 1, Encoding: format.RLE})
 	}
 	page := append(encoded(t, &header), body...)
 	column := format.SchemaElement{Type: thrift.New(format.Int64), RepetitionType: thrift.New(format.Required)}
@@ -122,6 +126,28 @@ func TestEncodingsAndCodecs(t *testing.T) {
 	}
 }
 
+func TestALP(t *testing.T) {
+	var out bytes.Buffer
+	w := parquet.NewWriter(&out, parquet.NewSchema("", parquet.Group{"x": parquet.Encoded(parquet.Leaf(parquet.DoubleType), &parquet.ALP)}))
+	if err := errors.Join(w.Write(map[string]any{"x": 7.25}), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if got, _, _, err := readPart(&out, 0, 1); err != nil || !slices.Equal(got, []float64{7.25}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
+// longListName has a name that is short enough once, but not for each item of its list.
+func longListName(t *testing.T) []byte {
+	var out bytes.Buffer
+	name := strings.Repeat("n", 1<<16)
+	w := parquet.NewWriter(&out, parquet.NewSchema("", parquet.Group{name: parquet.Repeated(parquet.Leaf(parquet.DoubleType))}))
+	if err := errors.Join(w.Write(map[string]any{name: make([]float64, 2000)}), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	return out.Bytes()
+}
+
 func allocatedBy(work func()) uint64 {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
@@ -142,21 +168,23 @@ func TestSmallFilesCannotAskForMuchMemory(t *testing.T) {
 		want string
 	}
 	faults := map[string]fault{
-		"levels":          {craftedPage{body: slices.Concat([]byte{byte(len(longRun)), 0, 0, 0}, longRun, seven), optional: true}.file(t), "larger than the limit"},
-		"levels, v2":      {craftedPage{body: seven, levels: longRun, optional: true}.file(t), "larger than the limit"},
-		"many runs":       {craftedPage{body: seven, levels: bytes.Repeat(append(varints(2<<20), 1), 128), optional: true}.file(t), "larger than the limit"},
-		"indices":         {craftedPage{body: append([]byte{0}, varints(many+1)...), encoding: format.RLEDictionary}.file(t), "larger than the limit"},
-		"runs of numbers": {craftedPage{body: varints(many), encoding: format.RLE}.file(t), "cannot have the encoding"},
-		"differences":     {craftedPage{body: varints(128, 4, many, 0), encoding: format.DeltaBinaryPacked}.file(t), "larger than the limit"},
-		"suffixes":        {craftedPage{body: varints(128, 4, 1, 0, 128, 4, many, 0), encoding: format.DeltaByteArray, length: 1}.file(t), "larger than the limit"},
-		"prefixes":        {craftedPage{body: growing, encoding: format.DeltaByteArray, length: 1}.file(t), "far larger than its values"},
-		"ALP":             {craftedPage{body: binary.LittleEndian.AppendUint32([]byte{0, 0, 15}, many), encoding: format.ALP}.file(t), "larger than the limit"},
-		"wide values":     {craftedPage{body: seven, encoding: format.ByteStreamSplit, length: 1 << 14, values: 1 << 17}.file(t), "far larger than its values"},
-		"over budget":     {craftedPage{body: seven, encoding: format.ByteStreamSplit, length: 32, values: maxPageValues}.file(t), "need more memory"},
-		"deep footer":     {withFooter(seven, bytes.Repeat([]byte{0xfc}, 1<<20)), "nested too deeply"},
-		"many records":    {withFooter(nil, slices.Concat([]byte{0xf9, 0xfc}, varints(maxFooterRecords), make([]byte, maxFooterRecords+1))), "too many columns"},
-		"deep schema":     {withFooter(nil, encoded(t, &format.FileMetaData{Schema: nested})), "deeper than the limit"},
-		"long names":      {withFooter(nil, encoded(t, &format.FileMetaData{Schema: longName})), "too great a length"},
+		"levels":           {craftedPage{body: slices.Concat([]byte{byte(len(longRun)), 0, 0, 0}, longRun, seven), optional: true}.file(t), "larger than the limit"},
+		"levels, v2":       {craftedPage{body: seven, levels: longRun, optional: true}.file(t), "larger than the limit"},
+		"many runs":        {craftedPage{body: seven, levels: bytes.Repeat(append(varints(2<<20), 1), 128), optional: true}.file(t), "larger than the limit"},
+		"indices":          {craftedPage{body: append([]byte{0}, varints(many+1)...), encoding: format.RLEDictionary}.file(t), "larger than the limit"},
+		"runs of numbers":  {craftedPage{body: varints(many), encoding: format.RLE}.file(t), "cannot have the encoding"},
+		"differences":      {craftedPage{body: varints(128, 4, many, 0), encoding: format.DeltaBinaryPacked}.file(t), "larger than the limit"},
+		"suffixes":         {craftedPage{body: varints(128, 4, 1, 0, 128, 4, many, 0), encoding: format.DeltaByteArray, length: 1}.file(t), "larger than the limit"},
+		"prefixes":         {craftedPage{body: growing, encoding: format.DeltaByteArray, length: 1}.file(t), "far larger than its values"},
+		"ALP":              {craftedPage{body: binary.LittleEndian.AppendUint32([]byte{0, 0, 15}, many), encoding: format.ALP}.file(t), "larger than the limit"},
+		"wide values":      {craftedPage{body: seven, encoding: format.ByteStreamSplit, length: 1 << 14, values: 1 << 17}.file(t), "far larger than its values"},
+		"over budget":      {craftedPage{body: seven, encoding: format.ByteStreamSplit, length: 32, values: maxPageValues}.file(t), "need more memory"},
+		"false dictionary": {craftedPage{body: varints(0, 2), encoding: format.RLEDictionary, dictionary: true}.file(t), "out of place"},
+		"long list name":   {longListName(t), "too great a length"},
+		"deep footer":      {withFooter(seven, bytes.Repeat([]byte{0xfc}, 1<<20)), "nested too deeply"},
+		"many records":     {withFooter(nil, slices.Concat([]byte{0xf9, 0xfc}, varints(maxFooterRecords), make([]byte, maxFooterRecords+1))), "too many columns"},
+		"deep schema":      {withFooter(nil, encoded(t, &format.FileMetaData{Schema: nested})), "deeper than the limit"},
+		"long names":       {withFooter(nil, encoded(t, &format.FileMetaData{Schema: longName})), "too great a length"},
 	}
 	zeros := make([]byte, plenty)
 	for _, codec := range codecs {

@@ -18,7 +18,7 @@ const (
 var (
 	errLargePage = limitError(fmt.Sprintf("a Parquet page is larger than the limit of %d MiB or %d values; write the file with smaller row groups",
 		maxPageBytes>>20, maxPageValues))
-	errOverBudget = limitError("the Parquet pages of these columns need more memory than the limit of 1 GiB and four times the file's size; " +
+	errOverBudget = limitError("the Parquet pages of these columns need more memory than the limit of 1 GiB plus four times the file's size; " +
 		"write the file with smaller row groups, or choose fewer --columns")
 )
 
