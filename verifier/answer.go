@@ -1,6 +1,6 @@
 package verifier
 
-import "github.com/sketchproof/sketchproof/internal/shared/shape"
+import "github.com/sketchproof/sketchproof/internal/core/shape"
 
 // An Answer holds the fields that belong to its question.
 type Answer struct {

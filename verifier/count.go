@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/sketchproof/sketchproof/internal/shared/query"
+	"github.com/sketchproof/sketchproof/internal/core/query"
 )
 
 func planCount(r request) (plan, error) {

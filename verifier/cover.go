@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
-	"github.com/sketchproof/sketchproof/internal/shared/sumcheck"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/core/sumcheck"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

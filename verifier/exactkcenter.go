@@ -1,8 +1,8 @@
 package verifier
 
 import (
-	"github.com/sketchproof/sketchproof/internal/shared/ranges"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/ranges"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 func planExactKCenter(r request) (plan, error) {

@@ -9,7 +9,7 @@ import (
 )
 
 func TestTrustedCodeNeverImportsTheServer(t *testing.T) {
-	out, err := exec.CommandContext(t.Context(), "go", "list", "-deps", "./...", "../shared/...", "../internal/shared/...").Output()
+	out, err := exec.CommandContext(t.Context(), "go", "list", "-deps", "./...", "../shared/...", "../internal/core/... ./internal/format/...").Output()
 	if err != nil || !strings.Contains(string(out), "shared/protocol") {
 		t.Fatal(err, string(out))
 	}

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

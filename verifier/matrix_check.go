@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
-	"github.com/sketchproof/sketchproof/internal/shared/residue"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/residue"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -1,9 +1,9 @@
 package verifier
 
 import (
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
-	"github.com/sketchproof/sketchproof/internal/shared/residue"
-	"github.com/sketchproof/sketchproof/internal/shared/table"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/residue"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // matrixSecrets are the coins of a matrix sketch. None is ever revealed.

@@ -8,9 +8,9 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
-	"github.com/sketchproof/sketchproof/internal/shared/table"
-	"github.com/sketchproof/sketchproof/internal/shared/table/write"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/format/write"
 )
 
 // A MatrixOutput receives a product, eigenvectors (one in each column) or principal components (one

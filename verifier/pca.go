@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
-	"github.com/sketchproof/sketchproof/internal/shared/moments"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/moments"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -10,8 +10,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 // A pcaClaim is a result from elsewhere. Any of its parts may be absent.

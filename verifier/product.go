@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
-	"github.com/sketchproof/sketchproof/internal/shared/table/write"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/format/write"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

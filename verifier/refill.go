@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -9,9 +9,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/moments"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/moments"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -11,12 +11,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/kernel"
-	"github.com/sketchproof/sketchproof/internal/shared/moments"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
-	"github.com/sketchproof/sketchproof/internal/shared/table"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/kernel"
+	"github.com/sketchproof/sketchproof/internal/core/moments"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sketchproof/sketchproof/internal/shared/field"
+	"github.com/sketchproof/sketchproof/internal/core/field"
 )
 
 // ErrNoTicket means that a sketch has answered as many questions as it can.

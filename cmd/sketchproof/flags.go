@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sketchproof/sketchproof/internal/cli/job"
-	"github.com/sketchproof/sketchproof/internal/shared/table"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // The help shows flags under these headings, in this order.

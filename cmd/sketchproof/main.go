@@ -17,7 +17,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
-	_ "github.com/sketchproof/sketchproof/internal/shared/table/parquet" // registers the format
+	_ "github.com/sketchproof/sketchproof/internal/format/parquet" // registers the format
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -69,7 +69,7 @@ func run(args []string) int {
 	a.console.Error(err)
 	// A bad flag stops the parser before it reaches a later --json.
 	if a.json || slices.Contains(args, "--json") {
-		_ = a.printJSON(map[string]string{"error": err.Error()})
+		_ = a.printJSON(map[string]string{"error": terminal.Word(err.Error())})
 	}
 	return exit
 }

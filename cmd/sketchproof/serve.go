@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sketchproof/sketchproof/internal/shared/oserr"
+	"github.com/sketchproof/sketchproof/internal/oserr"
 	"github.com/sketchproof/sketchproof/server/prover"
 	"github.com/sketchproof/sketchproof/web"
 )

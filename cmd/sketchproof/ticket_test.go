@@ -17,7 +17,7 @@ import (
 	"github.com/coder/websocket"
 
 	"github.com/sketchproof/sketchproof/internal/cli/ledger"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 )
 
@@ -39,7 +39,7 @@ func newSpy(t *testing.T, tickets int) *spy {
 	s := &spy{t: t, folder: t.TempDir(), seen: map[string]bool{}, onStep: func(int) {}}
 	data := filepath.Join(s.folder, "points.csv")
 	s.check(os.WriteFile(data, []byte("x,y\n0,0\n60,80\n31,47\n"), 0o600))
-	config := proof.Config{Data: store.NewLocal(map[string]string{"points.csv": data})}
+	config := prove.Config{Data: store.NewLocal(map[string]string{"points.csv": data})}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		s.sessions.Add(1)
 		defer s.sessions.Done()
@@ -50,7 +50,7 @@ func newSpy(t *testing.T, tickets int) *spy {
 		conn := &spiedConn{spy: s, socket: socket}
 		defer conn.Close()
 		conn.step()
-		_ = proof.Serve(r.Context(), conn, config)
+		_ = prove.Serve(r.Context(), conn, config)
 		_, _, _ = socket.Read(r.Context()) // The verifier hangs up.
 	}))
 	t.Cleanup(server.Close)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/cli/job"
 	"github.com/sketchproof/sketchproof/internal/cli/report"
+	"github.com/sketchproof/sketchproof/internal/cli/terminal"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -152,6 +153,7 @@ func completeCheat(_ *cobra.Command, args []string, _ string) ([]cobra.Completio
 
 func (a *app) printResult(result *verifier.Result, context report.Context) error {
 	a.exit = exitCodes[result.Verdict]
+	result.Reason = terminal.Word(result.Reason)
 	if a.json {
 		return a.printJSON(result)
 	}

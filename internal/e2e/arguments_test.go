@@ -3,11 +3,11 @@ package e2e
 import (
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
 // Each prover has true witnesses and a true cover, and one flaw in the argument that its loose answer is the best.
@@ -28,19 +28,19 @@ func TestEachCheckOfAnArgumentStopsAFalseOptimum(t *testing.T) {
 		{"case-bound", []bound.Step{branch(0), branch(2), apart(0, 2), branch(1), apart(0, 1), apart(1, 2)}},
 	} {
 		t.Run(c.check, func(t *testing.T) {
-			provertest.WantRejected(t, pair.Ask(t, askExact(2), cheat.On(func(s *proof.Search) {
-				*s = proof.Search{Centers: [][]float64{{1}, {100}}, Radius: 49, Lower: 49, Witnesses: points, Steps: c.steps}
+			provertest.WantRejected(t, pair.Ask(t, askExact(2), cheat.On(func(s *prove.Search) {
+				*s = prove.Search{Centers: [][]float64{{1}, {100}}, Radius: 49, Lower: 49, Witnesses: points, Steps: c.steps}
 			})), c.check)
 		})
 	}
-	provertest.WantRejected(t, pair.Ask(t, ballQuestion, cheat.On(func(b *proof.Ball) { clear(b.Weights) })), "ball-witnesses")
-	provertest.WantRejected(t, pair.Ask(t, ballQuestion, cheat.On(func(b *proof.Ball) { b.Witnesses, b.Weights = nil, nil })), "ball-witnesses")
+	provertest.WantRejected(t, pair.Ask(t, ballQuestion, cheat.On(func(b *prove.Ball) { clear(b.Weights) })), "ball-witnesses")
+	provertest.WantRejected(t, pair.Ask(t, ballQuestion, cheat.On(func(b *prove.Ball) { b.Witnesses, b.Weights = nil, nil })), "ball-witnesses")
 }
 
 func TestANegativeWeightCannotRaiseTheBound(t *testing.T) {
 	// The best radius is 1. These weights give a variance of 4.
 	points := [][]float64{{-1, 0}, {0, 0}, {1, 0}}
-	provertest.WantRejected(t, provertest.FromPoints(t, points, nil).Ask(t, ballQuestion, cheat.On(func(b *proof.Ball) {
-		*b = proof.Ball{Ball: shape.Ball{Center: []float64{0, 0}, Radius: 2}, Lower: 2, Witnesses: points, Weights: []float64{2, -3, 2}}
+	provertest.WantRejected(t, provertest.FromPoints(t, points, nil).Ask(t, ballQuestion, cheat.On(func(b *prove.Ball) {
+		*b = prove.Ball{Ball: shape.Ball{Center: []float64{0, 0}, Radius: 2}, Lower: 2, Witnesses: points, Weights: []float64{2, -3, 2}}
 	})), "ball-weights")
 }

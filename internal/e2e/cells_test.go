@@ -4,12 +4,12 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -36,22 +36,22 @@ func TestEachDemoCheatMeetsItsCheck(t *testing.T) {
 var line = [][]float64{{0}, {3}, {5}, {100}}
 
 // withoutOutlier answers with the smallest ball around the first three points of line.
-var withoutOutlier = cheat.On(func(b *proof.Ball) {
-	*b = proof.Ball{Ball: shape.Ball{Center: []float64{2.5}, Radius: 2.5}, Lower: 2.5, Witnesses: [][]float64{{0}, {5}}, Weights: []float64{1, 1}}
+var withoutOutlier = cheat.On(func(b *prove.Ball) {
+	*b = prove.Ball{Ball: shape.Ball{Center: []float64{2.5}, Radius: 2.5}, Lower: 2.5, Witnesses: [][]float64{{0}, {5}}, Weights: []float64{1, 1}}
 })
 
 // Each prover here tells one lie and proves everything else honestly.
 func TestEachCheckOfTheCellProofStopsALie(t *testing.T) {
 	half := verifier.Question{Kind: "count", Box: []float64{-1, 4}}
-	dropLast := func(c *proof.Cover) { c.Cells = c.Cells[:len(c.Cells)-1] }
+	dropLast := func(c *prove.Cover) { c.Cells = c.Cells[:len(c.Cells)-1] }
 	// repeatWitness lists the cell of 5 again in place of the outlier's. Its last variable is set.
 	repeatWitness := cheat.Together(
-		cheat.On(func(c *proof.Cover) {
+		cheat.On(func(c *prove.Cover) {
 			again := c.Cells[len(c.Cells)-2]
 			again.Shared = again.Depth - 1
 			c.Cells[len(c.Cells)-1] = again
 		}),
-		cheat.On(func(w *proof.WeightedCells) {
+		cheat.On(func(w *prove.WeightedCells) {
 			i := len(w.Cells) - 3
 			w.Weights[i] = field.Add(w.Weights[i], w.Weights[i+1])
 			w.Cells, w.Weights = slices.Delete(w.Cells, i+1, i+2), slices.Delete(w.Weights, i+1, i+2)
@@ -59,21 +59,21 @@ func TestEachCheckOfTheCellProofStopsALie(t *testing.T) {
 	for _, c := range []struct {
 		check    string
 		question verifier.Question
-		hook     proof.Hook
+		hook     prove.Hook
 	}{
 		{"cover", ballQuestion, withoutOutlier},
 		{"total", ballQuestion, cheat.Together(withoutOutlier, cheat.On(dropLast))},
 		{"cell-order", ballQuestion, cheat.Together(withoutOutlier, repeatWitness)},
-		{"sumcheck-round", ballQuestion, cheat.Together(withoutOutlier, cheat.On(func(c *proof.Cover) { dropLast(c); c.Cells[0].Count++ }))},
-		{"sumcheck-final", ballQuestion, cheat.Together(withoutOutlier, cheat.On(func(c *proof.Cover) { dropLast(c); c.Cells[0].Count++ }), cheat.ConsistentRounds())},
-		{"excess", ballQuestion, cheat.On(func(c *proof.Cover) { c.Cells[0].Count += 1 << 60 })},
-		{"ball-bound", ballQuestion, cheat.On(func(b *proof.Ball) { b.Radius, b.Lower = 60, 60 })},
-		{"witness", ballQuestion, cheat.On(func(b *proof.Ball) {
+		{"sumcheck-round", ballQuestion, cheat.Together(withoutOutlier, cheat.On(func(c *prove.Cover) { dropLast(c); c.Cells[0].Count++ }))},
+		{"sumcheck-final", ballQuestion, cheat.Together(withoutOutlier, cheat.On(func(c *prove.Cover) { dropLast(c); c.Cells[0].Count++ }), cheat.ConsistentRounds())},
+		{"excess", ballQuestion, cheat.On(func(c *prove.Cover) { c.Cells[0].Count += 1 << 60 })},
+		{"ball-bound", ballQuestion, cheat.On(func(b *prove.Ball) { b.Radius, b.Lower = 60, 60 })},
+		{"witness", ballQuestion, cheat.On(func(b *prove.Ball) {
 			b.Radius, b.Lower, b.Witnesses = 54, 54, [][]float64{{-4}, {104}}
 		})},
 		{"boundary", half, cheat.Together(
-			cheat.On(func(c *proof.Cover) { c.Cells = []proof.ListedCell{{Cell: index.Cell{End: 4}, Count: 4}} }),
-			cheat.On(func(w *proof.WeightedCells) { w.Cells, w.Weights = w.Cells[:1], w.Weights[:1] }))},
+			cheat.On(func(c *prove.Cover) { c.Cells = []prove.ListedCell{{Cell: index.Cell{End: 4}, Count: 4}} }),
+			cheat.On(func(w *prove.WeightedCells) { w.Cells, w.Weights = w.Cells[:1], w.Weights[:1] }))},
 	} {
 		t.Run(c.check, func(t *testing.T) {
 			provertest.WantRejected(t, provertest.FromPoints(t, line, nil).Ask(t, c.question, c.hook), c.check)
@@ -83,14 +83,14 @@ func TestEachCheckOfTheCellProofStopsALie(t *testing.T) {
 
 // 5 lies in the cell [4, 5]. If its corner passed for a point, a radius of 1.5 would look optimal.
 func TestTheCornerOfACellIsNoWitness(t *testing.T) {
-	liar := cheat.On(func(b *proof.Ball) {
-		*b = proof.Ball{Ball: shape.Ball{Center: []float64{5.5}, Radius: 1.5}, Lower: 1.5, Witnesses: [][]float64{{4}, {7}}, Weights: []float64{1, 1}}
+	liar := cheat.On(func(b *prove.Ball) {
+		*b = prove.Ball{Ball: shape.Ball{Center: []float64{5.5}, Radius: 1.5}, Lower: 1.5, Witnesses: [][]float64{{4}, {7}}, Weights: []float64{1, 1}}
 	})
 	provertest.WantRejected(t, provertest.FromPoints(t, [][]float64{{5}, {7}}, nil).Ask(t, ballQuestion, liar), "witness")
 }
 
 func TestALooseBallIsOnlyBounded(t *testing.T) {
-	result := provertest.FromPoints(t, line, nil).Ask(t, ballQuestion, cheat.On(func(b *proof.Ball) { b.Radius = 60 }))
+	result := provertest.FromPoints(t, line, nil).Ask(t, ballQuestion, cheat.On(func(b *prove.Ball) { b.Radius = 60 }))
 	if result.Verdict != verifier.Bounded || *result.Bracket != (verifier.Bracket{Lower: 50, Upper: 60}) {
 		t.Errorf("%s %+v", result.Verdict, result.Bracket)
 	}

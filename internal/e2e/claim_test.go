@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -147,8 +147,8 @@ func TestADeletedPointRefutesNothing(t *testing.T) {
 	provertest.WantRejected(t, pair.Ask(t, q, nameFarthest([]float64{9})), "witness")
 }
 
-func nameFarthest(points ...[]float64) proof.Hook {
-	return cheat.On(func(step *proof.Claim) { step.Farthest = points })
+func nameFarthest(points ...[]float64) prove.Hook {
+	return cheat.On(func(step *prove.Claim) { step.Farthest = points })
 }
 
 func TestDishonestClaimChecks(t *testing.T) {
@@ -160,7 +160,7 @@ func TestDishonestClaimChecks(t *testing.T) {
 	openSlab := claiming(askWidth, `{"normal": [1, 0]}`)
 	for name, c := range map[string]struct {
 		question verifier.Question
-		hook     proof.Hook
+		hook     prove.Hook
 		check    string
 	}{
 		"a false ball passed":         {falseBall, searchCheat(t, "hide-counterexample"), "cover"},
@@ -173,7 +173,7 @@ func TestDishonestClaimChecks(t *testing.T) {
 		"an open size overstated":     {claiming(ballQuestion, `[4, 3]`), searchCheat(t, "invent-counterexample"), "witness"},
 		"an open size understated":    {openSlab, nameFarthest([]float64{0, 0}, []float64{4, 1}), "cover"},
 		"an open size not settled":    {openSlab, nameFarthest([]float64{0, 0}), "claim-extremes"},
-		"a loose ball called optimal": {trueBall, cheat.On(func(ball *proof.Ball) { ball.Lower = 6 }), "ball-bound"},
+		"a loose ball called optimal": {trueBall, cheat.On(func(ball *prove.Ball) { ball.Lower = 6 }), "ball-bound"},
 		"a loose slab called optimal": {trueSlab, searchCheat(t, "paper-width"), "cone-bound"},
 		"invented witnesses":          {trueSlab, searchCheat(t, "stretch-witnesses"), "witness"},
 	} {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -121,7 +121,7 @@ func TestTalliedCountsMatchBruteForce(t *testing.T) {
 				{Kind: "count", Slab: append(normal, -c.scale, 2*c.scale)},
 			} {
 				tallied := false
-				wantCount(t, pair.Ask(t, q, cheat.On(func(c *proof.Cover) { tallied = c.Tally != nil })), q, points, nil)
+				wantCount(t, pair.Ask(t, q, cheat.On(func(c *prove.Cover) { tallied = c.Tally != nil })), q, points, nil)
 				if !tallied {
 					t.Errorf("%+v was not tallied", q)
 				}

@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/ranges"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/server/gkrprover"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/ranges"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )

@@ -7,11 +7,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -129,7 +129,7 @@ func TestMetricKCenterUsage(t *testing.T) {
 
 func TestTheLeastNegativeRadiusMissesEvenItsCentre(t *testing.T) {
 	pair := provertest.FromPoints(t, [][]float64{{10, 20}}, nil)
-	liar := cheat.On(func(step *proof.KCenter) { step.Radius = -math.SmallestNonzeroFloat64 })
+	liar := cheat.On(func(step *prove.KCenter) { step.Radius = -math.SmallestNonzeroFloat64 })
 	for metric := range shape.Haversine + 1 {
 		provertest.WantRejected(t, pair.Ask(t, metricKCenter(1, metric), liar), "cover")
 	}
@@ -138,20 +138,20 @@ func TestTheLeastNegativeRadiusMissesEvenItsCentre(t *testing.T) {
 func TestDishonestMetricKCenter(t *testing.T) {
 	pair := provertest.FromPoints(t, gaussian(300, 2), nil)
 	for metric := range shape.Haversine + 1 {
-		ask := func(hook proof.Hook) *verifier.Result { return pair.Ask(t, metricKCenter(3, metric), hook) }
+		ask := func(hook prove.Hook) *verifier.Result { return pair.Ask(t, metricKCenter(3, metric), hook) }
 		for name, check := range map[string]string{"small-centers": "cover", "loose-centers": "separation", "invent-separation": "witness"} {
 			provertest.WantRejected(t, ask(searchCheat(t, name)), check)
 		}
-		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Radius = -step.Radius })), "cover")
-		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Centers = nil })), "cover")
+		provertest.WantRejected(t, ask(cheat.On(func(step *prove.KCenter) { step.Radius = -step.Radius })), "cover")
+		provertest.WantRejected(t, ask(cheat.On(func(step *prove.KCenter) { step.Centers = nil })), "cover")
 		// k witnesses are far apart too, and show nothing.
-		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Witnesses = step.Witnesses[:3] })), "separation")
-		provertest.WantRejected(t, ask(cheat.On(func(step *proof.KCenter) { step.Centers = step.Witnesses })), "limit")
-		if result := ask(cheat.On(func(step *proof.KCenter) { step.Radius *= 1.001 })); result.Verdict != verifier.Bounded {
+		provertest.WantRejected(t, ask(cheat.On(func(step *prove.KCenter) { step.Witnesses = step.Witnesses[:3] })), "separation")
+		provertest.WantRejected(t, ask(cheat.On(func(step *prove.KCenter) { step.Centers = step.Witnesses })), "limit")
+		if result := ask(cheat.On(func(step *prove.KCenter) { step.Radius *= 1.001 })); result.Verdict != verifier.Bounded {
 			t.Errorf("%v: a factor above 2 is %s", metric, result.Verdict)
 		}
 	}
-	beyondThePole := cheat.On(func(step *proof.KCenter) { step.Centers[1], step.Radius = []float64{135, 0}, 1e4 })
+	beyondThePole := cheat.On(func(step *prove.KCenter) { step.Centers[1], step.Radius = []float64{135, 0}, 1e4 })
 	provertest.WantRejected(t, pair.Ask(t, metricKCenter(3, shape.Haversine), beyondThePole), "latitude")
 }
 

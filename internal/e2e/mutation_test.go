@@ -12,8 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -169,7 +169,7 @@ func serveHostile(t *testing.T, v *vector, frames [][]byte) {
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Second)
 	defer cancel()
 	client := &playback{frames: frames}
-	if err := proof.Serve(ctx, client, proof.Config{Data: v.prover, MaxBudget: 100 * time.Millisecond}); len(client.heard) == 0 {
+	if err := prove.Serve(ctx, client, prove.Config{Data: v.prover, MaxBudget: 100 * time.Millisecond}); len(client.heard) == 0 {
 		t.Fatalf("%s: %x got no reply: %v", v.Name, frames, err)
 	}
 }

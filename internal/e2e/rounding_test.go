@@ -5,29 +5,29 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
 // Each answer is true, and far from the best. Its gap is below an ulp of a coordinate that has no part in it.
 func TestAHugeCoordinateExcusesNoLooseAnswer(t *testing.T) {
-	noArgument := func(s *proof.Search, points [][]float64) { s.Lower, s.Witnesses, s.Steps = 0, points, nil }
+	noArgument := func(s *prove.Search, points [][]float64) { s.Lower, s.Witnesses, s.Steps = 0, points, nil }
 	constant, outlier, long := [][]float64{{1e18, 0}, {1e18, 200}}, [][]float64{{0, 0}, {0, 2}, {1e18, 0}}, [][]float64{{-1e18, 0}, {1e18, 0}, {0, 1}}
 	for name, c := range map[string]struct {
 		points   [][]float64
 		question verifier.Question
-		lie      proof.Hook
+		lie      prove.Hook
 	}{
-		"a constant column": {constant, ballQuestion, cheat.On(func(b *proof.Ball) { b.Radius = 900 })},
-		"an outlier":        {outlier, askExact(2), cheat.On(func(s *proof.Search) { s.Radius = 900; noArgument(s, outlier) })},
-		"a long column": {long, askWidth, cheat.On(func(s *proof.Search) {
+		"a constant column": {constant, ballQuestion, cheat.On(func(b *prove.Ball) { b.Radius = 900 })},
+		"an outlier":        {outlier, askExact(2), cheat.On(func(s *prove.Search) { s.Radius = 900; noArgument(s, outlier) })},
+		"a long column": {long, askWidth, cheat.On(func(s *prove.Search) {
 			s.Slabs = []shape.Slab{{Normal: []float64{0, 1}, High: 900}}
 			noArgument(s, long)
 		})},
-		"a spare slab": {long, askSlabs(2), cheat.On(func(s *proof.Search) {
+		"a spare slab": {long, askSlabs(2), cheat.On(func(s *prove.Search) {
 			s.Slabs = []shape.Slab{{Normal: []float64{0, 1}, High: 900}, {Normal: []float64{1, 0}, High: 901}}
 			noArgument(s, long)
 		})},

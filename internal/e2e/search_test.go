@@ -8,11 +8,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -152,7 +152,7 @@ func TestSearchesIgnoreDeletedPoints(t *testing.T) {
 	wantOptimum(t, pair.Ask(t, askExact(2), nil), 0.5)
 }
 
-func searchCheat(t *testing.T, name string) proof.Hook {
+func searchCheat(t *testing.T, name string) prove.Hook {
 	t.Helper()
 	found, ok := cheat.Find(name)
 	if !ok {
@@ -191,8 +191,8 @@ func TestASkippedCaseIsAlsoRejectedWithoutExact(t *testing.T) {
 
 // The slab 0 ≤ x ≤ 10 holds the rectangle and has all four corners on its planes.
 func TestThePapersWidthCertificateIsRejected(t *testing.T) {
-	var sent proof.Search
-	hook := cheat.Together(searchCheat(t, "paper-width"), cheat.On(func(search *proof.Search) { sent = *search }))
+	var sent prove.Search
+	hook := cheat.Together(searchCheat(t, "paper-width"), cheat.On(func(search *prove.Search) { sent = *search }))
 	provertest.WantRejected(t, provertest.FromPoints(t, paperRectangle, nil).Ask(t, askWidth, hook), "cone-bound")
 	if slab := sent.Slabs[0]; !slices.Equal(slab.Normal, []float64{1, 0}) || slab.Low != 0 || slab.High != 10 || sent.Lower != 10 {
 		t.Errorf("the prover sent %+v", sent)
@@ -204,24 +204,24 @@ func TestMalformedSearchesAreRejected(t *testing.T) {
 	for _, c := range []struct {
 		question verifier.Question
 		check    string
-		alter    func(*proof.Search)
+		alter    func(*prove.Search)
 	}{
-		{askWidth, "slab-width", func(s *proof.Search) { s.Slabs[0] = shape.Slab{Normal: []float64{0, 0}} }},
-		{askSlabs(2), "limit", func(s *proof.Search) { s.Slabs = append(s.Slabs, s.Slabs[0]) }},
-		{askSlabs(2), "cover", func(s *proof.Search) { s.Slabs = nil }},
-		{askExact(2), "limit", func(s *proof.Search) { s.Centers = append(s.Centers, s.Centers[0]) }},
-		{askExact(2), "cover", func(s *proof.Search) { s.Radius = -s.Radius }},
-		{askExact(2), "no-witness", func(s *proof.Search) { s.Witnesses, s.Steps = nil, nil }},
-		{askExact(2), "limit", func(s *proof.Search) { s.Witnesses = slices.Repeat(s.Witnesses, bound.MaxWitnesses) }},
+		{askWidth, "slab-width", func(s *prove.Search) { s.Slabs[0] = shape.Slab{Normal: []float64{0, 0}} }},
+		{askSlabs(2), "limit", func(s *prove.Search) { s.Slabs = append(s.Slabs, s.Slabs[0]) }},
+		{askSlabs(2), "cover", func(s *prove.Search) { s.Slabs = nil }},
+		{askExact(2), "limit", func(s *prove.Search) { s.Centers = append(s.Centers, s.Centers[0]) }},
+		{askExact(2), "cover", func(s *prove.Search) { s.Radius = -s.Radius }},
+		{askExact(2), "no-witness", func(s *prove.Search) { s.Witnesses, s.Steps = nil, nil }},
+		{askExact(2), "limit", func(s *prove.Search) { s.Witnesses = slices.Repeat(s.Witnesses, bound.MaxWitnesses) }},
 		// A far witness would widen what counts as rounding, so it too must be in the data.
-		{askWidth, "witness", func(s *proof.Search) { s.Witnesses = append(s.Witnesses, []float64{1e300, 0}) }},
+		{askWidth, "witness", func(s *prove.Search) { s.Witnesses = append(s.Witnesses, []float64{1e300, 0}) }},
 	} {
 		provertest.WantRejected(t, pair.Ask(t, c.question, cheat.On(c.alter)), c.check)
 	}
 }
 
 func TestAWorseAnswerWithATrueBoundIsOnlyBounded(t *testing.T) {
-	result := provertest.FromPoints(t, paperRectangle, nil).Ask(t, askExact(2), cheat.On(func(s *proof.Search) { s.Radius = 0.6 }))
+	result := provertest.FromPoints(t, paperRectangle, nil).Ask(t, askExact(2), cheat.On(func(s *prove.Search) { s.Radius = 0.6 }))
 	if result.Verdict != verifier.Bounded || *result.Bracket != (verifier.Bracket{Lower: 0.5, Upper: 0.6}) {
 		t.Errorf("%s, bracket %+v", result.Verdict, result.Bracket)
 	}

@@ -7,14 +7,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/query"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/core/tally"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/query"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
-	"github.com/sketchproof/sketchproof/internal/shared/tally"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -23,9 +23,9 @@ func TestEachCheckOfTheTallyStopsALie(t *testing.T) {
 	const d = 16
 	pair := provertest.FromPoints(t, gaussian(5000, d), nil)
 	inBall := verifier.Question{Kind: "count", Ball: append(make([]float64, d), 4)}
-	named := func(name string) proof.Hook { liar, _ := cheat.Find(name); return liar.New() }
+	named := func(name string) prove.Hook { liar, _ := cheat.Find(name); return liar.New() }
 	// unlist counts the listed points in the histogram, truthfully.
-	unlist := cheat.On(func(c *proof.Cover) {
+	unlist := cheat.On(func(c *prove.Cover) {
 		for _, listed := range c.Cells {
 			c.Tally.Histogram[c.Tally.Values[listed.Start]] += listed.Count
 		}
@@ -34,26 +34,26 @@ func TestEachCheckOfTheTallyStopsALie(t *testing.T) {
 	for _, c := range []struct {
 		check    string
 		question verifier.Question
-		hook     proof.Hook
+		hook     prove.Hook
 	}{
 		{"sumcheck-final", ballQuestion, named("move-bin")},
 		{"sumcheck-final", inBall, named("move-bin")},
 		{"sumcheck-final", ballQuestion, named("unlisted-outlier")},
 		{"boundary", inBall, unlist},
-		{"cover", ballQuestion, cheat.Together(cheat.On(func(b *proof.Ball) { b.Radius *= 0.99 }), unlist)},
-		{"total", inBall, cheat.On(func(c *proof.Cover) { c.Cells = c.Cells[:len(c.Cells)-1] })},
-		{"tally-grid", inBall, cheat.On(func(c *proof.Cover) { c.Tally.Unit = -c.Tally.Unit })},
-		{"tally-grid", inBall, cheat.On(func(c *proof.Cover) { c.Tally.Depth = d - 1 })},
-		{"tally-size", inBall, cheat.On(func(c *proof.Cover) { c.Tally.Bins[0][1] = c.Tally.Bins[0][0] + tally.MaxBins })},
-		{"tally-range", inBall, cheat.On(func(c *proof.Cover) { c.Tally.Unit /= 1e4 })},
-		{"tally-value", inBall, cheat.On(func(c *proof.Cover) {
+		{"cover", ballQuestion, cheat.Together(cheat.On(func(b *prove.Ball) { b.Radius *= 0.99 }), unlist)},
+		{"total", inBall, cheat.On(func(c *prove.Cover) { c.Cells = c.Cells[:len(c.Cells)-1] })},
+		{"tally-grid", inBall, cheat.On(func(c *prove.Cover) { c.Tally.Unit = -c.Tally.Unit })},
+		{"tally-grid", inBall, cheat.On(func(c *prove.Cover) { c.Tally.Depth = d - 1 })},
+		{"tally-size", inBall, cheat.On(func(c *prove.Cover) { c.Tally.Bins[0][1] = c.Tally.Bins[0][0] + tally.MaxBins })},
+		{"tally-range", inBall, cheat.On(func(c *prove.Cover) { c.Tally.Unit /= 1e4 })},
+		{"tally-value", inBall, cheat.On(func(c *prove.Cover) {
 			h := append(slices.Clone(c.Tally.Histogram), 1)
 			h[slices.IndexFunc(h, func(n int64) bool { return n > 0 })]--
 			c.Tally.Histogram = h
 		})},
 	} {
 		t.Run(c.check, func(t *testing.T) {
-			tallied := cheat.On(func(c *proof.Cover) {
+			tallied := cheat.On(func(c *prove.Cover) {
 				if c.Tally == nil {
 					t.Error("the prover sent no tally")
 				}
@@ -80,7 +80,7 @@ func TestEveryCoinIsFresh(t *testing.T) {
 	for range 2 {
 		var sent [][]byte
 		var beforeCoins, coins int
-		options := pair.Options(cheat.On(func(c *proof.Cover) { coins = cell.Coins(len(c.Cells)) + 2 }))
+		options := pair.Options(cheat.On(func(c *prove.Cover) { coins = cell.Coins(len(c.Cells)) + 2 }))
 		dial := options.Dial
 		options.Dial = func(ctx context.Context) (verifier.Conn, error) { return tapped{must(dial(ctx)), &sent}, nil }
 		options.Trace = func(e verifier.Event) {

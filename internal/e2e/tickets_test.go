@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -26,7 +26,7 @@ func sketchOf(points [][]float64, tickets int) *verifier.Sketch {
 	return must(sketch, sketch.Add(points, nil))
 }
 
-func proverOf(t *testing.T, points [][]float64, hook proof.Hook) verifier.Options {
+func proverOf(t *testing.T, points [][]float64, hook prove.Hook) verifier.Options {
 	return verifier.Options{Dial: provertest.FromPoints(t, points, nil).Dial(hook), Datasets: []string{"data"}}
 }
 
@@ -62,7 +62,7 @@ func (brokenLedger) Spend(context.Context, string) (bool, error) {
 }
 
 func TestNothingIsRevealedUntilTheLedgerHasTheTicket(t *testing.T) {
-	options := proverOf(t, line, cheat.On(func(*proof.WeightedCells) { t.Error("the prover got the coins") }))
+	options := proverOf(t, line, cheat.On(func(*prove.WeightedCells) { t.Error("the prover got the coins") }))
 	options.Ledger = brokenLedger{}
 	if _, err := verifier.Verify(t.Context(), ballQuestion, options, sketchOf(line, 1)); err == nil || !strings.Contains(err.Error(), "disk full") {
 		t.Errorf("got %v", err)
@@ -87,7 +87,7 @@ func TestRacingCopiesShareTheTicketsOut(t *testing.T) {
 	shared := sketchOf(line, tickets)
 	file := must(shared.MarshalBinary())
 	// Slow provers make every racer pick the same ticket.
-	options := proverOf(t, line, cheat.On(func(*proof.Cover) { time.Sleep(2 * time.Millisecond) }))
+	options := proverOf(t, line, cheat.On(func(*prove.Cover) { time.Sleep(2 * time.Millisecond) }))
 	verified := make(chan bool, racers)
 	var wg sync.WaitGroup
 	for racer := range racers {

@@ -3,7 +3,7 @@ package plot
 import (
 	"math"
 
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 type point struct{ x, y float64 }

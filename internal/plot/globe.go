@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 const (

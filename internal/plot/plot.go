@@ -7,8 +7,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/sketchproof/sketchproof/internal/shared/claim"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/claim"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 

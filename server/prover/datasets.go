@@ -12,8 +12,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/sketchproof/sketchproof/internal/oserr"
 	"github.com/sketchproof/sketchproof/internal/server/store"
-	"github.com/sketchproof/sketchproof/internal/shared/oserr"
 )
 
 const (

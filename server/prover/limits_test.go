@@ -15,7 +15,7 @@ import (
 
 	"github.com/coder/websocket"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/verifier"
 	"github.com/sketchproof/sketchproof/verifier/remote"
 )
@@ -158,7 +158,7 @@ func TestClientThatNeverIdlesMeetsTheTimeLimit(t *testing.T) {
 
 // openingData runs a function before it opens a matrix.
 type openingData struct {
-	proof.Data
+	prove.Data
 	before func()
 }
 

@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/net/netutil"
 
-	"github.com/sketchproof/sketchproof/internal/shared/oserr"
+	"github.com/sketchproof/sketchproof/internal/oserr"
 )
 
 // ErrNeedsToken is the refusal to serve other machines with neither

@@ -11,7 +11,7 @@ import (
 	"github.com/go-chi/chi/v5/middleware"
 
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/shared/socket"
+	"github.com/sketchproof/sketchproof/internal/socket"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -15,7 +15,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/samples"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 	"github.com/sketchproof/sketchproof/web"
@@ -36,7 +36,7 @@ type Server struct {
 
 	folder    *store.Folder
 	store     *store.Store
-	data      proof.Data        // the store, unless a test stands in for it
+	data      prove.Data        // the store, unless a test stands in for it
 	temporary string            // the demo's folder
 	generated map[string][]byte // the demo's samples, if the page has none
 

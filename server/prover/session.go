@@ -11,8 +11,8 @@ import (
 	"github.com/coder/websocket"
 
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
-	"github.com/sketchproof/sketchproof/internal/shared/socket"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/socket"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -57,7 +57,7 @@ func (s *Server) session(w http.ResponseWriter, r *http.Request) {
 	s.config.Logger.Info("session", fields...)
 }
 
-func (s *Server) hook(name string) (proof.Hook, error) {
+func (s *Server) hook(name string) (prove.Hook, error) {
 	if name == "" {
 		return nil, nil
 	}
@@ -85,7 +85,7 @@ func (s *Server) refuseSession(w http.ResponseWriter, r *http.Request) {
 }
 
 // converse proves one answer, and stops the work if the client leaves.
-func (s *Server) converse(peer *client, data *sessionData, hook proof.Hook) error {
+func (s *Server) converse(peer *client, data *sessionData, hook prove.Hook) error {
 	ctx, stop := context.WithTimeoutCause(s.running, s.lifetime, errLifetime)
 	defer stop()
 	ctx, cancel := context.WithCancelCause(ctx)
@@ -96,7 +96,7 @@ func (s *Server) converse(peer *client, data *sessionData, hook proof.Hook) erro
 	}()
 
 	memory := s.store.NewLoan()
-	err := s.prove(ctx, peer, proof.Config{Data: data, Hook: hook, MaxBudget: s.config.MaxBudget, Reserve: memory.Grow})
+	err := s.prove(ctx, peer, prove.Config{Data: data, Hook: hook, MaxBudget: s.config.MaxBudget, Reserve: memory.Grow})
 	memory.Return()
 	data.release()
 	if err != nil && ctx.Err() != nil && !errors.Is(err, errPanic) && !isRefusal(err) {
@@ -118,14 +118,14 @@ func (s *Server) converse(peer *client, data *sessionData, hook proof.Hook) erro
 }
 
 // prove is the last guard: a panic ends its own session and no other.
-func (s *Server) prove(ctx context.Context, conn protocol.Conn, config proof.Config) (err error) {
+func (s *Server) prove(ctx context.Context, conn protocol.Conn, config prove.Config) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			s.config.Logger.Error("session panicked", "panic", fmt.Sprint(cause), "stack", string(debug.Stack()))
 			err = errPanic
 		}
 	}()
-	return proof.Serve(ctx, conn, config)
+	return prove.Serve(ctx, conn, config)
 }
 
 func isRefusal(err error) bool {

@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -16,7 +16,7 @@ const maxMatrixSessions = 4
 
 // sessionData is the store as one session sees it, from one goroutine.
 type sessionData struct {
-	proof.Data
+	prove.Data
 	asked        string // the data set, for the log
 	matrixPlaces *semaphore.Weighted
 	hasPlace     bool

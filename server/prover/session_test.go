@@ -19,7 +19,7 @@ import (
 	"github.com/coder/websocket"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 	"github.com/sketchproof/sketchproof/verifier/remote"
@@ -86,7 +86,7 @@ func (s site) openFromPage(options *websocket.DialOptions) *websocket.Conn {
 
 // hookedData runs a function before it finds an index.
 type hookedData struct {
-	proof.Data
+	prove.Data
 	before func(context.Context)
 }
 

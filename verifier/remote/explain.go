@@ -12,7 +12,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/sketchproof/sketchproof/internal/shared/oserr"
+	"github.com/sketchproof/sketchproof/internal/oserr"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -17,7 +17,7 @@ import (
 
 	"github.com/coder/websocket"
 
-	"github.com/sketchproof/sketchproof/internal/shared/socket"
+	"github.com/sketchproof/sketchproof/internal/socket"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/cli/atomicfile"
 	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
+	"github.com/sketchproof/sketchproof/internal/format/write"
 	"github.com/sketchproof/sketchproof/internal/plot"
-	"github.com/sketchproof/sketchproof/internal/shared/table/write"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 

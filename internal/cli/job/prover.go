@@ -9,7 +9,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 	"github.com/sketchproof/sketchproof/verifier"
 	"github.com/sketchproof/sketchproof/verifier/remote"
@@ -50,7 +50,7 @@ func (p Prover) remoteOptions() (verifier.Options, error) {
 
 // builtInOptions runs a prover in this process, on data sets with these names.
 func (p Prover) builtInOptions(data *store.Local, names []string) (verifier.Options, error) {
-	config := proof.Config{Data: data}
+	config := prove.Config{Data: data}
 	if p.Cheat != "" {
 		dishonest, _ := cheat.Find(p.Cheat) // checkCheat has found it.
 		config.Hook = dishonest.New()

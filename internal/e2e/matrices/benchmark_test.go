@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sketchproof/sketchproof/internal/shared/table"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 

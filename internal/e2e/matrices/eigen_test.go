@@ -9,12 +9,12 @@ import (
 	"testing"
 
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
-func eigen(a file, q verifier.Question, o verifier.Options, hook proof.Hook) (*verifier.Result, error) {
+func eigen(a file, q verifier.Question, o verifier.Options, hook prove.Hook) (*verifier.Result, error) {
 	q.Kind = "eigen"
 	return verifier.Verify(context.Background(), q, withProver(o, hook, a), a.sketch(verifier.MatrixOptions{}))
 }
@@ -92,7 +92,7 @@ func TestEigenFromAFoldedSketch(t *testing.T) {
 }
 
 func TestDishonestEigenpairsAreRejected(t *testing.T) {
-	swap := cheat.On(func(step *proof.Eigenpairs) {
+	swap := cheat.On(func(step *prove.Eigenpairs) {
 		slices.Reverse(step.Values)
 		for row := range slices.Chunk(step.Vectors, 2) {
 			slices.Reverse(row)
@@ -100,7 +100,7 @@ func TestDishonestEigenpairsAreRejected(t *testing.T) {
 	})
 	provertest.WantRejected(t, must(eigen(repeated, verifier.Question{K: 2}, verifier.Options{}, swap)), "order")
 	// The last two share an eigenvalue, so only their angle is wrong.
-	lean := cheat.On(func(step *proof.Eigenpairs) {
+	lean := cheat.On(func(step *prove.Eigenpairs) {
 		for row := range slices.Chunk(step.Vectors, 3) {
 			row[2] = math.Cos(0.1)*row[2] + math.Sin(0.1)*row[1]
 		}
@@ -117,7 +117,7 @@ func TestDishonestEigenpairsAreRejected(t *testing.T) {
 }
 
 func TestATrueButWideResidualIsOnlyBounded(t *testing.T) {
-	loose := cheat.On(func(step *proof.Eigenpairs) { step.Values[0] += 0.25 })
+	loose := cheat.On(func(step *prove.Eigenpairs) { step.Values[0] += 0.25 })
 	if answer := wantVerdict(t, must(eigen(repeated, verifier.Question{}, verifier.Options{}, loose)), verifier.Bounded, "reach 0.25"); *answer.ErrorBound < 0.25 {
 		t.Errorf("4.25 is said to be within %v of an eigenvalue", *answer.ErrorBound)
 	}
@@ -127,7 +127,7 @@ func TestATrueButWideResidualIsOnlyBounded(t *testing.T) {
 }
 
 func TestClaimedEigenvectors(t *testing.T) {
-	ask := func(claim string, epsilon float64, hook proof.Hook) *verifier.Result {
+	ask := func(claim string, epsilon float64, hook prove.Hook) *verifier.Result {
 		return must(eigen(repeated, verifier.Question{Epsilon: epsilon}, text("v.csv", claim).claim(), hook))
 	}
 	if answer := wantVerdict(t, ask("1,5\n1,-5\n1,0\n", 0, nil), verifier.Verified, ""); !slices.Equal(answer.Values, []float64{4, 1}) || *answer.ErrorBound != 0 {

@@ -11,11 +11,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/format/write"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/table"
-	"github.com/sketchproof/sketchproof/internal/shared/table/write"
 	"github.com/sketchproof/sketchproof/internal/testfiles"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -136,7 +136,7 @@ func exactProduct(a, b file) map[[2]int]*big.Float {
 }
 
 // withProver adds a prover that has the files, and is honest if hook is nil.
-func withProver(o verifier.Options, hook proof.Hook, files ...file) verifier.Options {
+func withProver(o verifier.Options, hook prove.Hook, files ...file) verifier.Options {
 	data := provertest.Data{Files: map[string][]byte{}}
 	for _, f := range files {
 		data.Files[f.name] = f.data
@@ -145,7 +145,7 @@ func withProver(o verifier.Options, hook proof.Hook, files ...file) verifier.Opt
 	return o
 }
 
-func liar(name string) proof.Hook {
+func liar(name string) prove.Hook {
 	c, ok := cheat.Find(name)
 	if !ok {
 		panic("no cheat " + name)

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -95,11 +95,11 @@ func TestDishonestComponentsAreRejected(t *testing.T) {
 		provertest.WantRejected(t, pair.Ask(t, pca(2), liar(name)), check)
 	}
 	provertest.WantRejected(t, pair.Ask(t, pca(3), liar("lesser-component")), "order")
-	provertest.WantRejected(t, pair.Ask(t, pca(2), cheat.On(func(c *proof.Components) { c.Values[0] *= 1 + 1e-11 })), "residual")
-	provertest.WantRejected(t, pair.Ask(t, pca(2), cheat.On(func(m *proof.Moments) { m.Sums[2].SetInt(61) })), "moments")
-	provertest.WantRejected(t, pair.Ask(t, pca(2), cheat.On(func(m *proof.Moments) { m.Gram[1].SetInt(1).Exp = -2149 })), "number")
+	provertest.WantRejected(t, pair.Ask(t, pca(2), cheat.On(func(c *prove.Components) { c.Values[0] *= 1 + 1e-11 })), "residual")
+	provertest.WantRejected(t, pair.Ask(t, pca(2), cheat.On(func(m *prove.Moments) { m.Sums[2].SetInt(61) })), "moments")
+	provertest.WantRejected(t, pair.Ask(t, pca(2), cheat.On(func(m *prove.Moments) { m.Gram[1].SetInt(1).Exp = -2149 })), "number")
 	// The first is right, and the third stands in for the second.
-	provertest.WantRejected(t, pair.Ask(t, pca(2), cheat.On(func(c *proof.Components) {
+	provertest.WantRejected(t, pair.Ask(t, pca(2), cheat.On(func(c *prove.Components) {
 		c.Values[1], c.Vectors = c.Values[1]/4, []float64{1, 0, 0, 0, 0, 1}
 	})), "largest")
 

@@ -13,16 +13,16 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
 var product = verifier.Question{Kind: "product"}
 
-func multiply(a, b file, space int, q verifier.Question, o verifier.Options, hook proof.Hook) (*verifier.Result, error) {
+func multiply(a, b file, space int, q verifier.Question, o verifier.Options, hook prove.Hook) (*verifier.Result, error) {
 	left, right, err := verifier.SketchFactors(context.Background(), a.input(), b.input(), space)
 	if err != nil {
 		return nil, err
@@ -151,20 +151,20 @@ func TestSavedSketchesServeEitherSide(t *testing.T) {
 }
 
 func TestDishonestProductsAreRejected(t *testing.T) {
-	onRow := cheat.On[proof.ProductRow]
+	onRow := cheat.On[prove.ProductRow]
 	for _, space := range []int{1, 2} {
 		for _, lie := range []struct {
 			check string
-			hook  proof.Hook
+			hook  prove.Hook
 		}{
 			{"product", liar("entry-off-by-one")},
 			{"product", liar("add-modulus")},
-			{"product", onRow(func(row *proof.ProductRow) { slices.Reverse(row.Numbers) })},
-			{"product", onRow(func(row *proof.ProductRow) { row.Numbers[0].SetFloat(math.MaxFloat64).Exp += 99 })},
-			{"number", onRow(func(row *proof.ProductRow) { row.Entry(0).SetInt(1).Exp = -2149 })},
-			{"number", onRow(func(row *proof.ProductRow) { row.Entry(0).SetInt(1).Exp = 2176 })},
-			{"number", onRow(func(row *proof.ProductRow) { row.Numbers = append(row.Numbers, matrix.Exact{}) })},
-			{"length", onRow(func(row *proof.ProductRow) { row.Numbers = nil })},
+			{"product", onRow(func(row *prove.ProductRow) { slices.Reverse(row.Numbers) })},
+			{"product", onRow(func(row *prove.ProductRow) { row.Numbers[0].SetFloat(math.MaxFloat64).Exp += 99 })},
+			{"number", onRow(func(row *prove.ProductRow) { row.Entry(0).SetInt(1).Exp = -2149 })},
+			{"number", onRow(func(row *prove.ProductRow) { row.Entry(0).SetInt(1).Exp = 2176 })},
+			{"number", onRow(func(row *prove.ProductRow) { row.Numbers = append(row.Numbers, matrix.Exact{}) })},
+			{"length", onRow(func(row *prove.ProductRow) { row.Numbers = nil })},
 		} {
 			// An output and a claim must not turn a lie into a usage error or a refutation.
 			o := dense("claim.csv", [][]float64{{1, 2}, {6, 9}, {26, 41.5}}).claim()
@@ -177,7 +177,7 @@ func TestDishonestProductsAreRejected(t *testing.T) {
 // With one weight for rows and columns, A·A would be checked only up to a skew matrix.
 func TestATransposedSquareIsRejected(t *testing.T) {
 	sketch := square.sketch(verifier.MatrixOptions{})
-	transpose := cheat.On(func(row *proof.ProductRow) { row.Entry(1 - row.Index).SetFloat([]float64{16.5, 11}[row.Index]) })
+	transpose := cheat.On(func(row *prove.ProductRow) { row.Entry(1 - row.Index).SetFloat([]float64{16.5, 11}[row.Index]) })
 	provertest.WantRejected(t, must(verifier.Verify(t.Context(), product, withProver(verifier.Options{}, transpose, square), sketch, sketch)), "product")
 }
 

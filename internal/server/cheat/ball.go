@@ -4,18 +4,18 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
 var ballCheats = []Cheat{
-	{"hide-outlier", "Moves the farthest point inward, and proves a smaller ball about that data.", []string{"ball"}, func() proof.Hook {
+	{"hide-outlier", "Moves the farthest point inward, and proves a smaller ball about that data.", []string{"ball"}, func() prove.Hook {
 		return OnData(hideOutlier)
 	}},
-	{"invent-witness", "Sends a larger ball, and makes up a witness to show that it is needed.", []string{"ball"}, func() proof.Hook {
+	{"invent-witness", "Sends a larger ball, and makes up a witness to show that it is needed.", []string{"ball"}, func() prove.Hook {
 		return On(inventWitness)
 	}},
 }
@@ -30,7 +30,7 @@ func hideOutlier(points [][]float64, _ []int64, _ cell.Mask) {
 }
 
 // inventWitness grows the ball by half, away from a true witness, and puts a false one on the far side.
-func inventWitness(ball *proof.Ball) {
+func inventWitness(ball *prove.Ball) {
 	anchor := ball.Witnesses[0]
 	invented := make([]float64, len(anchor))
 	for j, c := range ball.Center {

@@ -5,46 +5,46 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/core/sumcheck"
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
-	"github.com/sketchproof/sketchproof/internal/shared/sumcheck"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 )
 
 var cellQuestions = []string{"ball", "width", "kcenter", "kslab", "count", "point"}
 
 var cellCheats = []Cheat{
-	{"drop-row", "Leaves a row out of its copy, and says that the checksum agrees.", cellQuestions, func() proof.Hook {
+	{"drop-row", "Leaves a row out of its copy, and says that the checksum agrees.", cellQuestions, func() prove.Hook {
 		return OnData(func(points [][]float64, counts []int64, _ cell.Mask) { counts[len(points)/2]-- })
 	}},
-	{"change-bit", "Changes one bit of one value, and says that the checksum agrees.", cellQuestions, func() proof.Hook {
+	{"change-bit", "Changes one bit of one value, and says that the checksum agrees.", cellQuestions, func() prove.Hook {
 		return OnData(changeBit)
 	}},
-	{"tamper-round", "Alters one number in a round of the sum-check.", cellQuestions, func() proof.Hook {
-		return On(func(round *proof.Round) {
+	{"tamper-round", "Alters one number in a round of the sum-check.", cellQuestions, func() prove.Hook {
+		return On(func(round *prove.Round) {
 			if round.Number == 0 {
 				round.Message[0] = field.Add(round.Message[0], field.One)
 			}
 		})
 	}},
-	{"false-count", "Moves a point from one cell to another, then keeps every round consistent with the lie.", cellQuestions, func() proof.Hook {
+	{"false-count", "Moves a point from one cell to another, then keeps every round consistent with the lie.", cellQuestions, func() prove.Hook {
 		return Together(On(moveCount), ConsistentRounds())
 	}},
 }
 
 // ConsistentRounds makes every round add up to the claim before it, so that only the last check is left.
-func ConsistentRounds() proof.Hook {
-	return On(func(round *proof.Round) {
+func ConsistentRounds() prove.Hook {
+	return On(func(round *prove.Round) {
 		round.Message[0] = field.Add(round.Message[0], field.Sub(round.Claim, sumcheck.Sum(round.Message, 2)))
 	})
 }
 
 // OnData returns a hook that proves honestly about an altered copy of the data,
 // and hides that the public checksum differs. New values must lie within mask.
-func OnData(alter func(points [][]float64, counts []int64, mask cell.Mask)) proof.Hook {
-	return On(func(data *proof.Dataset) {
+func OnData(alter func(points [][]float64, counts []int64, mask cell.Mask)) prove.Hook {
+	return On(func(data *prove.Dataset) {
 		ix := data.Index
 		copied := shape.Points{Dim: ix.Points.Dim, Coords: slices.Clone(ix.Points.Coords)}
 		points, counts := make([][]float64, ix.Len()), make([]int64, ix.Len())
@@ -73,7 +73,7 @@ func changeBit(points [][]float64, _ []int64, _ cell.Mask) {
 }
 
 // moveCount takes a point from the fullest cell, and gives it to one on the other side if there is one.
-func moveCount(cover *proof.Cover) {
+func moveCount(cover *prove.Cover) {
 	cells := cover.Cells
 	if len(cells) == 0 {
 		return
@@ -84,7 +84,7 @@ func moveCount(cover *proof.Cover) {
 			from = i
 		}
 	}
-	to := slices.IndexFunc(cells, func(c proof.ListedCell) bool { return liesInside(cover, c) != liesInside(cover, cells[from]) })
+	to := slices.IndexFunc(cells, func(c prove.ListedCell) bool { return liesInside(cover, c) != liesInside(cover, cells[from]) })
 	if to < 0 {
 		to = (from + 1) % len(cells)
 	}
@@ -93,6 +93,6 @@ func moveCount(cover *proof.Cover) {
 	}
 }
 
-func liesInside(cover *proof.Cover, c proof.ListedCell) bool {
+func liesInside(cover *prove.Cover, c prove.ListedCell) bool {
 	return shape.Contains(cover.Region, cover.Index.Points.At(c.Start))
 }

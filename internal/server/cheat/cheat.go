@@ -5,7 +5,7 @@ package cheat
 import (
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 )
 
 // A Cheat is one way to lie.
@@ -16,7 +16,7 @@ type Cheat struct {
 	// Questions are the kinds on which it lies.
 	Questions []string
 	// New returns the hook for one session.
-	New func() proof.Hook
+	New func() prove.Hook
 }
 
 // All returns every cheat.
@@ -34,7 +34,7 @@ func Find(name string) (Cheat, bool) {
 }
 
 // On returns a hook that alters the steps of one type.
-func On[Step any](alter func(*Step)) proof.Hook {
+func On[Step any](alter func(*Step)) prove.Hook {
 	return func(step any) {
 		if step, ok := step.(*Step); ok {
 			alter(step)
@@ -43,7 +43,7 @@ func On[Step any](alter func(*Step)) proof.Hook {
 }
 
 // Together returns a hook that runs several in order.
-func Together(hooks ...proof.Hook) proof.Hook {
+func Together(hooks ...prove.Hook) prove.Hook {
 	return func(step any) {
 		for _, hook := range hooks {
 			hook(step)

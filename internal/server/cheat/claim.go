@@ -3,20 +3,20 @@ package cheat
 import (
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 )
 
 // These lie only when the question carries a claim.
 var claimCheats = []Cheat{
-	{"hide-counterexample", "Says that a false claim covers the data.", []string{"claim"}, func() proof.Hook {
-		return On(func(step *proof.Claim) { step.Farthest = nil })
+	{"hide-counterexample", "Says that a false claim covers the data.", []string{"claim"}, func() prove.Hook {
+		return On(func(step *prove.Claim) { step.Farthest = nil })
 	}},
-	{"invent-counterexample", "Makes up a point outside the claim.", []string{"claim"}, func() proof.Hook {
+	{"invent-counterexample", "Makes up a point outside the claim.", []string{"claim"}, func() prove.Hook {
 		return On(inventCounterexample)
 	}},
 }
 
-func inventCounterexample(step *proof.Claim) {
+func inventCounterexample(step *prove.Claim) {
 	var point []float64
 	if len(step.Slabs) > 0 {
 		for j := range step.Slabs[0].Normal {

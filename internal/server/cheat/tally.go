@@ -3,25 +3,25 @@ package cheat
 import (
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 )
 
 // Where the prover sends no tally, these tell the like lie about a cell.
 var tallyCheats = []Cheat{
-	{"move-bin", "Moves a point between two bins of the tally (or two cells), and keeps every round consistent.", []string{"ball", "count"}, func() proof.Hook {
+	{"move-bin", "Moves a point between two bins of the tally (or two cells), and keeps every round consistent.", []string{"ball", "count"}, func() prove.Hook {
 		return Together(On(moveBin), ConsistentRounds())
 	}},
-	{"unlisted-outlier", "Shrinks the ball, and counts the points that it leaves out among those inside.", []string{"ball"}, func() proof.Hook {
+	{"unlisted-outlier", "Shrinks the ball, and counts the points that it leaves out among those inside.", []string{"ball"}, func() prove.Hook {
 		return Together(On(shrinkBall), On(unlistOutliers), ConsistentRounds())
 	}},
 }
 
-func firstBin(t *proof.Tally) int {
+func firstBin(t *prove.Tally) int {
 	return max(0, slices.IndexFunc(t.Histogram, func(count int64) bool { return count > 0 }))
 }
 
-func moveBin(cover *proof.Cover) {
+func moveBin(cover *prove.Cover) {
 	if cover.Tally == nil {
 		moveCount(cover)
 		return
@@ -32,7 +32,7 @@ func moveBin(cover *proof.Cover) {
 }
 
 // shrinkBall keeps one witness, which bounds nothing, and pulls the ball in toward it.
-func shrinkBall(ball *proof.Ball) {
+func shrinkBall(ball *prove.Ball) {
 	const pull = 0.002
 	anchor := ball.Witnesses[0]
 	for j := range ball.Center {
@@ -42,8 +42,8 @@ func shrinkBall(ball *proof.Ball) {
 	ball.Lower, ball.Witnesses, ball.Weights = 0, [][]float64{anchor}, []float64{1}
 }
 
-func unlistOutliers(cover *proof.Cover) {
-	var kept []proof.ListedCell
+func unlistOutliers(cover *prove.Cover) {
+	var kept []prove.ListedCell
 	var hidden int64
 	for _, c := range cover.Cells {
 		if !liesInside(cover, c) {

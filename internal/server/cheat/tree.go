@@ -5,34 +5,34 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 )
 
 // The cheats of kcenter tell the same lies when it is exact.
 var slabQuestions = []string{"width", "kslab"}
 
 var searchCheats = []Cheat{
-	{"too-small", "Sends shapes a tenth smaller than the best, which leave points out.", slabQuestions, func() proof.Hook {
-		return On(func(search *proof.Search) { resize(search, 0.9) })
+	{"too-small", "Sends shapes a tenth smaller than the best, which leave points out.", slabQuestions, func() prove.Hook {
+		return On(func(search *prove.Search) { resize(search, 0.9) })
 	}},
-	{"false-optimum", "Sends shapes a quarter larger than the best, and says that none are smaller.", slabQuestions, func() proof.Hook {
-		return On(func(search *proof.Search) { resize(search, 1.25) })
+	{"false-optimum", "Sends shapes a quarter larger than the best, and says that none are smaller.", slabQuestions, func() prove.Hook {
+		return On(func(search *prove.Search) { resize(search, 1.25) })
 	}},
-	{"stretch-witnesses", "Sends shapes twice as large, and makes up witnesses that need them.", slabQuestions, func() proof.Hook {
+	{"stretch-witnesses", "Sends shapes twice as large, and makes up witnesses that need them.", slabQuestions, func() prove.Hook {
 		return On(stretchWitnesses)
 	}},
-	{"skip-cone", "Leaves one cone of directions out of its argument.", slabQuestions, func() proof.Hook {
-		return On(func(search *proof.Search) { search.Steps = search.Steps[:max(0, len(search.Steps)-1)] })
+	{"skip-cone", "Leaves one cone of directions out of its argument.", slabQuestions, func() prove.Hook {
+		return On(func(search *prove.Search) { search.Steps = search.Steps[:max(0, len(search.Steps)-1)] })
 	}},
-	{"skip-case", "Leaves the last ways to cluster the witnesses out of its argument.", []string{"kslab", "kcenter"}, func() proof.Hook {
-		return Together(On(skipCase), On(func(step *proof.KCenter) { step.Witnesses = step.Witnesses[:max(0, len(step.Witnesses)-1)] }))
+	{"skip-case", "Leaves the last ways to cluster the witnesses out of its argument.", []string{"kslab", "kcenter"}, func() prove.Hook {
+		return Together(On(skipCase), On(func(step *prove.KCenter) { step.Witnesses = step.Witnesses[:max(0, len(step.Witnesses)-1)] }))
 	}},
 	{"paper-width", "Sends a wide slab with points on both its planes, which the paper takes as proof.", []string{"width"}, paperWidth},
 }
 
 // resize scales each shape about its middle, and the claimed lower bound with them.
-func resize(search *proof.Search, factor float64) {
+func resize(search *prove.Search, factor float64) {
 	search.Radius *= factor
 	search.Lower *= factor
 	for i, slab := range search.Slabs {
@@ -43,7 +43,7 @@ func resize(search *proof.Search, factor float64) {
 
 // stretchWitnesses doubles every coordinate. That is exact, so the argument
 // holds for twice the bound.
-func stretchWitnesses(search *proof.Search) {
+func stretchWitnesses(search *prove.Search) {
 	resize(search, 2)
 	for i, witness := range search.Witnesses {
 		search.Witnesses[i] = floats.ScaleTo(make([]float64, len(witness)), 2, witness)
@@ -51,7 +51,7 @@ func stretchWitnesses(search *proof.Search) {
 }
 
 // skipCase ends the tree at its last branch.
-func skipCase(search *proof.Search) {
+func skipCase(search *prove.Search) {
 	for i, step := range slices.Backward(search.Steps) {
 		if step.Kind == bound.BranchStep {
 			search.Steps = search.Steps[:i+1]

@@ -5,16 +5,16 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 )
 
 // paperWidth answers with the slab across the data's longest side. Points of
 // the data lie on both its planes, which is all that the paper's certificate asks.
-func paperWidth() proof.Hook {
+func paperWidth() prove.Hook {
 	var points shape.Points
-	return Together(On(func(data *proof.Dataset) { points = data.Index.Points }), On(func(search *proof.Search) {
+	return Together(On(func(data *prove.Dataset) { points = data.Index.Points }), On(func(search *prove.Search) {
 		search.Lower = -1
 		for column := range points.Dim {
 			values := make([]float64, points.Len())

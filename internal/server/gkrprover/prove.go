@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/gkr"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/gkr"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/gkr"
-	"github.com/sketchproof/sketchproof/internal/shared/ranges"
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/gkr"
+	"github.com/sketchproof/sketchproof/internal/core/ranges"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/ranges"
+	"github.com/sketchproof/sketchproof/internal/core/ranges"
 )
 
 // CoverWires returns the inputs of the space's circuit: for each witness, the

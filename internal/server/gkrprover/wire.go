@@ -1,8 +1,8 @@
 package gkrprover
 
 import (
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/gkr"
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/gkr"
 )
 
 // A Wire is the values of one wire in all 2ⁿ copies of a circuit. It is immutable.

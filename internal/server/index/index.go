@@ -8,10 +8,10 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
-	"github.com/sketchproof/sketchproof/internal/shared/field"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

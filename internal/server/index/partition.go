@@ -7,9 +7,9 @@ import (
 	"sort"
 	"sync/atomic"
 
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
 // A Cell is the range of points that share their first Depth variables.

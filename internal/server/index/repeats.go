@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

@@ -3,7 +3,7 @@ package index
 import (
 	"math"
 
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
 )
 
 // A window is a column's sign, or up to 32 of its consecutive positions, that feed one word of the key.

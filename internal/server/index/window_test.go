@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/sketchproof/sketchproof/internal/shared/cell"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
 )
 
 func hasBit(x float64, bit int) bool {

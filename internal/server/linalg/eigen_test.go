@@ -6,8 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
-	"github.com/sketchproof/sketchproof/internal/shared/table"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // symmetric builds a sparse matrix from one triangle.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
-	"github.com/sketchproof/sketchproof/internal/shared/table"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // MaxEntries is the most entries that a matrix in memory may store.

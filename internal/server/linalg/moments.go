@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 )
 
 // momentsChunk is about how many values are copied and multiplied at once.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/bits"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 )
 
 // A method computes consecutive rows of a product's polynomials, from row first on, into out. It

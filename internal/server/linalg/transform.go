@@ -8,7 +8,7 @@ import (
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr/fft"
 
-	"github.com/sketchproof/sketchproof/internal/shared/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 )
 
 const (

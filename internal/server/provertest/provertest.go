@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/testfiles"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
@@ -22,12 +22,12 @@ type Data struct {
 	Files map[string][]byte
 }
 
-// Points implements [proof.Data].
+// Points implements [prove.Data].
 func (d Data) Points(context.Context, []protocol.Part) (*index.Index, func(), error) {
 	return d.Index, func() {}, nil
 }
 
-// Open implements [proof.Data].
+// Open implements [prove.Data].
 func (d Data) Open(_ context.Context, name string) (io.ReadCloser, error) {
 	file, ok := d.Files[name]
 	if !ok {
@@ -41,11 +41,11 @@ type memoryFile struct{ *bytes.Reader }
 func (memoryFile) Close() error { return nil }
 
 // Dial returns a dialer to a prover with this data, which is honest if hook is nil.
-func (d Data) Dial(hook proof.Hook) func(context.Context) (verifier.Conn, error) {
+func (d Data) Dial(hook prove.Hook) func(context.Context) (verifier.Conn, error) {
 	return func(ctx context.Context) (verifier.Conn, error) {
 		near, far := protocol.Pipe()
 		go func() {
-			_ = proof.Serve(ctx, far, proof.Config{Data: d, Hook: hook}) // the verifier is told
+			_ = prove.Serve(ctx, far, prove.Config{Data: d, Hook: hook}) // the verifier is told
 			_ = far.Close()
 		}()
 		return near, nil
@@ -101,12 +101,12 @@ func (p *Pair) Sketch(t testing.TB) verifier.Source {
 
 // Options lets every copy of the sketch use its ticket. That is sound here only
 // because no hook remembers an earlier session.
-func (p *Pair) Options(hook proof.Hook) verifier.Options {
+func (p *Pair) Options(hook prove.Hook) verifier.Options {
 	return verifier.Options{Dial: p.Dial(hook), Datasets: []string{"data"}, Ledger: forgetful{}}
 }
 
 // Ask puts a question to the prover, which is honest if hook is nil. A usage error fails the test.
-func (p *Pair) Ask(t testing.TB, q verifier.Question, hook proof.Hook) *verifier.Result {
+func (p *Pair) Ask(t testing.TB, q verifier.Question, hook prove.Hook) *verifier.Result {
 	t.Helper()
 	result, err := verifier.Verify(t.Context(), q, p.Options(hook), p.Sketch(t))
 	must(t, err)

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
 // BallSolution is a smallest enclosing ball and the evidence for its lower bound.

@@ -3,7 +3,7 @@ package solve
 import (
 	"math"
 
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 // ballBlock is a range of points and, after a pass, its farthest point with the two

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 // workingBall is the smallest ball of a growing subset of the points.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/core/bound"
 )
 
 // A form is a ball or a slab during a search. As a gauge, it scores a point by

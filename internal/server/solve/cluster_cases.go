@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
+	"github.com/sketchproof/sketchproof/internal/core/bound"
 )
 
 // An outcome is how a probe ends.

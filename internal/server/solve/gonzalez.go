@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 // Coverage says how far the points reach from their nearest centres.

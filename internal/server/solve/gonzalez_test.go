@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
 func TestGonzalezCoversWithinTwiceItsSeparation(t *testing.T) {

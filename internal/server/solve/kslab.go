@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 // KSlab returns the at most k slabs whose widest is narrowest, for k ≥ 1, and an

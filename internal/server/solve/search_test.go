@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
 )
 
 const ampleBudget = 2 * time.Second

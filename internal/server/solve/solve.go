@@ -12,8 +12,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sketchproof/sketchproof/internal/shared/bound"
-	"github.com/sketchproof/sketchproof/internal/shared/shape"
+	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
 // An Argument proves that the optimum is at least Lower.

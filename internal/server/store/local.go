@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -55,7 +55,7 @@ func (paths localPaths) resolve(name string) ([]file, error) {
 
 // Dial returns a verifier.Options.Dial that runs a prover in this process.
 // Closing the connection stops that prover, and waits for it.
-func Dial(config proof.Config) func(context.Context) (protocol.Conn, error) {
+func Dial(config prove.Config) func(context.Context) (protocol.Conn, error) {
 	return func(ctx context.Context) (protocol.Conn, error) {
 		verifierEnd, proverEnd := protocol.Pipe()
 		ctx, cancel := context.WithCancel(context.WithoutCancel(ctx))
@@ -63,7 +63,7 @@ func Dial(config proof.Config) func(context.Context) (protocol.Conn, error) {
 		go func() {
 			defer close(done)
 			defer proverEnd.Close()
-			_ = proof.Serve(ctx, proverEnd, config) // the verifier has been sent the error
+			_ = prove.Serve(ctx, proverEnd, config) // the verifier has been sent the error
 		}()
 		return &localConn{Conn: verifierEnd, cancel: cancel, done: done}, nil
 	}

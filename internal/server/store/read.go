@@ -8,9 +8,9 @@ import (
 	"runtime"
 	"runtime/debug"
 
+	_ "github.com/sketchproof/sketchproof/internal/format/parquet" // a prover reads every format
+	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/shared/table"
-	_ "github.com/sketchproof/sketchproof/internal/shared/table/parquet" // a prover reads every format
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 

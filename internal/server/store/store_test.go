@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/server/proof"
+	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -169,7 +169,7 @@ func TestProverInProcess(t *testing.T) {
 		preloaded:     verifier.Verified,
 		NewLocal(nil): verifier.Unanswered,
 	} {
-		result, err := verifier.Verify(t.Context(), verifier.Question{Kind: "ball"}, verifier.Options{Dial: Dial(proof.Config{Data: data})}, sketch)
+		result, err := verifier.Verify(t.Context(), verifier.Question{Kind: "ball"}, verifier.Options{Dial: Dial(prove.Config{Data: data})}, sketch)
 		must(t, err)
 		if result.Verdict != want {
 			t.Errorf("got %s (%s), want %s", result.Verdict, result.Reason, want)

@@ -13,7 +13,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/sketchproof/sketchproof/internal/shared/oserr"
+	"github.com/sketchproof/sketchproof/internal/oserr"
 )
 
 const (

@@ -1,0 +1,358 @@
+package table
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sketchproof/sketchproof/internal/format/number"
+)
+
+// heading is what stands above the rows: perhaps a title, perhaps a header.
+type heading struct {
+	rows        int // of the sample
+	firstData   int // the first row that is plainly data
+	width       int
+	names       []string
+	fromComment bool
+	notes       []string
+}
+
+// hasIndex recognises the unnamed first column that pandas and R write.
+func (h *heading) hasIndex() bool {
+	return len(h.names) > 1 && (h.names[0] == "" && h.names[1] != "" || h.names[0] == "Unnamed: 0")
+}
+
+// headingFinder judges rows by what they hold in the columns that are mostly numbers.
+type headingFinder struct {
+	*sample
+	numeric   []int
+	firstData int
+}
+
+func (f *headingFinder) count(r *sampleRow) (numbers, texts int) {
+	for _, i := range f.numeric {
+		switch {
+		case i >= len(r.kinds):
+		case r.kinds[i] == number.Text:
+			texts++
+		case r.kinds[i] != number.Missing:
+			numbers++
+		}
+	}
+	return numbers, texts
+}
+
+func newHeadingFinder(m *sample) *headingFinder {
+	f := &headingFinder{sample: m, firstData: len(m.rows)}
+	first := slices.IndexFunc(m.rows, func(r sampleRow) bool { return len(r.cells) == m.width && r.hasNumber() })
+	if first < 0 {
+		return f
+	}
+	for i, c := range takeCensus(m.rows[first:], m.width) {
+		if c.numbers > 0 && c.numbers >= c.texts {
+			f.numeric = append(f.numeric, i)
+		}
+	}
+	// Details such as "Rows,150,," hold a number too, so a well-filled row is the better sign.
+	for _, least := range []int{len(f.numeric)/2 + 1, 1} {
+		for i := first; i < min(len(m.rows), first+delimiterRows); i++ {
+			if numbers, texts := f.count(&m.rows[i]); texts == 0 && numbers >= least && len(m.rows[i].cells) >= m.width {
+				f.firstData = i
+				return f
+			}
+		}
+	}
+	f.firstData = first + 1
+	return f
+}
+
+func (m *sample) findHeading() (*heading, *problem) {
+	f := newHeadingFinder(m)
+	h := &heading{firstData: f.firstData, width: m.width}
+	header := -1
+	if m.header != "no" {
+		header = f.bestHeader()
+	}
+	title := header
+	if header < 0 {
+		title = f.titleRows()
+		if fault := f.checkOneColumn(title); fault != nil {
+			return nil, fault
+		}
+	}
+	if title < len(m.rows) && m.header != "no" {
+		isHeader, fault := f.judgeHeader(h, &m.rows[title], m.rows[title+1:], header >= 0)
+		if fault != nil {
+			return nil, fault
+		}
+		if isHeader {
+			header = title
+		}
+	}
+	if fault := f.checkTitle(title); fault != nil {
+		return nil, fault
+	}
+	h.rows = title
+	if title > 0 {
+		end, _ := lineEnd(m.text, m.rows[0].start)
+		h.notes = append(h.notes, fmt.Sprintf("ignored %s above the table, starting with %s",
+			plural(title, "line"), quote(m.decodeText(m.text[m.rows[0].start:end]))))
+	}
+	if header >= 0 {
+		h.rows++
+		f.takeNames(h, header)
+	} else if m.header == "" && title < len(m.rows) {
+		f.takeCommentNames(h, &m.rows[title])
+	}
+	return h, nil
+}
+
+// bestHeader picks a row above the data that has text where the data has
+// numbers, or returns -1. Between equals it takes the first after the last
+// blank line: what follows a header is checked as data, and cannot be lost.
+func (f *headingFinder) bestHeader() int {
+	best, block := -1, 0
+	var bestRank []int
+	for i := range f.rows[:f.firstData] {
+		r := &f.rows[i]
+		if r.afterBlank && len(f.numeric) > 0 {
+			block++
+		}
+		numbers, texts := f.count(r)
+		fits := len(r.cells) == f.width || f.omitsRowNames(i)
+		if texts == 0 && len(f.numeric) > 0 || !fits && (len(r.cells) == 1 || f.separator == ' ' || numbers > 0) {
+			continue
+		}
+		filled := r.filled()
+		rank := []int{oneIf(fits && 2*filled > f.width), oneIf(numbers == 0), block, oneIf(fits), filled + oneIf(len(r.cells[0]) == 0)}
+		if best < 0 || slices.Compare(rank, bestRank) > 0 && !f.isDirtyRow(r, &f.rows[best]) {
+			best, bestRank = i, rank
+		}
+	}
+	return best
+}
+
+// isDirtyRow reports whether r is better taken for a faulty row under header
+// than for a header under a title.
+func (f *headingFinder) isDirtyRow(r, header *sampleRow) bool {
+	numbers, _ := f.count(r)
+	return numbers > 0 && !r.afterBlank && header.filled() > 1
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// omitsRowNames recognises the header of R's write.table, which is one cell
+// short because the first column, of row names, has no name.
+func (f *headingFinder) omitsRowNames(header int) bool {
+	body := f.rows[header+1:]
+	if len(f.rows[header].cells) != f.width-1 || len(body) == 0 || body[0].afterBlank ||
+		len(body[0].cells) != f.width || takeCensus(body, f.width)[f.width-1].numbers == 0 && body[0].filled() < f.width {
+		return false
+	}
+	if f.rows[header].quoted && body[0].quoted {
+		return true
+	}
+	// Unquoted, they are 1, 2, 3…, or distinct counts once rows are dropped or shuffled.
+	const enoughRows = 20
+	seen := map[float64]bool{}
+	inOrder := true
+	for i, r := range body {
+		v, kind := f.parseEither(r.cells[0])
+		if kind != number.Finite || !isCount(r.cells[0]) || seen[v] {
+			return false
+		}
+		seen[v] = true
+		inOrder = inOrder && v == float64(i+1)
+	}
+	return f.width > 2 && len(body) > 2 && (inOrder || len(body) >= enoughRows)
+}
+
+func isCount(cell []byte) bool {
+	cell = number.Trim(cell)
+	return len(cell) > 0 && len(bytes.TrimLeft(cell, "0123456789")) == 0
+}
+
+// titleRows counts the rows of words above a table that has no header.
+func (f *headingFinder) titleRows() (n int) {
+	for ; n < f.firstData; n++ {
+		r := &f.rows[n]
+		numbers, texts := f.count(r)
+		if len(r.cells) == f.width || r.kinds[0] != number.Text || numbers > 0 && numbers >= texts {
+			break
+		}
+	}
+	return n
+}
+
+// checkTitle refuses to ignore a row of numbers, which may be another table.
+func (f *headingFinder) checkTitle(title int) *problem {
+	for i := range f.rows[:title] {
+		if r := &f.rows[i]; r.hasNumber() && r.filled() > 1 && !slices.Contains(r.kinds, number.Text) {
+			return problemf("these numbers stand above what looks like the table's header; to ignore them, give --skip-lines %d",
+				f.skipped+f.lineOf(&f.rows[title])-1).atLine(f.lineOf(r))
+		}
+	}
+	return nil
+}
+
+// checkOneColumn refuses "x" above "1,5" and "2,25": it is either a name above
+// one column or a title above two.
+func (f *headingFinder) checkOneColumn(title int) *problem {
+	if title == 0 || title == len(f.rows) || f.rows[title].afterBlank || len(f.rows[title-1].cells) > 1 ||
+		f.delimiter != 0 || f.header == "no" {
+		return nil
+	}
+	for _, r := range f.rows[title:] {
+		if _, kind := f.parseEither(f.text[r.start:r.next]); kind == number.Text {
+			return nil
+		}
+	}
+	name := "comma"
+	if f.separator == ' ' {
+		name = "space"
+	}
+	return problemf("this could be one number or %d; give --delimiter %s for %[1]d columns under a title, or --delimiter tab for one column",
+		f.width, name).atLine(f.lineOf(&f.rows[title]))
+}
+
+// judgeHeader decides whether the first row of the table holds names. hasText
+// says that it has text above a column of numbers.
+func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, hasText bool) (bool, *problem) {
+	if f.header == "yes" {
+		return true, nil
+	}
+	labels := f.labels(r)
+	switch {
+	case hasText && (len(labels.values) == 0 || labels.years || labels.run):
+		return true, nil
+	case hasText && !f.wantsUnnamedColumns():
+		return false, problemf("this row has both text and numbers above numeric columns; give --header yes if it holds the column names, or correct it").atLine(f.lineOf(r))
+	case len(labels.values) == 0 || len(body) == 0:
+		return false, nil
+	case len(r.cells[0]) == 0 && labels.countsFromZero() && len(labels.values) == len(r.cells)-1 &&
+		!slices.ContainsFunc(body, func(b sampleRow) bool { return !isCount(b.cells[0]) }) && (labels.run || len(body) > 2):
+		h.notes = append(h.notes, "took the first row for the column numbers that pandas writes; --header no reads it as data")
+		return true, nil
+	}
+	const enoughRows = 5
+	second := f.labels(&body[0])
+	numbered := labels.countsFromZero() || labels.run && labels.values[0] == 1 && len(labels.values) > 2
+	unlike := f.mostlyFractions(body)
+	likelyNames := numbered && unlike && len(body) >= enoughRows || labels.years && labels.rising && len(labels.values) > 1 && second.noYears()
+	switch {
+	case likelyNames && !f.wantsUnnamedColumns():
+		return false, problemf("the first row is all numbers, but they look like column names; give --header yes or --header no").atLine(f.lineOf(r))
+	case likelyNames, numbered && (unlike || len(labels.values) > 2) && !second.run,
+		labels.rising && !second.rising && len(labels.values) >= enoughRows,
+		labels.years && second.noYears(), slices.Contains(r.kinds, number.Text):
+		h.notes = append(h.notes, "read the first row as data; if it holds column names, give --header yes")
+	}
+	return false, nil
+}
+
+// wantsUnnamedColumns reports whether the columns are chosen as "column N",
+// which is how Schema.Selection tells a copy that the original had no header.
+func (f *headingFinder) wantsUnnamedColumns() bool {
+	return len(f.Columns) > 0 && !slices.ContainsFunc(f.Columns, func(want string) bool { return !strings.HasPrefix(want, positionPrefix) })
+}
+
+// labels describes the numbers of a row as if they were column names.
+type labels struct {
+	values []float64
+	whole  bool // all are written as counts
+	years  bool
+	rising bool
+	run    bool // two or more, each 1 more than the last
+}
+
+func (l labels) countsFromZero() bool {
+	return l.whole && l.values[0] == 0 && (l.run || len(l.values) == 1)
+}
+
+func isYear(v float64) bool { return v >= 1900 && v <= 2100 }
+
+func (l labels) noYears() bool { return !slices.ContainsFunc(l.values, isYear) }
+
+func (f *headingFinder) labels(r *sampleRow) labels {
+	l := labels{whole: true, years: true, rising: true, run: true}
+	for i, kind := range r.kinds {
+		if kind != number.Finite && kind != number.BigInteger {
+			continue
+		}
+		v, _ := f.parseEither(r.cells[i])
+		l.whole = l.whole && isCount(r.cells[i])
+		l.years = l.years && l.whole && isYear(v)
+		if n := len(l.values); n > 0 {
+			l.rising = l.rising && v > l.values[n-1]
+			l.run = l.run && v == l.values[n-1]+1
+		}
+		l.values = append(l.values, v)
+	}
+	l.run = l.run && l.whole && len(l.values) > 1
+	return l
+}
+
+// mostlyFractions reports whether some column hardly ever holds a count, so
+// that a count at its top stands out.
+func (f *headingFinder) mostlyFractions(body []sampleRow) bool {
+	for _, i := range f.numeric {
+		fractions := 0
+		for _, r := range body {
+			fractions += oneIf(i < len(r.cells) && r.kinds[i] == number.Finite && bytes.ContainsAny(r.cells[i], ".,"))
+		}
+		if 10*fractions >= 9*len(body) {
+			return true
+		}
+	}
+	return false
+}
+
+func (f *headingFinder) takeNames(h *heading, header int) {
+	r := &f.rows[header]
+	if f.omitsRowNames(header) {
+		h.names = []string{""}
+	}
+	for _, cell := range r.cells {
+		h.names = append(h.names, f.cellText(cell))
+	}
+	for len(h.names) > f.width && h.names[len(h.names)-1] == "" {
+		h.names = h.names[:len(h.names)-1]
+	}
+	h.width = len(h.names)
+	if f.encoding == "" && !utf8.Valid(f.text[r.start:r.next]) {
+		h.notes = append(h.notes, "the column names are not UTF-8 and were read as windows-1252; --encoding changes that")
+	}
+}
+
+// takeCommentNames uses a header such as NumPy's "# x,y". A comment of words
+// between spaces may be a sentence, so it counts only if the user asks for a name.
+func (f *headingFinder) takeCommentNames(h *heading, first *sampleRow) {
+	above := bytes.TrimRight(f.text[:first.start], "\r\n")
+	line := bytes.TrimSpace(above[lineStart(above, len(above)):])
+	var r record
+	if !f.isComment(line) || f.split(&r, bytes.TrimLeft(line, "#"), 0) != splitOK || len(r.cells) != f.width {
+		return
+	}
+	wantsName := slices.ContainsFunc(append([]string{f.Weight}, f.Columns...), func(want string) bool {
+		_, _, byPosition := parsePositions(want)
+		return want != "" && !byPosition
+	})
+	var names []string
+	for _, cell := range r.cells {
+		name := f.cellText(cell)
+		_, kind := f.parseEither(cell)
+		if kind >= number.Finite || !wantsName && (f.separator == ' ' || f.width == 1 || strings.Contains(name, " ")) {
+			return
+		}
+		names = append(names, name)
+	}
+	h.names, h.fromComment = names, true
+}

@@ -1,0 +1,269 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/sketchproof/sketchproof/internal/format/number"
+)
+
+// delimited reads the rows of delimited text, which start at the head of in.
+type delimited struct {
+	in *input
+	splitter
+	decimal     byte
+	unsettled   bool // the head of the file did not show the decimal mark
+	linesBefore int64
+	// headingLines is how many lines come before the first that is plainly data.
+	headingLines int64
+}
+
+func (d *delimited) read(ctx context.Context, j *job) ([]string, error) {
+	r, err := d.in.lines(j)
+	if err != nil {
+		return nil, err
+	}
+	var scratch record
+	chunks := &chunker{r: r, limits: d.limits, cut: func(text []byte) int { return d.wholeRecords(&scratch, text) }}
+	parsers := make([]chunkParser, len(j.sinks))
+	for i, s := range j.sinks {
+		parsers[i] = newRowParser(d, s).parse
+	}
+	if err := chunks.run(ctx, d.linesBefore, parsers...); err != nil {
+		return nil, d.withHeadingHint(err)
+	}
+	if j.part < j.parts-1 {
+		return nil, nil
+	}
+	return d.endNotes(j.plan, chunks), nil
+}
+
+// endNotes reports what the last line suggests.
+func (d *delimited) endNotes(p *plan, chunks *chunker) (notes []string) {
+	var last record
+	if d.split(&last, chunks.lastLine, 0) != splitOK || last.comment {
+		return nil
+	}
+	if chunks.unterminated && p.slots[len(p.slots)-1] >= 0 {
+		notes = append(notes, cutShortNote)
+	}
+	for _, cell := range last.cells {
+		switch strings.TrimSuffix(strings.ToLower(string(number.Trim(cell))), ":") {
+		case "total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt":
+			return append(notes, fmt.Sprintf("the last row is labelled %s and was read like any other; remove it if it is a summary", quote(cell)))
+		}
+	}
+	return notes
+}
+
+// rowParser turns chunks into one worker's rows.
+type rowParser struct {
+	*delimited
+	out     *sink
+	stops   [256]bool // the bytes that end an unquoted cell
+	scratch record
+	// plainMark is the decimal mark that plainRows accepts.
+	plainMark byte
+}
+
+func newRowParser(d *delimited, out *sink) *rowParser {
+	p := &rowParser{delimited: d, out: out, plainMark: d.decimal}
+	if d.decimal == d.separator || d.doubtsPoints() {
+		p.plainMark = '0' // never met after the digits, so fractions go to anyRow
+	}
+	for c := range p.stops {
+		p.stops[c] = d.endsCell(byte(c))
+	}
+	return p
+}
+
+func (p *rowParser) parse(text []byte, _ bool) (lines int64, err error) {
+	stride := len(p.out.sources)
+	for at := 0; at < len(text) && err == nil; {
+		var rows int
+		if at, rows = p.plainRows(text, at, p.out.space()); rows > 0 {
+			lines += int64(rows)
+			err = p.out.keep(rows * stride)
+			continue
+		}
+		if fault := p.split(&p.scratch, text, at); fault != splitOK {
+			return 0, p.problem(fault).atLine(lines + 1)
+		}
+		isRow, fault := p.anyRow(text, p.out.space()[:stride])
+		if fault != nil {
+			return 0, fault.atLine(lines + 1)
+		}
+		if isRow {
+			err = p.out.keepUnlessMissing()
+		}
+		at, lines = p.scratch.next, lines+p.scratch.lines
+	}
+	if err != nil {
+		return 0, err
+	}
+	return lines, p.out.flush()
+}
+
+// plainRows is the fast path. It fills space with rows of one line each, and
+// stops before the first that needs a decision. Those are left to anyRow, which
+// must agree with it on all others. The text ends in a line ending.
+func (p *rowParser) plainRows(text []byte, at int, space []float64) (next, rows int) {
+	slots, stride, weighted := p.out.slots, len(p.out.sources), p.out.weighted()
+	separator, mark, missing := p.separator, p.plainMark, p.missingValue
+	last := len(slots) - 1
+	for ; at < len(text) && len(space) >= stride; space = space[stride:] {
+		i := at
+		for column, slot := range slots {
+			end := -1
+			if slot >= 0 {
+				var v float64
+				if v, end = number.Scan(text, i, mark); v == missing {
+					return at, rows
+				}
+				space[slot] = v
+			}
+			if end < 0 {
+				if end = p.otherCell(text, i, slot, mark, space); end < 0 {
+					return at, rows
+				}
+			}
+			i = end + 1
+			if c := text[end]; column < last && c == separator || column == last && c == '\n' {
+				continue
+			}
+			if i = p.otherEnding(text, end, column == last); i < 0 {
+				return at, rows
+			}
+		}
+		if weighted && !isWeight(space[stride-1]) {
+			return at, rows
+		}
+		at = i
+		rows++
+	}
+	return at, rows
+}
+
+// otherEnding extends plainRows to trailing spaces and carriage returns. It
+// returns where the next cell or row starts, or -1.
+func (p *rowParser) otherEnding(text []byte, end int, last bool) int {
+	i := p.skipPadding(text, end)
+	switch {
+	case last && isLineEnd(text[i]):
+		_, next := lineEnd(text, i)
+		return next
+	case !last && p.separator == ' ' && i > end:
+		return i
+	case !last && text[i] == p.separator:
+		return i + 1
+	}
+	return -1
+}
+
+// otherCell extends plainRows to padded, quoted and ignored cells. It returns
+// where the cell ends, or -1.
+func (p *rowParser) otherCell(text []byte, i, slot int, mark byte, row []float64) (end int) {
+	i = p.skipPadding(text, i)
+	quoted := text[i] == '"'
+	switch {
+	case slot >= 0 && quoted:
+		if row[slot], end = number.Scan(text, i+1, mark); end < 0 || text[end] != '"' {
+			return -1
+		}
+		end++
+	case slot >= 0:
+		row[slot], end = number.Scan(text, i, mark)
+	case p.stops[text[i]] && p.separator != ' ':
+		return i
+	case slot == watched || text[i] == '#' || p.stops[text[i]]:
+		return -1
+	case quoted:
+		closing, multiline := closingQuote(text, i+1)
+		if closing < 0 || multiline {
+			return -1
+		}
+		return closing + 1
+	default:
+		for !p.stops[text[i]] {
+			i++
+		}
+		return i
+	}
+	if row[slot] == p.missingValue {
+		return -1
+	}
+	return end
+}
+
+// anyRow reads the record in scratch, and reports whether it is a row at all.
+func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *problem) {
+	r := &p.scratch
+	if r.comment {
+		return false, p.checkComment(text[r.start:r.next])
+	}
+	if r.blank() && (!p.matrix || len(r.cells) == 1) {
+		return false, nil
+	}
+	if fault := p.checkWidth(r.cells); fault != nil {
+		return false, fault
+	}
+	for column, slot := range p.out.slots {
+		if slot == ignored {
+			continue
+		}
+		var cell []byte
+		if column < len(r.cells) {
+			cell = r.cells[column]
+		}
+		v, fault := p.out.value(column, cell, p.decimal)
+		if fault != nil {
+			return false, fault
+		}
+		if slot < 0 {
+			continue
+		}
+		if fault := p.checkDoubt(cell); fault != nil {
+			fault.column = describeColumn(p.out.fields, column)
+			return false, fault
+		}
+		row[slot] = v
+	}
+	return true, nil
+}
+
+func (p *rowParser) checkWidth(cells [][]byte) *problem {
+	width := len(p.out.slots)
+	for len(cells) > width && len(number.Trim(cells[len(cells)-1])) == 0 {
+		cells = cells[:len(cells)-1]
+	}
+	switch {
+	case len(cells) > width:
+		return problemf("the row has %d cells, and the table has %s; put quotes around a cell that holds the delimiter, or check --delimiter and --decimal",
+			len(cells), plural(width, "column"))
+	case len(cells) < width && !p.padShortRows:
+		return problemf("the row has %s, and the table has %d columns; the file may be truncated, or give --short-rows missing if the absent cells are the last ones",
+			plural(len(cells), "cell"), width)
+	}
+	return nil
+}
+
+// checkComment refuses a line such as "#ff0000,1,2" in a table whose first
+// column is text, since it may as well be a row.
+func (p *rowParser) checkComment(line []byte) *problem {
+	line = bytes.TrimLeft(line, " \t")[1:]
+	if p.comments == "yes" || p.out.fields[0].Kind == NumberField || p.out.slots[0] >= 0 || len(line) == 0 || line[0] == ' ' {
+		return nil
+	}
+	var r record
+	if p.split(&r, bytes.TrimLeft(line, "#"), 0) != splitOK || len(r.cells) != len(p.out.slots) {
+		return nil
+	}
+	for _, column := range p.out.sources {
+		if _, kind := p.out.parse(r.cells[column], p.decimal); kind == number.Text {
+			return nil
+		}
+	}
+	return problemf("the line starts with # and could be a comment or a row; give --comments yes or --comments no")
+}

@@ -1,0 +1,261 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sketchproof/sketchproof/internal/format/number"
+)
+
+// sample is the head of delimited text, split with one delimiter.
+type sample struct {
+	splitter
+	text    []byte
+	skipped int64       // lines before text
+	rows    []sampleRow // without comments and blank lines
+	width   int         // the usual number of cells
+	stopped *problem    // why splitting ended early
+}
+
+type sampleRow struct {
+	record
+	kinds      []number.Kind
+	afterBlank bool
+}
+
+func (r *sampleRow) hasNumber() bool {
+	return slices.ContainsFunc(r.kinds, func(k number.Kind) bool { return k >= number.Finite })
+}
+
+// newSample splits up to most rows of text.
+func newSample(s splitter, text []byte, most int) *sample {
+	m := &sample{splitter: s, text: text}
+	var r record
+	afterBlank := false
+	for at := 0; at < len(text) && len(m.rows) < most; at = r.next {
+		if fault := s.split(&r, text, at); fault != splitOK {
+			m.stopped = s.problem(fault).atLine(countLines(text[:at]) + 1)
+			break
+		}
+		if r.comment {
+			continue
+		}
+		if r.blank() {
+			afterBlank = true
+			continue
+		}
+		row := sampleRow{record: r, kinds: make([]number.Kind, len(r.cells)), afterBlank: afterBlank}
+		row.cells = slices.Clone(r.cells)
+		for i, cell := range r.cells {
+			if _, row.kinds[i] = m.parseEither(cell); row.kinds[i] == number.Text && isAccountingNegative(cell) {
+				row.kinds[i] = number.Finite // so that reading it is an error
+			}
+		}
+		m.rows, afterBlank = append(m.rows, row), false
+	}
+	m.width = m.usualWidth()
+	return m
+}
+
+// parseEither counts a number with the wrong decimal mark as a number, so that
+// it becomes an error and not a text column.
+func (m *sample) parseEither(cell []byte) (float64, number.Kind) {
+	v, kind := m.parse(cell, '.')
+	if kind == number.Text {
+		return m.parse(cell, ',')
+	}
+	return v, kind
+}
+
+// usualWidth is the commonest number of cells among the rows with numbers, or
+// among all rows if there are none. The wider wins a tie.
+func (m *sample) usualWidth() (width int) {
+	numeric := slices.ContainsFunc(m.rows, func(r sampleRow) bool { return r.hasNumber() })
+	counts := map[int]int{}
+	for i := range m.rows {
+		if r := &m.rows[i]; !numeric || r.hasNumber() {
+			n := len(r.cells)
+			if counts[n]++; counts[n] > counts[width] || counts[n] == counts[width] && n > width {
+				width = n
+			}
+		}
+	}
+	return width
+}
+
+func (m *sample) lineOf(r *sampleRow) int64 { return countLines(m.text[:r.start]) + 1 }
+
+func openDelimited(in *input, s *settings) (*contents, error) {
+	skipped, delimiter, err := skipTop(in, s)
+	if err != nil {
+		return nil, err
+	}
+	for size := headBytes; ; size = max(2*size, longHeadBytes) {
+		if err := in.peek(min(size, s.line+2)); err != nil {
+			return nil, err
+		}
+		text := in.head
+		if !in.ended {
+			text = text[:wholeLines(text)]
+		}
+		const leastRows = 3
+		canGrow := !in.ended && len(in.head) <= s.line
+		if canGrow && countLines(text) < leastRows {
+			continue
+		}
+		separator, fault := chooseDelimiter(s, delimiter, text)
+		if fault != nil {
+			return nil, fault
+		}
+		m := newSample(splitter{s, separator}, text, len(text))
+		if canGrow && len(m.rows) < leastRows {
+			continue
+		}
+		if len(text) == 0 && !in.ended {
+			return nil, s.errLongLine().atLine(skipped + 1)
+		}
+		m.skipped = skipped
+		d := &delimited{in: in, splitter: m.splitter}
+		c, start, unsettled, fault := m.describe(d)
+		if canGrow && size < longHeadBytes && unsettled {
+			continue
+		}
+		if fault != nil {
+			if fault.line > 0 {
+				fault.line += skipped
+			}
+			return nil, fault
+		}
+		d.linesBefore = skipped + countLines(text[:start])
+		in.discard(start)
+		return c, nil
+	}
+}
+
+// skipTop drops the lines of --skip-lines, and Excel's "sep=;" line. It returns
+// the delimiter that the user or the file names, or 0.
+func skipTop(in *input, s *settings) (lines int64, delimiter byte, err error) {
+	for ; lines < int64(s.skipLines); lines++ {
+		_, found, err := in.takeLine(s.limits)
+		if err != nil {
+			return 0, 0, err
+		}
+		if !found {
+			return 0, 0, problemf("the file has only %s, and --skip-lines is %d", plural(lines, "line"), s.skipLines)
+		}
+	}
+	if err := in.peek(headBytes); err != nil {
+		return 0, 0, err
+	}
+	delimiter = s.delimiter
+	end, next := lineEnd(in.head, 0)
+	if end == len("sep=;") && startsWith(in.head, "sep=") && strings.IndexByte(",;\t| ", in.head[4]) >= 0 {
+		if delimiter == 0 {
+			delimiter = in.head[4]
+		}
+		in.discard(next)
+		lines++
+	}
+	return lines, delimiter, nil
+}
+
+// describe finds the heading, the columns and the decimal mark, and sets up d.
+// It returns where the rows start, and whether a longer head might say more.
+func (m *sample) describe(d *delimited) (c *contents, start int, unsettled bool, fault *problem) {
+	if len(m.rows) == 0 {
+		return nil, 0, true, m.errNoRows("the file has no rows")
+	}
+	h, fault := m.findHeading()
+	if fault != nil {
+		return nil, 0, false, fault
+	}
+	body := m.rows[h.rows:]
+	if len(body) == 0 {
+		return nil, 0, true, m.errNoRows("the file has no numbers: it has a heading and no rows")
+	}
+	c = &contents{notes: h.notes, byPosition: h.fromComment, rows: -1, read: d.read, fields: m.fields(h, body)}
+	if fault := m.refuseComplex(c.fields, body); fault != nil {
+		return nil, 0, false, fault
+	}
+	for _, r := range body[:min(len(body), previewRows*oneIf(!m.matrix))] {
+		cells := make([]string, h.width)
+		for i, cell := range r.cells[:min(len(r.cells), h.width)] {
+			cells[i] = m.cellText(cell)
+		}
+		c.preview = append(c.preview, cells)
+	}
+	votes := m.countMarks(c.fields, body)
+	c.notes = append(c.notes, d.settleDecimal(votes)...)
+	if h.firstData < len(m.rows) {
+		d.headingLines = m.skipped + m.lineOf(&m.rows[h.firstData]) - 1
+	}
+	if h.rows > 0 {
+		start = m.rows[h.rows-1].next
+	}
+	unsettled = votes.needsMore(m.separator) || slices.ContainsFunc(c.fields, func(f Field) bool { return f.Kind == EmptyField && f.Name != "" })
+	return c, start, unsettled, nil
+}
+
+func (m *sample) errNoRows(text string) *problem {
+	if m.stopped != nil {
+		return m.stopped
+	}
+	if m.comments == "" && (startsWith(m.text, "#") || bytes.Contains(m.text, []byte("\n#"))) {
+		text += "; if the lines that start with # are rows, give --comments no"
+	}
+	return errNoRows(text)
+}
+
+func (m *sample) cellText(cell []byte) string {
+	return strings.ReplaceAll(m.decodeText(cell), `""`, `"`)
+}
+
+func takeCensus(rows []sampleRow, width int) []census {
+	counts := make([]census, width)
+	for _, r := range rows {
+		for i, cell := range r.cells[:min(len(r.cells), width)] {
+			counts[i].add(cell, r.kinds[i])
+		}
+	}
+	return counts
+}
+
+func (m *sample) fields(h *heading, body []sampleRow) []Field {
+	fields := make([]Field, h.width)
+	for i, count := range takeCensus(body, h.width) {
+		var name string
+		if i < len(h.names) {
+			name = h.names[i]
+		}
+		fields[i] = count.field(name, m.settings)
+	}
+	if h.hasIndex() && fields[0].Kind != EmptyField {
+		fields[0].Kind = IndexField
+	}
+	return fields
+}
+
+// refuseComplex keeps complex columns of a matrix from being left out as text.
+func (m *sample) refuseComplex(fields []Field, body []sampleRow) *problem {
+	if !m.matrix || len(m.Columns) > 0 {
+		return nil
+	}
+	for i, cell := range body[0].cells {
+		if i < len(fields) && fields[i].Kind == TextField && isComplex(cell) {
+			return errText(cell, '.').atLine(m.lineOf(&body[0]))
+		}
+	}
+	return nil
+}
+
+// withHeadingHint adds the way out for a fault above the first plain row, such
+// as a row of units.
+func (d *delimited) withHeadingHint(err error) error {
+	if p, ok := errors.AsType[*problem](err); ok && p.file == "" && p.line > 0 && p.line <= d.headingLines {
+		p.text += fmt.Sprintf("; if this line belongs to the heading, --skip-lines %d starts below it", p.line)
+	}
+	return err
+}

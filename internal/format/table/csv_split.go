@@ -1,0 +1,203 @@
+package table
+
+import (
+	"bytes"
+	"encoding/binary"
+	"runtime"
+
+	"github.com/sketchproof/sketchproof/internal/format/number"
+)
+
+// record is one row of delimited text. Its cells point into the text.
+type record struct {
+	cells       [][]byte // without their quotes; doubled quotes stay doubled
+	start, next int      // where it starts, and where the next one does
+	lines       int64    // how many it takes up
+	quoted      bool     // the first cell is in quotes
+	comment     bool
+}
+
+// splitFault says why a record could not be split.
+type splitFault uint8
+
+const (
+	splitOK splitFault = iota
+	unclosedQuote
+	strayQuote
+	tooManyCells
+)
+
+// splitter finds the records and cells of delimited text. A space as delimiter
+// stands for any run of spaces and tabs.
+type splitter struct {
+	*settings
+	separator byte
+}
+
+func (s splitter) problem(fault splitFault) *problem {
+	switch fault {
+	case unclosedQuote:
+		return problemf("a quote opens here and is never closed; the file is truncated, or the quote is stray")
+	case strayQuote:
+		return problemf(`a quote opens here and closes in the middle of a cell on a later line; write a quote inside a quoted cell as ""`)
+	default:
+		return s.errManyColumns()
+	}
+}
+
+func (s splitter) endsCell(c byte) bool {
+	return c == s.separator || isLineEnd(c) || c == '\t' && s.separator == ' '
+}
+
+func (s splitter) skipPadding(text []byte, i int) int {
+	for i < len(text) && (text[i] == ' ' || text[i] == '\t' && s.separator != '\t') {
+		i++
+	}
+	return i
+}
+
+// split reads the record at text[start:] into r, whose cells it reuses.
+func (s splitter) split(r *record, text []byte, start int) splitFault {
+	*r = record{cells: r.cells[:0], start: start, lines: 1}
+	i := s.skipPadding(text, start)
+	if s.isComment(text[i:]) {
+		r.comment = true
+		_, r.next = lineEnd(text, i)
+		return splitOK
+	}
+	r.quoted = i < len(text) && text[i] == '"'
+	for {
+		if len(r.cells) == s.columns {
+			return tooManyCells
+		}
+		cell, end, fault := s.splitCell(r, text, i)
+		if fault != splitOK {
+			return fault
+		}
+		r.cells = append(r.cells, cell)
+		if i = end; s.separator == ' ' {
+			i = s.skipPadding(text, i)
+		}
+		if i == len(text) || isLineEnd(text[i]) {
+			_, r.next = lineEnd(text, i)
+			return splitOK
+		}
+		if s.separator != ' ' {
+			i = s.skipPadding(text, i+1)
+		}
+	}
+}
+
+func (s splitter) splitCell(r *record, text []byte, start int) (cell []byte, end int, fault splitFault) {
+	end = start
+	if start < len(text) && text[start] == '"' {
+		closing, multiline := closingQuote(text, start+1)
+		if closing < 0 {
+			return nil, 0, unclosedQuote
+		}
+		cell, end = text[start+1:closing], closing+1
+		if s.separator != ' ' {
+			end = s.skipPadding(text, end)
+		}
+		if multiline {
+			r.lines += countLines(cell)
+		}
+		if end == len(text) || s.endsCell(text[end]) {
+			return cell, end, splitOK
+		}
+		// Text after the quote, as in `"Big" Joe`, is harmless unless rows were swallowed.
+		if multiline {
+			return nil, 0, strayQuote
+		}
+	}
+	for end < len(text) && !s.endsCell(text[end]) {
+		end++
+	}
+	return text[start:end], end, splitOK
+}
+
+// closingQuote finds the quote that ends the cell whose text starts at i, or -1.
+func closingQuote(text []byte, i int) (at int, multiline bool) {
+	for ; i < len(text); i++ {
+		switch c := text[i]; {
+		case c > '"':
+		case c == '"' && (i+1 == len(text) || text[i+1] != '"'):
+			return i, multiline
+		case c == '"':
+			i++
+		case isLineEnd(c):
+			multiline = true
+		}
+	}
+	return -1, multiline
+}
+
+var spreadsheetErrors = []string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"}
+
+func (s splitter) isComment(line []byte) bool {
+	if len(line) == 0 || line[0] != '#' || s.comments == "no" {
+		return false
+	}
+	for _, cell := range spreadsheetErrors {
+		if startsWith(line, cell) {
+			return false
+		}
+	}
+	return true
+}
+
+// blank reports whether the record holds nothing but delimiters and spaces.
+func (r *record) blank() bool { return r.filled() == 0 && (!r.quoted || len(r.cells) > 1) }
+
+// filled counts the cells that are not empty.
+func (r *record) filled() (n int) {
+	for _, cell := range r.cells {
+		if len(number.Trim(cell)) > 0 {
+			n++
+		}
+	}
+	return n
+}
+
+// wholeRecords returns the length of the whole records that start text. Only
+// a quote can hide a line ending, so only lines with an unusual one are split.
+func (s splitter) wholeRecords(r *record, text []byte) int {
+	text = text[:wholeLines(text)]
+	for at := 0; ; {
+		found := indexQuote(text[at:])
+		if found < 0 {
+			return len(text)
+		}
+		if at += found; at == 0 || s.endsCell(text[at-1]) {
+			if closing, multiline := closingQuote(text, at+1); closing >= 0 && !multiline {
+				at = closing + 1
+				continue
+			}
+		}
+		start := lineStart(text, at)
+		switch s.split(r, text, start) {
+		case unclosedQuote:
+			return start
+		case strayQuote, tooManyCells:
+			return len(text) // the parser reports it
+		case splitOK:
+			at = r.next
+		}
+	}
+}
+
+func indexQuote(text []byte) int {
+	skipped := 0
+	// In wasm, bytes.IndexByte looks at one byte at a time.
+	for runtime.GOARCH == "wasm" && skipped+8 <= len(text) {
+		word := binary.LittleEndian.Uint64(text[skipped:]) ^ 0x2222222222222222
+		if (word-0x0101010101010101)&^word&0x8080808080808080 != 0 {
+			break
+		}
+		skipped += 8
+	}
+	if i := bytes.IndexByte(text[skipped:], '"'); i >= 0 {
+		return skipped + i
+	}
+	return -1
+}

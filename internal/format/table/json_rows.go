@@ -1,0 +1,187 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sketchproof/sketchproof/internal/format/number"
+)
+
+// jsonFile reads the records of JSON Lines or of a JSON array, which start at
+// the head of in.
+type jsonFile struct {
+	*settings
+	in          *input
+	inArray     bool
+	opening     byte           // of each record: '{', '[', or 0 for a bare value
+	width       int            // of a record that is an array
+	index       map[string]int // the column of each path
+	late        []lateColumn
+	linesBefore int64
+}
+
+// lateColumn was asked for but is not in the head. It is unknown if it never occurs.
+type lateColumn struct {
+	column  int
+	unknown *problem
+}
+
+func (f *jsonFile) decimalMark() byte {
+	if f.mark == 0 {
+		return '.'
+	}
+	return f.mark
+}
+
+// eachRecord calls read at the start of each record, and checks what lies between them.
+func (f *jsonFile) eachRecord(w *walker, last bool, read func() *problem) *problem {
+	for !w.atEnd() && (!f.inArray || w.peek() != ']') {
+		c := w.peek()
+		if c != f.opening && (f.opening != 0 || c == '{' || c == '[' || !f.inArray) {
+			return w.expected("a record: all objects, or all arrays")
+		}
+		if fault := read(); fault != nil {
+			return fault
+		}
+		if f.inArray && w.peek() != ']' {
+			if w.peek() != ',' {
+				return w.expected("a comma or ]")
+			}
+			w.at++
+		}
+	}
+	if !f.inArray || !last && w.atEnd() {
+		return nil
+	}
+	if w.peek() != ']' {
+		return w.expected("the closing ]")
+	}
+	if w.at++; !w.atEnd() {
+		return w.expected("nothing after the closing ]")
+	}
+	return nil
+}
+
+func (f *jsonFile) read(ctx context.Context, j *job) ([]string, error) {
+	if j.parts > 1 && (f.inArray || f.late != nil) {
+		return nil, ErrNotSplittable
+	}
+	r, err := f.in.lines(j)
+	if err != nil {
+		return nil, err
+	}
+	chunks := &chunker{r: r, limits: f.limits, cut: func(text []byte) int { return wholeJSON(text, f.inArray) }}
+	var parsers []*recordParser
+	var parse []chunkParser
+	for _, s := range j.sinks {
+		p := &recordParser{jsonFile: f, out: s, lastSeen: make([]int64, len(j.fields))}
+		p.walker.visit = p.store
+		parsers, parse = append(parsers, p), append(parse, p.parseChunk)
+	}
+	if err := chunks.run(ctx, f.linesBefore, parse...); err != nil {
+		return nil, err
+	}
+	for _, late := range f.late {
+		if !slices.ContainsFunc(parsers, func(p *recordParser) bool { return p.lastSeen[late.column] > 0 }) {
+			return nil, late.unknown
+		}
+	}
+	return nil, nil
+}
+
+// recordParser turns chunks into one worker's rows.
+type recordParser struct {
+	*jsonFile
+	walker   walker
+	out      *sink
+	row      []float64
+	records  int64
+	lastSeen []int64 // for each column, the last record that had it
+}
+
+func (p *recordParser) parseChunk(text []byte, last bool) (lines int64, err error) {
+	w := &p.walker
+	w.text, w.at = text, 0
+	fault := p.eachRecord(w, last, func() *problem {
+		if fault := p.readRow(); fault != nil {
+			return fault
+		}
+		if err = p.out.keepUnlessMissing(); err != nil {
+			return &problem{} // only stops the walk
+		}
+		return nil
+	})
+	switch {
+	case err != nil:
+		return 0, err
+	case fault != nil:
+		return 0, fault.atLine(w.line())
+	}
+	return countLines(text), p.out.flush()
+}
+
+func (p *recordParser) readRow() *problem {
+	p.records++
+	p.row = p.out.space()[:len(p.out.sources)]
+	for i := range p.row {
+		p.row[i] = math.NaN()
+	}
+	if fault := p.walker.record(); fault != nil {
+		return fault
+	}
+	if n := p.walker.elements; p.opening == '[' && (n > p.width || n < p.width && !p.padShortRows) {
+		return problemf("the row has %s, and the first has %d; if the absent ones are the last, give --short-rows missing", plural(n, "value"), p.width)
+	}
+	if p.matrix && slices.ContainsFunc(p.row, math.IsNaN) {
+		return p.errNotFinite(math.NaN())
+	}
+	return nil
+}
+
+func (p *recordParser) store(path, value []byte) *problem {
+	column, known := p.index[string(path)]
+	if !known {
+		return p.checkNewKey(path, value)
+	}
+	slot := p.out.slots[column]
+	if slot == ignored {
+		return nil
+	}
+	if p.lastSeen[column] == p.records {
+		return problemf("the record has the key %s twice", quote(path))
+	}
+	p.lastSeen[column] = p.records
+	mark := byte('.')
+	if w := &p.walker; w.text[w.at-1] == '"' {
+		// Only a string can hold a number in a local style.
+		if mark = p.decimalMark(); p.mark == 0 && slot >= 0 && bytes.IndexByte(value, ',') >= 0 {
+			return problemf("the key %s holds %s, with a comma; give --decimal point if it groups thousands, or --decimal comma", quote(path), quote(value))
+		}
+	}
+	v, fault := p.out.value(column, value, mark)
+	if slot >= 0 {
+		p.row[slot] = v
+	}
+	return fault
+}
+
+// checkNewKey refuses a number that the choice of columns did not foresee.
+func (p *recordParser) checkNewKey(path, value []byte) *problem {
+	if _, kind := p.parse(value, '.'); kind < number.Finite || p.opening == '[' && bytes.IndexByte(path, '.') < 0 {
+		return nil // an array that is too long is reported as such
+	}
+	if string(path) == p.Weight {
+		return problemf("the --weight key %s is absent from the first records; give it in every record", quote(path))
+	}
+	if len(p.Columns) == 0 {
+		return problemf("the key %s is absent from the first records and was left out, but here it holds %s; say which columns to read with --columns", quote(path), quote(value))
+	}
+	for _, want := range p.Columns {
+		if len(path) > len(want) && path[len(want)] == '.' && string(path[:len(want)]) == want {
+			return problemf("%s has more members here than in the first records; name the members to read with --columns", quote(want))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,106 @@
+// Package table reads data files as rows of float64, and matrices as entries.
+//
+// The verifier and the prover both use it, natively and in wasm, so both see
+// the same numbers. A file that can be read in two ways is refused with the
+// flag that settles it, or read with a remark in [Schema.Notes].
+package table
+
+import "errors"
+
+// limits bound the memory that a file can make a reader use.
+type limits struct {
+	columns int // in the file, chosen or not
+	line    int // bytes in a line, a quoted row or a JSON record, once decompressed
+}
+
+var (
+	tableLimits  = limits{columns: 1 << 16, line: 4 << 20}
+	matrixLimits = limits{columns: 1 << 21, line: 64 << 20}
+)
+
+const (
+	maxNesting    = 32        // of JSON
+	maxBuffered   = 256 << 20 // bytes of a stream whose format needs random access
+	maxMatrixSide = 1<<31 - 1
+	previewRows   = 8
+)
+
+// Options chooses what to read. The zero value reads every numeric column and
+// detects the rest.
+type Options struct {
+	// Columns holds names, numbers from 1, or ranges such as "2-17".
+	Columns []string
+	// Weight names a column of whole multiplicities.
+	Weight string
+	// OptionalWeight gives every row weight 1 if the file has no Weight column.
+	OptionalWeight bool
+	// Dialect overrides detection. Its keys are the names in DialectFlags; an
+	// empty value or "auto" leaves a setting to detection.
+	Dialect map[string]string
+}
+
+// Column describes one column of a file.
+type Column struct {
+	Name    string `json:"name"`
+	Numeric bool   `json:"numeric"`
+	Chosen  bool   `json:"chosen"`
+}
+
+// Schema describes a file and what is read from it.
+type Schema struct {
+	// Columns names the chosen columns, in the order of a row's values.
+	Columns []string `json:"columns"`
+	// Selection is an Options.Columns that picks the same columns in a copy
+	// whose rows are in another order.
+	Selection []string `json:"selection"`
+	// Weight is an Options.Weight for such a copy, or empty without weights.
+	Weight string `json:"weight"`
+	// All lists every column of the file.
+	All []Column `json:"all"`
+	// Preview holds the first few rows as text, with one cell for each of All.
+	Preview [][]string `json:"preview"`
+	// Notes says what was left out or assumed. Show them to the user.
+	Notes []string `json:"notes"`
+	// Format is one of the values of the "format" flag.
+	Format string `json:"format"`
+}
+
+// Batch holds some rows. It is valid only during the call that receives it.
+type Batch struct {
+	// Values holds finite numbers, row after row.
+	Values []float64
+	// Weights holds one multiplicity a row, or is nil when all are 1.
+	Weights []int64
+}
+
+// Stats counts the rows delivered, and those skipped for a missing value.
+type Stats struct {
+	Rows, Skipped int64
+}
+
+var (
+	// ErrNotSplittable tells the caller of EachInPart to drop what every part
+	// delivered, open the file again and read it whole.
+	ErrNotSplittable = errors.New("this file cannot be read in parts")
+	// ErrNoRows matches the errors for a file that is empty or has only a header.
+	ErrNoRows = errors.New("the file has no rows")
+	// ErrNeedsParquet means that the program does not import format/parquet.
+	ErrNeedsParquet = errors.New("this is a Parquet file, and this build has no Parquet reader")
+)
+
+// DialectFlags lists the keys of Options.Dialect. Each also accepts "auto".
+var DialectFlags = []struct {
+	Name, Help string
+	Values     []string
+}{
+	{"format", "file format", []string{"csv", "json", "npy", "parquet", "ply", "mtx"}},
+	{"delimiter", "what separates the columns of a text file", []string{"comma", "semicolon", "tab", "pipe", "space"}},
+	{"decimal", "decimal mark; the other mark may group thousands", []string{"point", "comma"}},
+	{"header", "whether the first row holds column names", []string{"yes", "no"}},
+	{"encoding", "text encoding", []string{"utf-8", "utf-16le", "utf-16be", "windows-1250", "windows-1251", "windows-1252"}},
+	{"skip-lines", "number of lines to ignore at the top of a text file", nil},
+	{"comments", "whether lines that start with # are comments", []string{"yes", "no"}},
+	{"missing", "one more spelling of a missing value, such as -999", nil},
+	{"short-rows", "rows with too few cells: refuse the file, or treat the absent cells as missing", []string{"refuse", "missing"}},
+	{"big-integers", "integers that float64 cannot hold: refuse the file, or round them", []string{"refuse", "round"}},
+}

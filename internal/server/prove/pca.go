@@ -1,0 +1,61 @@
+package prove
+
+import (
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/server/linalg"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// Moments is the step that holds the column sums, and the Gram matrix's upper triangle by rows.
+type Moments struct{ Sums, Gram []matrix.Exact }
+
+// Components is the step that holds the eigenpairs of the scaled covariance.
+type Components struct {
+	linalg.Pairs
+	Covariance *matrix.Covariance
+}
+
+func provePCA(s *session) error {
+	d, count := s.ix.Points.Dim, s.ix.Summary.Points
+	k := s.ch.Int(d)
+	if err := s.ch.End(); err != nil {
+		return err
+	}
+	if k < 1 || count < 2 || d > matrix.MaxPCAColumns {
+		return protocol.Reject("limit", "pca needs a component, two points, and at most %d columns", matrix.MaxPCAColumns)
+	}
+	if err := s.reserve(linalg.ComponentsBytes(d, k)); err != nil {
+		return err
+	}
+	triangle, err := linalg.Moments(s.ctx, s.ix.Len(), d, func(i int, x []float64) int64 {
+		copy(x, s.ix.Points.At(i))
+		return s.ix.Count(i, i+1)
+	})
+	if err != nil {
+		return err
+	}
+	moments := Moments{triangle[1 : d+1], triangle[d+1:]}
+	s.show(&moments)
+	var encoder matrix.Encoder
+	encoder.Put(s.ch, moments.Sums)
+	encoder.Put(s.ch, moments.Gram)
+
+	step := Components{Covariance: matrix.NewCovariance(count, moments.Sums)}
+	for i, gram := 0, moments.Gram; i < d; i++ {
+		for j := i; j < d; j, gram = j+1, gram[1:] {
+			step.Covariance.Set(i, j, &gram[0])
+		}
+	}
+	step.Covariance.Finish()
+	if step.Pairs, err = linalg.Components(s.ctx, step.Covariance, k); err != nil {
+		return err
+	}
+	s.show(&step)
+	s.ch.PutFloats(step.Values...)
+	for j := range k {
+		for i := range d {
+			s.ch.PutFloats(step.Vectors[i*k+j])
+		}
+	}
+	return nil
+}

@@ -1,0 +1,108 @@
+// Package prove is the prover's side of a session. Each question has a file here
+// and one of the same name in the verifier package.
+package prove
+
+import (
+	"context"
+	"errors"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// Data is where the prover finds its data sets. Its errors reach the verifier;
+// a [protocol.Refusal] keeps its cause.
+type Data interface {
+	// Points returns the index of the parts together. The caller releases it.
+	Points(ctx context.Context, parts []protocol.Part) (ix *index.Index, release func(), err error)
+	// Open returns a file, for a matrix.
+	Open(ctx context.Context, name string) (io.ReadCloser, error)
+}
+
+// A Hook is shown a pointer to each step of a proof before the step is used, and
+// may change it. Dishonest provers are hooks.
+type Hook func(step any)
+
+// Config sets up a session.
+type Config struct {
+	Data Data
+	// Hook is nil in an honest prover.
+	Hook Hook
+	// MaxBudget, unless 0, limits the time of a search whatever the verifier asks.
+	MaxBudget time.Duration
+	// Reserve, unless nil, is asked before a matrix question takes more memory. Its error ends the session.
+	Reserve func(bytes int64) error
+}
+
+// A prover answers one kind of question. It reads the question's own values, and
+// ends the verifier's turn. Serve sends whatever it leaves unsent.
+type prover struct {
+	prove func(*session) error
+	// matrix questions have no summary, and no index.
+	matrix bool
+}
+
+var provers = map[string]prover{
+	"ball":          {prove: proveBall},
+	"count":         {prove: proveCount},
+	"refill":        {prove: proveRefill},
+	"width":         {prove: proveWidth},
+	"kcenter":       {prove: proveKCenter},
+	"exact-kcenter": {prove: proveExactKCenter},
+	"kslab":         {prove: proveKSlab},
+	"claim":         {prove: proveClaim},
+	"pca":           {prove: provePCA},
+	"product":       {prove: proveProduct, matrix: true},
+	"eigen":         {prove: proveEigen, matrix: true},
+}
+
+const (
+	// maxVerifierBytes leaves room for claimed eigenvectors.
+	maxVerifierBytes = 256 << 20
+	// maxRequestBytes bounds what is held in memory before a data set is found.
+	maxRequestBytes = 8 << 20
+	waitInterval    = 5 * time.Second
+)
+
+// Serve answers one question on conn, and leaves it open. The verifier has been
+// told of any error that it returns.
+func Serve(ctx context.Context, conn protocol.Conn, config Config) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	s := &session{ctx: ctx, ch: protocol.NewChannel(ctx, conn, maxRequestBytes), config: config}
+
+	var waiting sync.WaitGroup
+	done := make(chan struct{})
+	waiting.Go(func() { keepAlive(s.ch, done, cancel) })
+	defer waiting.Wait()
+	defer close(done)
+
+	err := s.answer()
+	if err == nil {
+		return s.ch.Flush()
+	}
+	if violation := (*protocol.Violation)(nil); errors.As(err, &violation) {
+		err = protocol.Refuse(protocol.Unsupported, "the question is malformed: %v", violation)
+	}
+	_ = s.ch.Refuse(err) // the verifier may be gone
+	return err
+}
+
+func keepAlive(ch *protocol.Channel, done <-chan struct{}, cancel context.CancelCauseFunc) {
+	ticker := time.NewTicker(waitInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-done:
+			return
+		case <-ticker.C:
+			if err := ch.Wait(); err != nil {
+				cancel(err)
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,107 @@
+package prove
+
+import (
+	"context"
+	"time"
+
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+type session struct {
+	ctx     context.Context
+	ch      *protocol.Channel
+	config  Config
+	request protocol.Request
+
+	// For questions about points:
+	ix      *index.Index // laid out by the verifier's mask
+	group   int          // variables in a round
+	picture bool
+}
+
+// Dataset is the first step of a question about points.
+type Dataset struct {
+	Question string
+	Index    *index.Index
+	// Asked is the verifier's summary, and Matches whether the index agrees with it.
+	Asked   cell.Summary
+	Matches bool
+}
+
+func (s *session) answer() (err error) {
+	if s.request, err = s.ch.Request(); err != nil {
+		return err
+	}
+	question, ok := provers[s.request.Question]
+	if !ok {
+		return protocol.Refuse(protocol.Unsupported, "this prover does not know the question %q: update it", s.request.Question)
+	}
+	if !question.matrix {
+		release, err := s.loadPoints()
+		defer release()
+		if err != nil {
+			return err
+		}
+	}
+	s.ch.SetLimit(maxVerifierBytes)
+	return question.prove(s)
+}
+
+func (s *session) loadPoints() (release func(), err error) {
+	asked, err := cell.ReadSummary(s.ch)
+	s.group, s.picture = 1+s.ch.Int(cell.MaxGroup-1), s.ch.Bool()
+	if err == nil {
+		err = s.ch.Err()
+	}
+	if err != nil {
+		return func() {}, err
+	}
+	ix, release, err := s.config.Data.Points(s.ctx, s.request.Parts)
+	if err != nil {
+		return func() {}, err
+	}
+	own := ix.Summary
+	if len(own.Mask) != len(asked.Mask) {
+		return release, protocol.Refuse(protocol.OtherData, "its copy has %d columns and the sketch has %d", len(own.Mask), len(asked.Mask))
+	}
+	data := Dataset{s.request.Question, ix, asked, own.Points == asked.Points && own.Checksum == asked.Checksum}
+	s.show(&data)
+	switch {
+	case s.request.Question == "refill": // no ticket is at stake, so the fingerprint may decide
+		s.ix = data.Index
+		return release, nil
+	case !data.Matches && own.Points != asked.Points:
+		return release, protocol.Refuse(protocol.OtherData, "its copy has %d points and the sketch has %d", own.Points, asked.Points)
+	case !data.Matches || !asked.Mask.Contains(data.Index.Layout.Mask):
+		return release, protocol.Refuse(protocol.OtherData, "its copy has as many points as the sketch, but some values differ")
+	}
+	s.ix, err = data.Index.Widen(s.ctx, asked.Mask)
+	return release, err
+}
+
+// show passes a pointer to a step to the hook, if there is one.
+func (s *session) show(step any) {
+	if s.config.Hook != nil {
+		s.config.Hook(step)
+	}
+}
+
+// readBudget reads how long the verifier allows a search, and applies the prover's own limit.
+func (s *session) readBudget() time.Duration {
+	const longest = 1 << 32 // milliseconds
+	budget := time.Duration(s.ch.Uint(longest)) * time.Millisecond
+	if s.config.MaxBudget > 0 {
+		return min(budget, s.config.MaxBudget)
+	}
+	return budget
+}
+
+// putPoints writes the number of points and their coordinates.
+func (s *session) putPoints(points [][]float64) {
+	s.ch.PutInt(len(points))
+	for _, point := range points {
+		s.ch.PutFloats(point...)
+	}
+}
