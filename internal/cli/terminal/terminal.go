@@ -37,13 +37,13 @@ func (c *Console) Error(err error) {
 	c.line("sketchproof", lines[0])
 	for _, line := range lines[1:] {
 		if line = strings.TrimSpace(line); line != "" {
-			fmt.Fprintln(c.w, "   ", Printable(line))
+			fmt.Fprintln(c.w, "   ", Printable(Word(line)))
 		}
 	}
 }
 
 func (c *Console) line(label, text string) {
-	fmt.Fprintf(c.w, "%s: %s\n", label, Printable(text))
+	fmt.Fprintf(c.w, "%s: %s\n", label, Printable(Word(text)))
 }
 
 // Printable escapes whatever could move the cursor, start a line or reorder text.

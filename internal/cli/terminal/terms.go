@@ -1,0 +1,32 @@
+package terminal
+
+import (
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/sketchproof/sketchproof/internal/usage"
+)
+
+// Word names the options in a message as flags. The Python package runs the command, and asks for keywords.
+func Word(message string) string {
+	if os.Getenv("SKETCHPROOF_TERMS") == "python" {
+		return usage.Terms(keyword).Word(message)
+	}
+	return usage.Terms(flag).Word(message)
+}
+
+func flag(option, value string) string {
+	dashes := "--"
+	if len(option) == 1 {
+		dashes = "-"
+	}
+	return strings.TrimSpace(dashes + option + " " + value)
+}
+
+func keyword(option, value string) string {
+	if _, err := strconv.ParseFloat(value, 64); err != nil && value != "" {
+		value = strconv.Quote(value)
+	}
+	return strings.ReplaceAll(option, "-", "_") + "=" + value
+}
