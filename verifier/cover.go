@@ -41,7 +41,8 @@ func (s *session) proveCells(region shape.Region, witnesses [][]float64, mayLieO
 	for _, witness := range witnesses {
 		c.unseen[pointKey(witness)] = true
 	}
-	if s.ch.Bool() {
+	if s.proof = "cells"; s.ch.Bool() {
+		s.proof = "tally"
 		if err := s.readTally(c, layout); err != nil {
 			return 0, err
 		}

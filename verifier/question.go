@@ -17,6 +17,8 @@ type Question struct {
 	Optimality string `json:"optimality,omitempty"`
 	// BudgetSeconds limits the prover's search. The default is 30, and 120 for eigen.
 	BudgetSeconds float64 `json:"budget_seconds,omitempty"`
+	// Within makes the verdict on a shape Verified only if upper ≤ (1 + Within)·lower.
+	Within float64 `json:"within,omitempty"`
 
 	// A count takes exactly one of these closed regions.
 	Box     []float64 `json:"box,omitempty"`     // lo1, hi1, lo2, hi2, …

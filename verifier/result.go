@@ -23,6 +23,17 @@ type Result struct {
 	// bad-data, over-limit, busy or failed. It is rounding for a claim that misses only by that.
 	Cause string `json:"cause,omitempty"`
 
+	// Asked is the question as it was put.
+	Asked *Asked `json:"asked,omitempty"`
+	// Notes say what was left out or assumed. Show them to the user.
+	Notes []string `json:"notes"`
+	// Proof is the kind of proof that passed: cells, tally, moments or matrix.
+	Proof string `json:"proof,omitempty"`
+	// Measured means that the claim gave no size and no tolerance, so it could not fail.
+	Measured bool `json:"measured,omitempty"`
+	// Unchecked names the fields of the claim that the verdict says nothing about.
+	Unchecked []string `json:"unchecked,omitempty"`
+
 	Columns     []string `json:"columns,omitempty"`
 	Points      int64    `json:"points"`
 	SkippedRows int64    `json:"skipped_rows"`
@@ -40,6 +51,16 @@ type Result struct {
 	ErrorLog2   int  `json:"error_log2,omitempty"`
 	TicketsLeft int  `json:"tickets_left"`
 	Cost        Cost `json:"cost"`
+}
+
+// Asked is a question, without its claim, and the data that it was about.
+type Asked struct {
+	Question
+	// Claimed means that a result from elsewhere was checked.
+	Claimed bool     `json:"claimed"`
+	Files   []string `json:"files"`
+	// Checksum is the data's. Those of two matrices have a space between them.
+	Checksum string `json:"checksum"`
 }
 
 // A Bracket states that Lower ≤ optimum ≤ Upper.

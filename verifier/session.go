@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
@@ -31,6 +32,7 @@ type session struct {
 	// risk is the probability that the checks so far pass on a false claim.
 	risk  float64
 	cells []Cell
+	proof string
 }
 
 // ask runs a plan, again with the next ticket whenever another verifier took the last.
@@ -153,9 +155,14 @@ func failure(err error) *Result {
 
 // complete fills in what every result has.
 func (s *session) complete(result *Result, elapsed time.Duration) {
-	result.Question = s.Kind
+	result.Question, result.Asked, result.Notes = s.Kind, s.asked(), append(s.notes(), result.Notes...)
 	if result.Verdict != Rejected && result.Verdict != Unanswered {
-		result.Cells = s.cells
+		result.Cells, result.Proof = s.cells, s.proof
+		if s.sketch == nil {
+			result.Proof = "matrix"
+		} else if s.Kind == "pca" {
+			result.Proof = "moments"
+		}
 		if s.risk > 0 {
 			result.ErrorLog2 = int(math.Ceil(math.Log2(s.risk)))
 		}
@@ -211,4 +218,35 @@ func (s *session) bracketed(lower, upper float64, answer *Answer, witnesses [][]
 		result.Reason = fmt.Sprintf("optimal only to within %.2g, which is the rounding of the data's coordinates", upper-lower)
 	}
 	return result
+}
+
+func (r request) asked() *Asked {
+	asked := &Asked{Question: r.Question, Claimed: len(r.Claim) > 0 || r.ClaimedMatrix != nil, Files: []string{}}
+	var checksums []string
+	for _, source := range r.sources {
+		switch source := source.(type) {
+		case *Sketch:
+			info := source.Info()
+			asked.Files, checksums = append(asked.Files, info.Datasets...), append(checksums, info.Checksum)
+		case *MatrixSketch:
+			asked.Files, checksums = append(asked.Files, source.part.Name), append(checksums, fmt.Sprintf("%016x", source.checksum))
+		}
+	}
+	asked.Claim, asked.Checksum = nil, strings.Join(checksums, " ")
+	return asked
+}
+
+func (r request) notes() []string {
+	notes := []string{}
+	for _, source := range r.sources {
+		switch source := source.(type) {
+		case *Sketch:
+			notes = append(notes, source.snapshot().notes...)
+		case *MatrixSketch:
+			for _, note := range source.notes {
+				notes = append(notes, source.part.Name+": "+note)
+			}
+		}
+	}
+	return notes
 }

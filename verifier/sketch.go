@@ -35,6 +35,7 @@ type contents struct {
 	columns []string // nil until the first rows
 	parts   []protocol.Part
 	skipped int64
+	notes   []string
 	summary cell.Summary
 
 	tickets     []secret
