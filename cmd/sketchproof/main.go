@@ -17,7 +17,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
-	_ "github.com/sketchproof/sketchproof/internal/format/parquet" // registers the format
+	_ "github.com/sketchproof/sketchproof/internal/format/all" // registers the formats
 	"github.com/sketchproof/sketchproof/verifier"
 )
 

@@ -2,4 +2,4 @@
 
 package main
 
-import _ "github.com/sketchproof/sketchproof/internal/format/parquet" // registers the format
+import _ "github.com/sketchproof/sketchproof/internal/format/all" // registers the formats

@@ -14,7 +14,15 @@ import (
 	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
-func init() { table.RegisterParquet(open) }
+func init() {
+	table.Register(table.Format{Name: "parquet", Open: table.OpenTyped(func(in *table.Input, s *table.Settings) (table.Typed, error) {
+		at, err := in.RandomAccess()
+		if err != nil {
+			return nil, err
+		}
+		return open(at, at.Size(), s.MaxColumns)
+	})})
+}
 
 // file presents each flat column as a field, and a list of numbers as one
 // field for each item of its first row.

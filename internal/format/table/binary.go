@@ -2,13 +2,9 @@ package table
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
-	"io"
 	"math"
 	"strconv"
-
-	"github.com/sketchproof/sketchproof/internal/format/number"
 )
 
 // Typed is a file whose header states its columns, their types and its rows.
@@ -39,121 +35,36 @@ type ValueError struct {
 
 func (e *ValueError) Error() string { return e.Err.Error() }
 
-// FromInteger converts an integer, given as a sign and a size. Unless round is
-// set, it refuses one that float64 cannot hold.
-func FromInteger(negative bool, size uint64, round bool) (float64, error) {
-	v, sign := float64(size), ""
-	if negative {
-		v, sign = -v, "-"
-	}
-	if !round && !number.Holds(size) {
-		return 0, errBigInteger(sign + strconv.FormatUint(size, 10))
-	}
-	return v, nil
+// OpenTyped makes a Format's Open from a function that opens a Typed file, which
+// is called twice. The file may have the methods Notes and EndNotes, each
+// func() []string, for remarks before and after its rows are read.
+func OpenTyped(open func(*Input, *Settings) (Typed, error)) func(*Input, *Settings) (*Contents, error) {
+	return func(in *Input, s *Settings) (*Contents, error) { return openBinary(in, s, open) }
 }
 
-// BigIntegerError refuses an integer that float64 cannot hold.
-func BigIntegerError(digits string) error { return errBigInteger(digits) }
-
-// FromSigned is FromInteger for an int64.
-func FromSigned(n int64, round bool) (float64, error) {
-	if n < 0 {
-		return FromInteger(true, -uint64(n), round)
-	}
-	return FromInteger(false, uint64(n), round)
-}
-
-// FromHalf converts an IEEE 754 half-precision number.
-func FromHalf(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
-	v := math.Ldexp(1024+fraction, exponent-25)
-	switch {
-	case exponent == 0:
-		v = math.Ldexp(fraction, -24)
-	case exponent == 31 && fraction == 0:
-		v = math.Inf(1)
-	case exponent == 31:
-		v = math.NaN()
-	}
-	return math.Copysign(v, 1-2*float64(bits>>15))
-}
-
-// scalar is the type of a number in a binary file.
-type scalar struct {
-	kind      byte // 'f', 'i' or 'u'
-	size      int
-	bigEndian bool
-}
-
-func (t scalar) decode(b []byte, round bool) (float64, error) {
-	var word uint64
-	switch {
-	case t.size == 8 && !t.bigEndian:
-		word = binary.LittleEndian.Uint64(b)
-	case t.size == 4 && !t.bigEndian:
-		word = uint64(binary.LittleEndian.Uint32(b))
-	default:
-		for i := range t.size {
-			if !t.bigEndian {
-				i = t.size - 1 - i
-			}
-			word = word<<8 | uint64(b[i])
-		}
-	}
-	switch unused := 64 - 8*t.size; {
-	case t.kind == 'u':
-		return FromInteger(false, word, round)
-	case t.kind == 'i':
-		return FromSigned(int64(word<<unused)>>unused, round)
-	case t.size == 8:
-		return math.Float64frombits(word), nil
-	case t.size == 4:
-		return float64(math.Float32frombits(uint32(word))), nil
-	}
-	return FromHalf(uint16(word)), nil
-}
-
-var parquetOpener func(r io.ReaderAt, size int64, maxColumns int) (Typed, error)
-
-// RegisterParquet is called by package format/parquet when it is imported.
-func RegisterParquet(open func(r io.ReaderAt, size int64, maxColumns int) (Typed, error)) {
-	parquetOpener = open
-}
-
-func openParquet(in *input, s *settings) (Typed, error) {
-	if parquetOpener == nil {
-		return nil, &problem{text: ErrNeedsParquet.Error(), cause: ErrNeedsParquet}
-	}
-	at, err := in.randomAccess()
-	if err != nil {
-		return nil, err
-	}
-	return parquetOpener(at, at.Size(), s.columns)
-}
-
-func openBinary(in *input, s *settings, open func(*input, *settings) (Typed, error)) (*contents, error) {
-	if len(in.head) == 0 {
+func openBinary(in *Input, s *Settings, open func(*Input, *Settings) (Typed, error)) (*Contents, error) {
+	if len(in.Head) == 0 {
 		return nil, errEmpty()
 	}
 	file, err := open(in, s)
 	if err != nil {
 		return nil, asProblem(err, nil, 0)
 	}
-	c := &contents{fields: file.Fields(), rows: file.Rows()}
-	ply, isPLY := file.(*plyFile)
-	if isPLY && len(s.Columns) == 0 {
-		c.notes = ply.notes()
+	c := &Contents{Fields: file.Fields(), Rows: file.Rows()}
+	if noted, ok := file.(interface{ Notes() []string }); ok {
+		c.Notes = noted.Notes()
 	}
 	// The preview must not use up the stream, so it reads the head on its own.
-	head := &input{head: in.head, ended: true, at: in.at}
+	head := &Input{Name: in.Name, Head: in.Head, Ended: true, File: in.File}
 	if again, err := open(head, s); err == nil {
-		c.preview = previewTyped(again)
+		c.Preview = previewTyped(again)
 	}
-	c.read = func(ctx context.Context, j *job) ([]string, error) {
-		if err := readTyped(ctx, file, j); err != nil || !isPLY || !ply.cutShort {
-			return nil, err
+	c.Read = func(ctx context.Context, j *Job) ([]string, error) {
+		err := readTyped(ctx, file, j)
+		if noted, ok := file.(interface{ EndNotes() []string }); ok && err == nil {
+			return noted.EndNotes(), nil
 		}
-		return []string{cutShortNote}, nil
+		return nil, err
 	}
 	return c, nil
 }
@@ -171,7 +82,7 @@ func previewTyped(file Typed) (preview [][]string) {
 		return nil
 	}
 	values := make([]float64, len(q.Columns))
-	for range previewRows {
+	for range PreviewRows {
 		if rows, err := next(values); rows == 0 || err != nil {
 			break
 		}
@@ -190,33 +101,33 @@ func previewTyped(file Typed) (preview [][]string) {
 // asProblem places an error of a Typed file, given the rows read before it.
 func asProblem(err error, fields []Field, rowsBefore int64) error {
 	if e, ok := errors.AsType[*ValueError](err); ok && fields != nil {
-		p, ok := errors.AsType[*problem](e.Err)
+		p, ok := errors.AsType[*Problem](e.Err)
 		if !ok {
-			p = problemf("%v", e.Err)
+			p = Problemf("%v", e.Err)
 		}
-		p.row, p.column = rowsBefore+int64(e.Row)+1, describeColumn(fields, e.Column)
+		p.Row, p.Column = rowsBefore+int64(e.Row)+1, DescribeColumn(fields, e.Column)
 		return p
 	}
-	if _, ok := errors.AsType[*problem](err); ok || err == nil || errors.Is(err, ErrNotSplittable) {
+	if _, ok := errors.AsType[*Problem](err); ok || err == nil || errors.Is(err, ErrNotSplittable) {
 		return err
 	}
-	return &problem{text: err.Error(), cause: err}
+	return &Problem{Text: err.Error(), Err: err}
 }
 
 // readTyped decodes in turn, which is quick, while the workers check and
 // deliver their rows at the same time.
-func readTyped(ctx context.Context, file Typed, j *job) error {
-	next, err := file.Cursor(Query{Columns: j.sources, Part: j.part, Parts: j.parts, RoundIntegers: j.roundIntegers})
+func readTyped(ctx context.Context, file Typed, j *Job) error {
+	next, err := file.Cursor(Query{Columns: j.Sources, Part: j.Part, Parts: j.Parts, RoundIntegers: j.RoundIntegers})
 	if err != nil {
-		return asProblem(err, j.fields, 0)
+		return asProblem(err, j.Fields, 0)
 	}
 	// Column-major files are read one column at a time, so wide batches need enough rows.
 	const leastRows, mostValues = 256, 1 << 20
-	stride := len(j.sources)
-	batchRows := max(batchValues/stride, min(leastRows, mostValues/stride), 1)
+	stride := len(j.Sources)
+	batchRows := max(BatchValues/stride, min(leastRows, mostValues/stride), 1)
 	var rowsRead int64
-	steps := make([]step, len(j.sinks))
-	for i, s := range j.sinks {
+	steps := make([]step, len(j.Sinks))
+	for i, s := range j.Sinks {
 		var values []float64
 		var first int64
 		steps[i].take = func() (bool, error) {
@@ -226,7 +137,7 @@ func readTyped(ctx context.Context, file Typed, j *job) error {
 			rows, err := next(values[:cap(values)])
 			values, first = values[:rows*stride], rowsRead
 			rowsRead += int64(rows)
-			return rows == 0, asProblem(err, j.fields, first)
+			return rows == 0, asProblem(err, j.Fields, first)
 		}
 		steps[i].work = func() (int64, error) { return 0, s.sendChecked(values, first) }
 	}
@@ -234,19 +145,19 @@ func readTyped(ctx context.Context, file Typed, j *job) error {
 }
 
 // sendChecked delivers those rows that have no missing value.
-func (s *sink) sendChecked(values []float64, rowsBefore int64) error {
-	stride, kept := len(s.sources), 0
+func (s *Sink) sendChecked(values []float64, rowsBefore int64) error {
+	stride, kept := len(s.Sources), 0
 	for at := 0; at < len(values); at += stride {
 		row, complete := values[at:at+stride], true
 		for slot, v := range row {
-			if v == s.missingValue {
+			if v == s.MissingValue {
 				v = math.NaN()
 			}
 			if math.Abs(v) <= math.MaxFloat64 && slot < s.dimension {
 				continue
 			}
 			if fault := s.check(slot, v); fault != nil {
-				return asProblem(&ValueError{Row: at / stride, Column: s.sources[slot], Err: fault}, s.fields, rowsBefore)
+				return asProblem(&ValueError{Row: at / stride, Column: s.Sources[slot], Err: fault}, s.Fields, rowsBefore)
 			}
 			complete = complete && !math.IsNaN(v)
 		}

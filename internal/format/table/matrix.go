@@ -2,10 +2,7 @@ package table
 
 import (
 	"context"
-	"errors"
 	"io"
-	"math"
-	"strconv"
 )
 
 // Entries holds some entries of a matrix, counted from 0. It is valid only
@@ -52,22 +49,18 @@ func OpenMatrix(name string, r io.Reader, o Options) (*Matrix, error) {
 }
 
 func (m *Matrix) open(r io.Reader, o Options) error {
-	s, err := newSettings(o, true)
+	s, err := NewSettings(o, true)
 	if err != nil {
 		return err
 	}
-	in, format, err := detect(r, s)
+	in, format, err := detect(m.name, r, s)
 	switch {
 	case err != nil:
 		return err
 	case o.Weight != "":
-		return problemf("a matrix has no --weight")
-	case format == "mtx" && len(o.Columns) > 0:
-		return problemf("--columns does not apply to a Matrix Market file")
-	case format == "mtx":
-		return m.openMarket(in, s)
-	case format == "npy" && len(o.Columns) == 0:
-		return m.openArray(in, s)
+		return Problemf("a matrix has no --weight")
+	case format.OpenMatrix != nil && len(o.Columns) == 0:
+		return format.OpenMatrix(m, in, s)
 	}
 	return m.openRows(in, format, s)
 }
@@ -92,15 +85,24 @@ func (m *Matrix) Each(ctx context.Context, fn func(Entries) error) error {
 	return inFile(m.name, read(ctx, fn))
 }
 
-func (m *Matrix) setShape(rows, columns int64) *problem {
-	if rows > maxMatrixSide || columns > maxMatrixSide {
-		return problemf("the matrix is %d×%d, and the limit is %d on each side", rows, columns, maxMatrixSide)
+// SetReader is for a Format's OpenMatrix. The function returns further notes.
+func (m *Matrix) SetReader(sparse bool, read func(ctx context.Context, fn func(Entries) error) ([]string, error)) {
+	m.sparse, m.read = sparse, func(ctx context.Context, fn func(Entries) error) (err error) {
+		m.notes, err = read(ctx, fn)
+		return err
+	}
+}
+
+// SetShape is for a Format's OpenMatrix.
+func (m *Matrix) SetShape(rows, columns int64) *Problem {
+	if rows > MaxMatrixSide || columns > MaxMatrixSide {
+		return Problemf("the matrix is %d×%d, and the limit is %d on each side", rows, columns, MaxMatrixSide)
 	}
 	m.rows, m.columns = int(rows), int(columns)
 	return nil
 }
 
-func (m *Matrix) openRows(in *input, format string, s *settings) error {
+func (m *Matrix) openRows(in *Input, format *Format, s *Settings) error {
 	t, err := openTable(m.name, in, format, s)
 	if err == nil {
 		err = t.checkChoice()
@@ -123,70 +125,7 @@ func (m *Matrix) openRows(in *input, format string, s *settings) error {
 		if m.notes = t.schema.Notes; err != nil {
 			return err
 		}
-		return m.setShape(stats.Rows, int64(m.columns)).orNil()
+		return m.SetShape(stats.Rows, int64(m.columns)).OrNil()
 	}
-	return m.setShape(t.contents.rows, int64(t.plan.dimension)).orNil()
-}
-
-// openArray reads a NumPy array in its stored order, so it may be of any width.
-func (m *Matrix) openArray(in *input, s *settings) error {
-	f, err := parseNPY(in)
-	if err != nil {
-		return err
-	}
-	m.read = func(ctx context.Context, fn func(Entries) error) error {
-		stream, values := f.stream(), make([]float64, batchValues)
-		lines, length := m.rows, m.columns
-		if f.columnMajor {
-			lines, length = length, lines
-		}
-		var data []byte
-		for line, at, left := 0, 0, f.rows*f.columns; line < lines; {
-			if len(data) == 0 {
-				if data, err = stream.next(int(min(left, batchValues))); err != nil {
-					return err
-				}
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-			}
-			n := min(length-at, len(data)/f.scalar.size)
-			run := Entries{Row: line, Column: at, Values: values[:n]}
-			if f.columnMajor {
-				run.Row, run.Column, run.Down = at, line, true
-			}
-			if err := decodeRun(run, data, f.scalar, s); err != nil {
-				return err
-			}
-			if err := fn(run); err != nil {
-				return err
-			}
-			data, left = data[n*f.scalar.size:], left-int64(n)
-			if at += n; at == length {
-				line, at = line+1, 0
-			}
-		}
-		return stream.end()
-	}
-	return m.setShape(f.rows, f.columns).orNil()
-}
-
-func decodeRun(run Entries, data []byte, t scalar, s *settings) error {
-	for i := range run.Values {
-		v, err := t.decode(data[i*t.size:], s.roundIntegers)
-		if v == s.missingValue {
-			v = math.NaN()
-		}
-		if run.Values[i] = v; err == nil && math.Abs(v) <= math.MaxFloat64 {
-			continue
-		}
-		fault, ok := errors.AsType[*problem](err)
-		if !ok {
-			fault = s.errNotFinite(v)
-		}
-		row, column := run.At(i)
-		fault.row, fault.column = int64(row)+1, positionPrefix+strconv.Itoa(column+1)
-		return fault
-	}
-	return nil
+	return m.SetShape(t.contents.Rows, int64(t.plan.dimension)).OrNil()
 }

@@ -103,8 +103,8 @@ func (r *relay) settle(piece int, o outcome) bool {
 		}
 		delete(r.pending, r.settled)
 		if r.err = next.err; r.err != nil {
-			if p, ok := errors.AsType[*problem](r.err); ok && p.line > 0 && p.file == "" {
-				p.line += r.lines
+			if p, ok := errors.AsType[*Problem](r.err); ok && p.Line > 0 && p.File == "" {
+				p.Line += r.lines
 			}
 		}
 		r.lines += next.lines

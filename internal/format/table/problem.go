@@ -1,69 +1,87 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
-// problem is something wrong with a file. Workers count lines from the start
+// Problem is something wrong with a file. Workers count lines from the start
 // of their chunk; the chunks before it are added once they are all counted.
-type problem struct {
-	file   string
-	line   int64  // from 1, or 0
-	row    int64  // from 1, or 0; for formats without lines
-	column string // as made by describeColumn, or empty
-	text   string
-	cause  error // a failed read, or one of the exported errors
+type Problem struct {
+	cause  usage.Cause // BadFile if empty
+	File   string
+	Line   int64  // from 1, or 0
+	Row    int64  // from 1, or 0; for formats without lines
+	Column string // as made by DescribeColumn, or empty
+	Text   string
+	Err    error // a failed read, or one of the exported errors
 }
 
-func problemf(format string, args ...any) *problem {
-	return &problem{text: fmt.Sprintf(format, args...)}
+// Problemf makes a Problem whose cause is usage.BadFile.
+func Problemf(format string, args ...any) *Problem {
+	return &Problem{Text: fmt.Sprintf(format, args...)}
 }
 
-func (p *problem) atLine(line int64) *problem {
-	p.line = line
+// Because gives the problem another cause.
+func (p *Problem) Because(cause usage.Cause) *Problem {
+	p.cause = cause
 	return p
 }
 
-// orNil keeps a nil *problem from becoming an error that is not nil.
-func (p *problem) orNil() error {
+// As lets usage.Describe see the cause, and the first option that the text names.
+func (p *Problem) As(target any) bool {
+	described, ok := target.(**usage.Error)
+	return ok && (errors.As(p.Err, described) || errors.As(usage.Errorf(cmp.Or(p.cause, usage.BadFile), "%s", p.Text), described))
+}
+
+// AtLine places the problem.
+func (p *Problem) AtLine(line int64) *Problem {
+	p.Line = line
+	return p
+}
+
+// OrNil keeps a nil *Problem from becoming an error that is not nil.
+func (p *Problem) OrNil() error {
 	if p == nil {
 		return nil
 	}
 	return p
 }
 
-func (p *problem) Error() string {
-	place := p.file
-	if p.line > 0 {
-		place += fmt.Sprint(", line ", p.line)
+func (p *Problem) Error() string {
+	place := p.File
+	if p.Line > 0 {
+		place += fmt.Sprint(", line ", p.Line)
 	}
-	if p.row > 0 {
-		place += fmt.Sprint(", row ", p.row)
+	if p.Row > 0 {
+		place += fmt.Sprint(", row ", p.Row)
 	}
-	if p.column != "" {
-		place += ", " + p.column
+	if p.Column != "" {
+		place += ", " + p.Column
 	}
-	return strings.TrimPrefix(place, ", ") + ": " + p.text
+	return strings.TrimPrefix(place, ", ") + ": " + p.Text
 }
 
-func (p *problem) Unwrap() error { return p.cause }
+func (p *Problem) Unwrap() error { return p.Err }
 
 // inFile names the file in a problem. The errors of callbacks and contexts
 // pass unchanged.
 func inFile(name string, err error) error {
-	if p, ok := errors.AsType[*problem](err); ok && p.file == "" {
-		if p.file = name; name == "" {
-			p.file = "the input"
+	if p, ok := errors.AsType[*Problem](err); ok && p.File == "" {
+		if p.File = name; name == "" {
+			p.File = "the input"
 		}
 	}
 	return err
 }
 
-// quote makes text from a file safe and short enough for a message.
-func quote[T string | []byte](text T) string {
+// Quote makes text from a file safe and short enough for a message.
+func Quote[T string | []byte](text T) string {
 	const most = 40
 	if len(text) > most {
 		return strconv.Quote(strings.ToValidUTF8(string(text[:most]), "")) + "…"
@@ -80,30 +98,36 @@ func list(items []string) string {
 	return strings.Join(items, ", ")
 }
 
-func plural[T int | int64](n T, noun string) string {
+// Plural counts a regular noun.
+func Plural[T int | int64](n T, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
 }
 
-func errNoRows(text string) *problem { return &problem{text: text, cause: ErrNoRows} }
+// NoRows makes a Problem that matches ErrNoRows.
+func NoRows(text string) *Problem { return &Problem{Text: text, Err: ErrNoRows} }
 
-func errEmpty() *problem { return errNoRows("the file is empty") }
+func errEmpty() *Problem { return NoRows("the file is empty") }
 
-func errTruncated(format string, args ...any) *problem {
-	return problemf("the file is truncated: %s; copy or export it again", fmt.Sprintf(format, args...))
+// ErrTruncated refuses a file that was cut short.
+func ErrTruncated(format string, args ...any) *Problem {
+	return Problemf("the file is truncated: %s; copy or export it again", fmt.Sprintf(format, args...))
 }
 
-func (l limits) errLongLine() *problem {
-	return problemf("a line or record is longer than the limit of %d MiB; check for a quote or bracket that is never closed", l.line>>20)
+// ErrLongLine refuses a line over MaxLine.
+func (l Limits) ErrLongLine() *Problem {
+	return Problemf("a line or record is longer than the limit of %d MiB; check for a quote or bracket that is never closed", l.MaxLine>>20)
 }
 
-func (l limits) errManyColumns() *problem {
-	return problemf("the file has more than the limit of %d columns; if each point is a column, transpose it", l.columns)
+// ErrManyColumns refuses a table over MaxColumns.
+func (l Limits) ErrManyColumns() *Problem {
+	return Problemf("the file has more than the limit of %d columns; if each point is a column, transpose it", l.MaxColumns)
 }
 
+// What several formats say.
 const (
-	cutShortNote = "the last line has no line ending: if the file was cut short, its last number is wrong"
-	complexText  = "complex numbers are not supported; save the real and imaginary parts separately"
+	CutShortNote = "the last line has no line ending: if the file was cut short, its last number is wrong"
+	ComplexText  = "complex numbers are not supported; save the real and imaginary parts separately"
 )

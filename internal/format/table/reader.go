@@ -8,31 +8,31 @@ import (
 	"slices"
 )
 
-// contents is what the head of a file shows.
-type contents struct {
-	fields  []Field
-	preview [][]string
-	notes   []string
-	// byPosition is set when a copy may lack the names, which came from a comment.
-	byPosition bool
-	// rows is -1 unless the format states it.
-	rows int64
-	// read delivers one part of the rows, and returns further notes.
-	read func(ctx context.Context, j *job) (notes []string, err error)
+// Contents is what the head of a file shows.
+type Contents struct {
+	Fields  []Field
+	Preview [][]string
+	Notes   []string
+	// ByPosition is set when a copy may lack the names, which came from a comment.
+	ByPosition bool
+	// Rows is -1 unless the format states it.
+	Rows int64
+	// Read delivers one part of the rows, and returns further notes.
+	Read func(ctx context.Context, j *Job) (notes []string, err error)
 }
 
-// job is one pass over a file, or over a part of it.
-type job struct {
-	*plan
-	part, parts int
-	sinks       []*sink // one for each worker
+// Job is one pass over a file, or over a part of it.
+type Job struct {
+	*Plan
+	Part, Parts int
+	Sinks       []*Sink // one for each worker
 }
 
 // Reader reads one file, once.
 type Reader struct {
 	name     string
-	contents *contents
-	plan     *plan
+	contents *Contents
+	plan     *Plan
 	schema   Schema
 	used     bool
 }
@@ -61,60 +61,45 @@ func Preview(name string, r io.Reader, o Options) (Schema, error) {
 }
 
 func open(name string, r io.Reader, o Options) (*Reader, error) {
-	s, err := newSettings(o, false)
+	s, err := NewSettings(o, false)
 	if err != nil {
 		return nil, err
 	}
-	in, format, err := detect(r, s)
+	in, format, err := detect(name, r, s)
 	if err != nil {
 		return nil, err
 	}
 	return openTable(name, in, format, s)
 }
 
-func openTable(name string, in *input, format string, s *settings) (*Reader, error) {
-	var c *contents
-	var err error
-	switch format {
-	case "csv":
-		c, err = openDelimited(in, s)
-	case "json":
-		c, err = openJSON(in, s)
-	case "npy":
-		c, err = openBinary(in, s, openNPY)
-	case "ply":
-		c, err = openBinary(in, s, openPLY)
-	case "parquet":
-		c, err = openBinary(in, s, openParquet)
-	default:
-		err = problemf("this is a Matrix Market file, not a table of points; use it with product, eigen or sketch --matrix")
-	}
+func openTable(name string, in *Input, format *Format, s *Settings) (*Reader, error) {
+	c, err := format.Open(in, s)
 	if err != nil {
 		return nil, err
 	}
-	t := &Reader{name: name, contents: c, schema: Schema{Format: format, Preview: c.preview, Notes: c.notes}}
+	t := &Reader{name: name, contents: c, schema: Schema{Format: format.Name, Preview: c.Preview, Notes: c.Notes}}
 	return t, t.choose(s)
 }
 
-func (r *Reader) choose(s *settings) error {
-	finder := newColumnFinder(r.contents.fields)
+func (r *Reader) choose(s *Settings) error {
+	finder := NewColumnFinder(r.contents.Fields)
 	chosen, weight, err := finder.choose(s)
 	// A matrix has no schema to show, and may have a million columns.
-	if !s.matrix {
+	if !s.Matrix {
 		r.describe(finder, chosen)
 	}
 	if err != nil {
 		return err
 	}
 	if weight >= 0 {
-		r.schema.Weight = finder.selector(weight, r.contents.byPosition)
+		r.schema.Weight = finder.selector(weight, r.contents.ByPosition)
 	}
 	r.schema.Notes = append(r.schema.Notes, finder.notes(s, weight)...)
-	r.plan = newPlan(s, finder.fields, chosen, weight)
+	r.plan = NewPlan(s, finder.fields, chosen, weight)
 	return nil
 }
 
-func (r *Reader) describe(finder *columnFinder, chosen []int) {
+func (r *Reader) describe(finder *ColumnFinder, chosen []int) {
 	for i, f := range finder.fields {
 		numeric := f.Kind == NumberField || f.Kind == IndexField && f.Example == ""
 		r.schema.All = append(r.schema.All, Column{Name: fieldName(finder.fields, i), Numeric: numeric})
@@ -122,13 +107,13 @@ func (r *Reader) describe(finder *columnFinder, chosen []int) {
 	for _, i := range chosen {
 		r.schema.All[i].Chosen = true
 		r.schema.Columns = append(r.schema.Columns, r.schema.All[i].Name)
-		r.schema.Selection = append(r.schema.Selection, finder.selector(i, r.contents.byPosition))
+		r.schema.Selection = append(r.schema.Selection, finder.selector(i, r.contents.ByPosition))
 	}
 }
 
 func (r *Reader) checkChoice() error {
 	if r.plan.dimension == 0 {
-		return newColumnFinder(r.contents.fields).errNothingChosen()
+		return NewColumnFinder(r.contents.Fields).errNothingChosen()
 	}
 	return nil
 }
@@ -147,9 +132,9 @@ func (r *Reader) Each(ctx context.Context, workers int, fn func(worker int, b Ba
 	switch {
 	case err != nil || stats.Rows > 0:
 	case stats.Skipped > 0:
-		err = problemf("every row has a missing value in a chosen column (%s skipped); choose other --columns", plural(stats.Skipped, "row"))
+		err = Problemf("every row has a missing value in a chosen column (%s skipped); choose other --columns", Plural(stats.Skipped, "row"))
 	default:
-		err = errNoRows("the file has no rows")
+		err = NoRows("the file has no rows")
 	}
 	return stats, inFile(r.name, err)
 }
@@ -169,7 +154,7 @@ func (r *Reader) EachInPart(ctx context.Context, part, parts int, fn func(Batch)
 		return r.Each(ctx, 1, deliver)
 	}
 	stats, err := r.run(ctx, part, parts, 1, deliver)
-	if p, ok := errors.AsType[*problem](err); ok && p.cause == nil {
+	if p, ok := errors.AsType[*Problem](err); ok && p.Err == nil {
 		err = ErrNotSplittable
 	}
 	return stats, inFile(r.name, err)
@@ -180,14 +165,14 @@ func (r *Reader) run(ctx context.Context, part, parts, workers int, fn func(int,
 		return Stats{}, errReadTwice
 	}
 	r.used = true
-	j := &job{plan: r.plan, part: part, parts: parts}
+	j := &Job{Plan: r.plan, Part: part, Parts: parts}
 	for worker := range workers {
-		j.sinks = append(j.sinks, &sink{plan: r.plan, deliver: func(b Batch) error { return fn(worker, b) }})
+		j.Sinks = append(j.Sinks, &Sink{Plan: r.plan, deliver: func(b Batch) error { return fn(worker, b) }})
 	}
-	notes, err := r.contents.read(ctx, j)
+	notes, err := r.contents.Read(ctx, j)
 	r.schema.Notes = slices.Concat(r.schema.Notes, notes)
 	var stats Stats
-	for _, s := range j.sinks {
+	for _, s := range j.Sinks {
 		stats.Rows += s.stats.Rows
 		stats.Skipped += s.stats.Skipped
 	}

@@ -11,18 +11,20 @@ import (
 	"github.com/sketchproof/sketchproof/internal/format/number"
 )
 
-// settings is Options, checked. A zero field is left to detection.
-type settings struct {
+// Settings is Options, checked. A zero field is left to detection.
+type Settings struct {
 	Options
-	limits
-	matrix bool // a missing value is an error
+	Limits
+	// Given holds the values of Dialect in their usual spelling.
+	Given  map[string]string
+	Matrix bool // a missing value is an error
 
-	format, header, comments, encoding string
-	delimiter, mark                    byte
-	skipLines                          int
+	format, Header, Comments, Encoding string
+	Delimiter, Mark                    byte
+	SkipLines                          int
 	missingText                        string
-	missingValue                       float64 // NaN, which equals nothing, unless missingText is a number
-	padShortRows, roundIntegers        bool
+	MissingValue                       float64 // NaN, which equals nothing, unless missingText is a number
+	PadShortRows, RoundIntegers        bool
 }
 
 var (
@@ -36,7 +38,8 @@ var (
 	}
 )
 
-func newSettings(o Options, matrix bool) (*settings, error) {
+// NewSettings checks the options.
+func NewSettings(o Options, matrix bool) (*Settings, error) {
 	given := map[string]string{}
 	for _, name := range slices.Sorted(maps.Keys(o.Dialect)) {
 		value, err := checkFlag(name, o.Dialect[name])
@@ -45,25 +48,25 @@ func newSettings(o Options, matrix bool) (*settings, error) {
 		}
 		given[name] = value
 	}
-	s := &settings{
-		Options: o, limits: tableLimits, matrix: matrix,
-		format: given["format"], header: given["header"], comments: given["comments"], encoding: given["encoding"],
-		delimiter: delimiters[given["delimiter"]], mark: marks[given["decimal"]],
-		missingText: strings.TrimSpace(given["missing"]), missingValue: math.NaN(),
-		padShortRows: given["short-rows"] == "missing", roundIntegers: given["big-integers"] == "round",
+	s := &Settings{
+		Options: o, Limits: TableLimits, Given: given, Matrix: matrix,
+		format: given["format"], Header: given["header"], Comments: given["comments"], Encoding: given["encoding"],
+		Delimiter: delimiters[given["delimiter"]], Mark: marks[given["decimal"]],
+		missingText: strings.TrimSpace(given["missing"]), MissingValue: math.NaN(),
+		PadShortRows: given["short-rows"] == "missing", RoundIntegers: given["big-integers"] == "round",
 	}
 	if matrix {
-		s.limits = matrixLimits
+		s.Limits = matrixLimits
 	}
 	if text := given["skip-lines"]; text != "" {
 		var err error
-		if s.skipLines, err = strconv.Atoi(text); err != nil || s.skipLines < 0 {
-			return nil, fmt.Errorf("--skip-lines takes a number of lines, not %s", quote(text))
+		if s.SkipLines, err = strconv.Atoi(text); err != nil || s.SkipLines < 0 {
+			return nil, fmt.Errorf("--skip-lines takes a number of lines, not %s", Quote(text))
 		}
 	}
-	for _, mark := range []byte{s.mark, '.', ','} {
+	for _, mark := range []byte{s.Mark, '.', ','} {
 		if v, kind := number.Parse([]byte(s.missingText), mark); mark != 0 && kind >= number.Finite {
-			s.missingValue = v
+			s.MissingValue = v
 			break
 		}
 	}
@@ -86,17 +89,17 @@ func checkFlag(name, value string) (string, error) {
 			usual = synonym
 		}
 		if !slices.Contains(flag.Values, usual) {
-			return "", fmt.Errorf("--%s takes one of %s, not %s", name, strings.Join(flag.Values, ", "), quote(value))
+			return "", fmt.Errorf("--%s takes one of %s, not %s", name, strings.Join(flag.Values, ", "), Quote(value))
 		}
 		return usual, nil
 	}
-	return "", fmt.Errorf("unknown file setting %s", quote(name))
+	return "", fmt.Errorf("unknown file setting %s", Quote(name))
 }
 
-// parse is number.Parse with the user's own spelling of a missing value.
-func (s *settings) parse(cell []byte, mark byte) (float64, number.Kind) {
+// Parse is number.Parse with the user's own spelling of a missing value.
+func (s *Settings) Parse(cell []byte, mark byte) (float64, number.Kind) {
 	v, kind := number.Parse(cell, mark)
-	if kind == number.Text && string(number.Trim(cell)) == s.missingText || kind != number.Text && v == s.missingValue {
+	if kind == number.Text && string(number.Trim(cell)) == s.missingText || kind != number.Text && v == s.MissingValue {
 		return math.NaN(), number.Missing
 	}
 	return v, kind

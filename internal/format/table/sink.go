@@ -9,109 +9,114 @@ import (
 
 // A column's slot is its place in a row, or one of these.
 const (
-	ignored = -1
-	// watched columns were left out for being empty in the head of the file.
+	Ignored = -1
+	// Watched columns were left out for being empty in the head of the file.
 	// A number in one shows that the default choice was wrong.
-	watched = -2
+	Watched = -2
 )
 
-// batchValues keeps a batch in the processor's cache while its receiver works on it.
-const batchValues = 8192
+// BatchValues keeps a batch in the processor's cache while its receiver works on it.
+const BatchValues = 8192
 
-// plan says where each column of a file goes. A row has dimension values, and
+// Plan says where each column of a file goes. A row has dimension values, and
 // then its weight if there is one.
-type plan struct {
-	*settings
-	fields    []Field
-	sources   []int // the column of each slot
-	slots     []int // the slot of each column
+type Plan struct {
+	*Settings
+	Fields    []Field
+	Sources   []int // the column of each slot
+	Slots     []int // the slot of each column
 	dimension int
 }
 
-func newPlan(s *settings, fields []Field, chosen []int, weight int) *plan {
-	p := &plan{settings: s, fields: fields, sources: chosen, dimension: len(chosen), slots: make([]int, len(fields))}
+// NewPlan reads the chosen fields, and the weight unless it is -1.
+func NewPlan(s *Settings, fields []Field, chosen []int, weight int) *Plan {
+	p := &Plan{Settings: s, Fields: fields, Sources: chosen, dimension: len(chosen), Slots: make([]int, len(fields))}
 	if weight >= 0 {
-		p.sources = append(p.sources, weight)
+		p.Sources = append(p.Sources, weight)
 	}
 	for i, f := range fields {
-		p.slots[i] = ignored
+		p.Slots[i] = Ignored
 		if f.Kind == EmptyField && len(s.Columns) == 0 {
-			p.slots[i] = watched
+			p.Slots[i] = Watched
 		}
 	}
-	for slot, i := range p.sources {
-		p.slots[i] = slot
+	for slot, i := range p.Sources {
+		p.Slots[i] = slot
 	}
 	return p
 }
 
-func (p *plan) weighted() bool { return len(p.sources) > p.dimension }
+// Weighted reports whether a row ends in a weight.
+func (p *Plan) Weighted() bool { return len(p.Sources) > p.dimension }
 
-func isWeight(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1<<53 }
+// IsWeight reports whether v can be a multiplicity.
+func IsWeight(v float64) bool { return v == math.Trunc(v) && math.Abs(v) < 1<<53 }
 
-// value reads the cell of a chosen or watched column. A missing value is NaN.
-func (p *plan) value(column int, cell []byte, mark byte) (float64, *problem) {
-	v, kind := p.parse(cell, mark)
-	var fault *problem
-	switch slot := p.slots[column]; {
-	case slot == watched:
+// Value reads the cell of a chosen or watched column. A missing value is NaN.
+func (p *Plan) Value(column int, cell []byte, mark byte) (float64, *Problem) {
+	v, kind := p.Parse(cell, mark)
+	var fault *Problem
+	switch slot := p.Slots[column]; {
+	case slot == Watched:
 		if kind >= number.Finite {
 			fault = errLateNumber(cell)
 		}
 	case kind == number.Text:
-		fault = errText(cell, mark)
-	case kind == number.BigInteger && !p.roundIntegers:
-		fault = errBigInteger(string(number.Trim(cell)))
+		fault = ErrText(cell, mark)
+	case kind == number.BigInteger && !p.RoundIntegers:
+		fault = ErrBigInteger(string(number.Trim(cell)))
 	default:
 		fault = p.check(slot, v)
 	}
 	if fault != nil {
-		fault.column = describeColumn(p.fields, column)
+		fault.Column = DescribeColumn(p.Fields, column)
 	}
 	return v, fault
 }
 
 // check refuses a value that its slot cannot take.
-func (p *plan) check(slot int, v float64) *problem {
+func (p *Plan) check(slot int, v float64) *Problem {
 	switch {
-	case math.IsNaN(v) && !p.matrix:
+	case math.IsNaN(v) && !p.Matrix:
 	case math.IsNaN(v) || math.IsInf(v, 0):
-		return p.errNotFinite(v)
-	case slot == p.dimension && !isWeight(v):
-		return problemf("the weight %v is not a whole number below 2^53 in size", v)
+		return p.ErrNotFinite(v)
+	case slot == p.dimension && !IsWeight(v):
+		return Problemf("the weight %v is not a whole number below 2^53 in size", v)
 	}
 	return nil
 }
 
-func (s *settings) errNotFinite(v float64) *problem {
+// ErrNotFinite refuses NaN or an infinity.
+func (s *Settings) ErrNotFinite(v float64) *Problem {
 	switch {
 	case math.IsNaN(v):
-		return problemf("a value is missing or NaN, and a matrix needs every entry")
-	case s.matrix:
-		return problemf("the value is infinite, or too large for float64, and a matrix needs finite entries")
+		return Problemf("a value is missing or NaN, and a matrix needs every entry")
+	case s.Matrix:
+		return Problemf("the value is infinite, or too large for float64, and a matrix needs finite entries")
 	}
-	return problemf("the value is infinite, or too large for float64; remove it, or give --missing=%v to count it as missing", v)
+	return Problemf("the value is infinite, or too large for float64; remove it, or give --missing=%v to count it as missing", v)
 }
 
-func errText(cell []byte, mark byte) *problem {
+// ErrText refuses a cell that is no number with the given decimal mark.
+func ErrText(cell []byte, mark byte) *Problem {
 	other, name := byte(','), "comma"
 	if mark == ',' {
 		other, name = '.', "point"
 	}
 	if _, kind := number.Parse(cell, other); kind >= number.Finite {
-		return problemf("%s has a decimal %s, unlike the numbers expected here; correct it or, if the whole file is written so, give --decimal %s", quote(cell), name, name)
+		return Problemf("%s has a decimal %s, unlike the numbers expected here; correct it or, if the whole file is written so, give --decimal %s", Quote(cell), name, name)
 	}
-	if isAccountingNegative(cell) {
-		return problemf("%s may be a negative number in an accountant's style; write it with a leading minus, or leave the column out with --columns", quote(cell))
+	if IsAccountingNegative(cell) {
+		return Problemf("%s may be a negative number in an accountant's style; write it with a leading minus, or leave the column out with --columns", Quote(cell))
 	}
-	if isComplex(cell) {
-		return problemf("%s: %s", quote(cell), complexText)
+	if IsComplex(cell) {
+		return Problemf("%s: %s", Quote(cell), ComplexText)
 	}
-	return problemf("%s is not a number; correct it, name it with --missing, or leave the column out with --columns", quote(cell))
+	return Problemf("%s is not a number; correct it, name it with --missing, or leave the column out with --columns", Quote(cell))
 }
 
-// isAccountingNegative recognises (1.5) and 1.5-.
-func isAccountingNegative(cell []byte) bool {
+// IsAccountingNegative recognises (1.5) and 1.5-.
+func IsAccountingNegative(cell []byte) bool {
 	cell = number.Trim(cell)
 	switch n := len(cell); {
 	case n > 2 && cell[0] == '(' && cell[n-1] == ')':
@@ -126,8 +131,8 @@ func isAccountingNegative(cell []byte) bool {
 	return withPoint == number.Finite || withComma == number.Finite
 }
 
-// isComplex recognises 1+2i, and (1+2j) as NumPy writes it.
-func isComplex(cell []byte) bool {
+// IsComplex recognises 1+2i, and (1+2j) as NumPy writes it.
+func IsComplex(cell []byte) bool {
 	cell = number.Trim(cell)
 	if n := len(cell); n > 2 && cell[0] == '(' && cell[n-1] == ')' {
 		cell = cell[1 : n-1]
@@ -148,63 +153,65 @@ func isComplex(cell []byte) bool {
 	return false
 }
 
-func errBigInteger(digits string) *problem {
-	return problemf("float64 cannot hold the integer %s exactly; give --big-integers round, or leave the column out with --columns", quote(digits))
+// ErrBigInteger refuses an integer that float64 cannot hold.
+func ErrBigInteger(digits string) *Problem {
+	return Problemf("float64 cannot hold the integer %s exactly; give --big-integers round, or leave the column out with --columns", Quote(digits))
 }
 
-func errLateNumber(cell []byte) *problem {
-	return problemf("the column is empty at the top of the file and was left out, but here it holds %s; say which columns to read with --columns", quote(cell))
+func errLateNumber(cell []byte) *Problem {
+	return Problemf("the column is empty at the top of the file and was left out, but here it holds %s; say which columns to read with --columns", Quote(cell))
 }
 
-// sink gathers one worker's rows into batches.
-type sink struct {
-	*plan
+// Sink gathers one worker's rows into batches.
+type Sink struct {
+	*Plan
 	deliver func(Batch) error
 	stats   Stats
 	values  []float64 // whole rows, weights included
 	weights []int64
 }
 
-// space returns room for the next rows, at least one. They count once kept.
-func (s *sink) space() []float64 {
+// Space returns room for the next rows, at least one. They count once kept.
+func (s *Sink) Space() []float64 {
 	if s.values == nil {
-		s.values = make([]float64, 0, max(batchValues/len(s.sources), 1)*len(s.sources))
+		s.values = make([]float64, 0, max(BatchValues/len(s.Sources), 1)*len(s.Sources))
 	}
 	return s.values[len(s.values):cap(s.values)]
 }
 
-// keep adds the first n values of space, which are finite.
-func (s *sink) keep(n int) error {
+// Keep adds the first n values of space, which are finite.
+func (s *Sink) Keep(n int) error {
 	s.values = s.values[:len(s.values)+n]
 	if len(s.values) < cap(s.values) {
 		return nil
 	}
-	return s.flush()
+	return s.Flush()
 }
 
-// keepUnlessMissing adds the first row of space, or counts it as skipped.
-func (s *sink) keepUnlessMissing() error {
-	if slices.ContainsFunc(s.space()[:len(s.sources)], math.IsNaN) {
+// KeepUnlessMissing adds the first row of space, or counts it as skipped.
+func (s *Sink) KeepUnlessMissing() error {
+	if slices.ContainsFunc(s.Space()[:len(s.Sources)], math.IsNaN) {
 		s.stats.Skipped++
 		return nil
 	}
-	return s.keep(len(s.sources))
+	return s.Keep(len(s.Sources))
 }
 
-func (s *sink) flush() error {
+// Flush delivers the rows kept so far.
+func (s *Sink) Flush() error {
 	values := s.values
 	s.values = s.values[:0]
 	return s.send(values)
 }
 
 // send delivers whole rows, which it may overwrite.
-func (s *sink) send(values []float64) error {
-	rows := len(values) / len(s.sources)
+func (s *Sink) send(values []float64) error {
+	rows := len(values) / len(s.Sources)
 	if rows == 0 {
 		return nil
 	}
 	s.stats.Rows += int64(rows)
-	if !s.weighted() {
+	if !s.Weighted() {
 		return s.deliver(Batch{Values: values})
 	}
 	d := s.dimension

@@ -7,22 +7,22 @@ package table
 
 import "errors"
 
-// limits bound the memory that a file can make a reader use.
-type limits struct {
-	columns int // in the file, chosen or not
-	line    int // bytes in a line, a quoted row or a JSON record, once decompressed
+// Limits bound the memory that a file can make a reader use.
+type Limits struct {
+	MaxColumns int // in the file, chosen or not
+	MaxLine    int // bytes in a line, a quoted row or a JSON record, once decompressed
 }
 
+// The limits for points and for matrices.
 var (
-	tableLimits  = limits{columns: 1 << 16, line: 4 << 20}
-	matrixLimits = limits{columns: 1 << 21, line: 64 << 20}
+	TableLimits  = Limits{MaxColumns: 1 << 16, MaxLine: 4 << 20}
+	matrixLimits = Limits{MaxColumns: 1 << 21, MaxLine: 64 << 20}
 )
 
+// The most rows or columns in a matrix, and rows in a preview.
 const (
-	maxNesting    = 32        // of JSON
-	maxBuffered   = 256 << 20 // bytes of a stream whose format needs random access
-	maxMatrixSide = 1<<31 - 1
-	previewRows   = 8
+	MaxMatrixSide = 1<<31 - 1
+	PreviewRows   = 8
 )
 
 // Options chooses what to read. The zero value reads every numeric column and
@@ -84,16 +84,17 @@ var (
 	ErrNotSplittable = errors.New("this file cannot be read in parts")
 	// ErrNoRows matches the errors for a file that is empty or has only a header.
 	ErrNoRows = errors.New("the file has no rows")
-	// ErrNeedsParquet means that the program does not import format/parquet.
-	ErrNeedsParquet = errors.New("this is a Parquet file, and this build has no Parquet reader")
 )
 
-// DialectFlags lists the keys of Options.Dialect. Each also accepts "auto".
-var DialectFlags = []struct {
+// A Flag is a key of Options.Dialect. It takes "auto" and its Values, or any text if it has none.
+type Flag struct {
 	Name, Help string
 	Values     []string
-}{
-	{"format", "file format", []string{"csv", "json", "npy", "parquet", "ply", "mtx"}},
+}
+
+// DialectFlags lists them.
+var DialectFlags = append([]Flag{
+	{"format", "file format", nil}, // Register fills it,
 	{"delimiter", "what separates the columns of a text file", []string{"comma", "semicolon", "tab", "pipe", "space"}},
 	{"decimal", "decimal mark; the other mark may group thousands", []string{"point", "comma"}},
 	{"header", "whether the first row holds column names", []string{"yes", "no"}},
@@ -103,4 +104,4 @@ var DialectFlags = []struct {
 	{"missing", "one more spelling of a missing value, such as -999", nil},
 	{"short-rows", "rows with too few cells: refuse the file, or treat the absent cells as missing", []string{"refuse", "missing"}},
 	{"big-integers", "integers that float64 cannot hold: refuse the file, or round them", []string{"refuse", "round"}},
-}
+}, binaryFlags...)

@@ -8,7 +8,7 @@ import (
 	"runtime"
 	"runtime/debug"
 
-	_ "github.com/sketchproof/sketchproof/internal/format/parquet" // a prover reads every format
+	_ "github.com/sketchproof/sketchproof/internal/format/all" // a prover reads every format
 	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/shared/protocol"

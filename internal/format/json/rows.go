@@ -1,4 +1,4 @@
-package table
+package json
 
 import (
 	"bytes"
@@ -7,13 +7,14 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // jsonFile reads the records of JSON Lines or of a JSON array, which start at
 // the head of in.
 type jsonFile struct {
-	*settings
-	in          *input
+	*table.Settings
+	in          *table.Input
 	inArray     bool
 	opening     byte           // of each record: '{', '[', or 0 for a bare value
 	width       int            // of a record that is an array
@@ -25,18 +26,18 @@ type jsonFile struct {
 // lateColumn was asked for but is not in the head. It is unknown if it never occurs.
 type lateColumn struct {
 	column  int
-	unknown *problem
+	unknown *table.Problem
 }
 
 func (f *jsonFile) decimalMark() byte {
-	if f.mark == 0 {
+	if f.Mark == 0 {
 		return '.'
 	}
-	return f.mark
+	return f.Mark
 }
 
 // eachRecord calls read at the start of each record, and checks what lies between them.
-func (f *jsonFile) eachRecord(w *walker, last bool, read func() *problem) *problem {
+func (f *jsonFile) eachRecord(w *walker, last bool, read func() *table.Problem) *table.Problem {
 	for !w.atEnd() && (!f.inArray || w.peek() != ']') {
 		c := w.peek()
 		if c != f.opening && (f.opening != 0 || c == '{' || c == '[' || !f.inArray) {
@@ -64,23 +65,23 @@ func (f *jsonFile) eachRecord(w *walker, last bool, read func() *problem) *probl
 	return nil
 }
 
-func (f *jsonFile) read(ctx context.Context, j *job) ([]string, error) {
-	if j.parts > 1 && (f.inArray || f.late != nil) {
-		return nil, ErrNotSplittable
+func (f *jsonFile) read(ctx context.Context, j *table.Job) ([]string, error) {
+	if j.Parts > 1 && (f.inArray || f.late != nil) {
+		return nil, table.ErrNotSplittable
 	}
-	r, err := f.in.lines(j)
+	r, err := f.in.Part(j)
 	if err != nil {
 		return nil, err
 	}
-	chunks := &chunker{r: r, limits: f.limits, cut: func(text []byte) int { return wholeJSON(text, f.inArray) }}
+	chunks := &table.Chunker{Reader: r, Limits: f.Limits, Cut: func(text []byte) int { return wholeJSON(text, f.inArray) }}
 	var parsers []*recordParser
-	var parse []chunkParser
-	for _, s := range j.sinks {
-		p := &recordParser{jsonFile: f, out: s, lastSeen: make([]int64, len(j.fields))}
+	var parse []table.ChunkParser
+	for _, s := range j.Sinks {
+		p := &recordParser{jsonFile: f, out: s, lastSeen: make([]int64, len(j.Fields))}
 		p.walker.visit = p.store
 		parsers, parse = append(parsers, p), append(parse, p.parseChunk)
 	}
-	if err := chunks.run(ctx, f.linesBefore, parse...); err != nil {
+	if err := chunks.Run(ctx, f.linesBefore, parse...); err != nil {
 		return nil, err
 	}
 	for _, late := range f.late {
@@ -95,7 +96,7 @@ func (f *jsonFile) read(ctx context.Context, j *job) ([]string, error) {
 type recordParser struct {
 	*jsonFile
 	walker   walker
-	out      *sink
+	out      *table.Sink
 	row      []float64
 	records  int64
 	lastSeen []int64 // for each column, the last record that had it
@@ -104,12 +105,12 @@ type recordParser struct {
 func (p *recordParser) parseChunk(text []byte, last bool) (lines int64, err error) {
 	w := &p.walker
 	w.text, w.at = text, 0
-	fault := p.eachRecord(w, last, func() *problem {
+	fault := p.eachRecord(w, last, func() *table.Problem {
 		if fault := p.readRow(); fault != nil {
 			return fault
 		}
-		if err = p.out.keepUnlessMissing(); err != nil {
-			return &problem{} // only stops the walk
+		if err = p.out.KeepUnlessMissing(); err != nil {
+			return &table.Problem{} // only stops the walk
 		}
 		return nil
 	})
@@ -117,50 +118,50 @@ func (p *recordParser) parseChunk(text []byte, last bool) (lines int64, err erro
 	case err != nil:
 		return 0, err
 	case fault != nil:
-		return 0, fault.atLine(w.line())
+		return 0, fault.AtLine(w.line())
 	}
-	return countLines(text), p.out.flush()
+	return table.CountLines(text), p.out.Flush()
 }
 
-func (p *recordParser) readRow() *problem {
+func (p *recordParser) readRow() *table.Problem {
 	p.records++
-	p.row = p.out.space()[:len(p.out.sources)]
+	p.row = p.out.Space()[:len(p.out.Sources)]
 	for i := range p.row {
 		p.row[i] = math.NaN()
 	}
 	if fault := p.walker.record(); fault != nil {
 		return fault
 	}
-	if n := p.walker.elements; p.opening == '[' && (n > p.width || n < p.width && !p.padShortRows) {
-		return problemf("the row has %s, and the first has %d; if the absent ones are the last, give --short-rows missing", plural(n, "value"), p.width)
+	if n := p.walker.elements; p.opening == '[' && (n > p.width || n < p.width && !p.PadShortRows) {
+		return table.Problemf("the row has %s, and the first has %d; if the absent ones are the last, give --short-rows missing", table.Plural(n, "value"), p.width)
 	}
-	if p.matrix && slices.ContainsFunc(p.row, math.IsNaN) {
-		return p.errNotFinite(math.NaN())
+	if p.Matrix && slices.ContainsFunc(p.row, math.IsNaN) {
+		return p.ErrNotFinite(math.NaN())
 	}
 	return nil
 }
 
-func (p *recordParser) store(path, value []byte) *problem {
+func (p *recordParser) store(path, value []byte) *table.Problem {
 	column, known := p.index[string(path)]
 	if !known {
 		return p.checkNewKey(path, value)
 	}
-	slot := p.out.slots[column]
-	if slot == ignored {
+	slot := p.out.Slots[column]
+	if slot == table.Ignored {
 		return nil
 	}
 	if p.lastSeen[column] == p.records {
-		return problemf("the record has the key %s twice", quote(path))
+		return table.Problemf("the record has the key %s twice", table.Quote(path))
 	}
 	p.lastSeen[column] = p.records
 	mark := byte('.')
 	if w := &p.walker; w.text[w.at-1] == '"' {
 		// Only a string can hold a number in a local style.
-		if mark = p.decimalMark(); p.mark == 0 && slot >= 0 && bytes.IndexByte(value, ',') >= 0 {
-			return problemf("the key %s holds %s, with a comma; give --decimal point if it groups thousands, or --decimal comma", quote(path), quote(value))
+		if mark = p.decimalMark(); p.Mark == 0 && slot >= 0 && bytes.IndexByte(value, ',') >= 0 {
+			return table.Problemf("the key %s holds %s, with a comma; give --decimal point if it groups thousands, or --decimal comma", table.Quote(path), table.Quote(value))
 		}
 	}
-	v, fault := p.out.value(column, value, mark)
+	v, fault := p.out.Value(column, value, mark)
 	if slot >= 0 {
 		p.row[slot] = v
 	}
@@ -168,19 +169,19 @@ func (p *recordParser) store(path, value []byte) *problem {
 }
 
 // checkNewKey refuses a number that the choice of columns did not foresee.
-func (p *recordParser) checkNewKey(path, value []byte) *problem {
-	if _, kind := p.parse(value, '.'); kind < number.Finite || p.opening == '[' && bytes.IndexByte(path, '.') < 0 {
+func (p *recordParser) checkNewKey(path, value []byte) *table.Problem {
+	if _, kind := p.Parse(value, '.'); kind < number.Finite || p.opening == '[' && bytes.IndexByte(path, '.') < 0 {
 		return nil // an array that is too long is reported as such
 	}
 	if string(path) == p.Weight {
-		return problemf("the --weight key %s is absent from the first records; give it in every record", quote(path))
+		return table.Problemf("the --weight key %s is absent from the first records; give it in every record", table.Quote(path))
 	}
 	if len(p.Columns) == 0 {
-		return problemf("the key %s is absent from the first records and was left out, but here it holds %s; say which columns to read with --columns", quote(path), quote(value))
+		return table.Problemf("the key %s is absent from the first records and was left out, but here it holds %s; say which columns to read with --columns", table.Quote(path), table.Quote(value))
 	}
 	for _, want := range p.Columns {
 		if len(path) > len(want) && path[len(want)] == '.' && string(path[:len(want)]) == want {
-			return problemf("%s has more members here than in the first records; name the members to read with --columns", quote(want))
+			return table.Problemf("%s has more members here than in the first records; name the members to read with --columns", table.Quote(want))
 		}
 	}
 	return nil

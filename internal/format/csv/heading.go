@@ -1,4 +1,4 @@
-package table
+package csv
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // heading is what stands above the rows: perhaps a title, perhaps a header.
@@ -52,7 +53,7 @@ func newHeadingFinder(m *sample) *headingFinder {
 		return f
 	}
 	for i, c := range takeCensus(m.rows[first:], m.width) {
-		if c.numbers > 0 && c.numbers >= c.texts {
+		if c.Numbers > 0 && c.Numbers >= c.Texts {
 			f.numeric = append(f.numeric, i)
 		}
 	}
@@ -69,11 +70,11 @@ func newHeadingFinder(m *sample) *headingFinder {
 	return f
 }
 
-func (m *sample) findHeading() (*heading, *problem) {
+func (m *sample) findHeading() (*heading, *table.Problem) {
 	f := newHeadingFinder(m)
 	h := &heading{firstData: f.firstData, width: m.width}
 	header := -1
-	if m.header != "no" {
+	if m.Header != "no" {
 		header = f.bestHeader()
 	}
 	title := header
@@ -83,7 +84,7 @@ func (m *sample) findHeading() (*heading, *problem) {
 			return nil, fault
 		}
 	}
-	if title < len(m.rows) && m.header != "no" {
+	if title < len(m.rows) && m.Header != "no" {
 		isHeader, fault := f.judgeHeader(h, &m.rows[title], m.rows[title+1:], header >= 0)
 		if fault != nil {
 			return nil, fault
@@ -97,14 +98,14 @@ func (m *sample) findHeading() (*heading, *problem) {
 	}
 	h.rows = title
 	if title > 0 {
-		end, _ := lineEnd(m.text, m.rows[0].start)
+		end, _ := table.LineEnd(m.text, m.rows[0].start)
 		h.notes = append(h.notes, fmt.Sprintf("ignored %s above the table, starting with %s",
-			plural(title, "line"), quote(m.decodeText(m.text[m.rows[0].start:end]))))
+			table.Plural(title, "line"), table.Quote(m.DecodeText(m.text[m.rows[0].start:end]))))
 	}
 	if header >= 0 {
 		h.rows++
 		f.takeNames(h, header)
-	} else if m.header == "" && title < len(m.rows) {
+	} else if m.Header == "" && title < len(m.rows) {
 		f.takeCommentNames(h, &m.rows[title])
 	}
 	return h, nil
@@ -127,7 +128,7 @@ func (f *headingFinder) bestHeader() int {
 			continue
 		}
 		filled := r.filled()
-		rank := []int{oneIf(fits && 2*filled > f.width), oneIf(numbers == 0), block, oneIf(fits), filled + oneIf(len(r.cells[0]) == 0)}
+		rank := []int{table.OneIf(fits && 2*filled > f.width), table.OneIf(numbers == 0), block, table.OneIf(fits), filled + table.OneIf(len(r.cells[0]) == 0)}
 		if best < 0 || slices.Compare(rank, bestRank) > 0 && !f.isDirtyRow(r, &f.rows[best]) {
 			best, bestRank = i, rank
 		}
@@ -142,19 +143,12 @@ func (f *headingFinder) isDirtyRow(r, header *sampleRow) bool {
 	return numbers > 0 && !r.afterBlank && header.filled() > 1
 }
 
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
-}
-
 // omitsRowNames recognises the header of R's write.table, which is one cell
 // short because the first column, of row names, has no name.
 func (f *headingFinder) omitsRowNames(header int) bool {
 	body := f.rows[header+1:]
 	if len(f.rows[header].cells) != f.width-1 || len(body) == 0 || body[0].afterBlank ||
-		len(body[0].cells) != f.width || takeCensus(body, f.width)[f.width-1].numbers == 0 && body[0].filled() < f.width {
+		len(body[0].cells) != f.width || takeCensus(body, f.width)[f.width-1].Numbers == 0 && body[0].filled() < f.width {
 		return false
 	}
 	if f.rows[header].quoted && body[0].quoted {
@@ -166,18 +160,13 @@ func (f *headingFinder) omitsRowNames(header int) bool {
 	inOrder := true
 	for i, r := range body {
 		v, kind := f.parseEither(r.cells[0])
-		if kind != number.Finite || !isCount(r.cells[0]) || seen[v] {
+		if kind != number.Finite || !table.IsCount(r.cells[0]) || seen[v] {
 			return false
 		}
 		seen[v] = true
 		inOrder = inOrder && v == float64(i+1)
 	}
 	return f.width > 2 && len(body) > 2 && (inOrder || len(body) >= enoughRows)
-}
-
-func isCount(cell []byte) bool {
-	cell = number.Trim(cell)
-	return len(cell) > 0 && len(bytes.TrimLeft(cell, "0123456789")) == 0
 }
 
 // titleRows counts the rows of words above a table that has no header.
@@ -193,11 +182,11 @@ func (f *headingFinder) titleRows() (n int) {
 }
 
 // checkTitle refuses to ignore a row of numbers, which may be another table.
-func (f *headingFinder) checkTitle(title int) *problem {
+func (f *headingFinder) checkTitle(title int) *table.Problem {
 	for i := range f.rows[:title] {
 		if r := &f.rows[i]; r.hasNumber() && r.filled() > 1 && !slices.Contains(r.kinds, number.Text) {
-			return problemf("these numbers stand above what looks like the table's header; to ignore them, give --skip-lines %d",
-				f.skipped+f.lineOf(&f.rows[title])-1).atLine(f.lineOf(r))
+			return table.Problemf("these numbers stand above what looks like the table's header; to ignore them, give --skip-lines %d",
+				f.skipped+f.lineOf(&f.rows[title])-1).AtLine(f.lineOf(r))
 		}
 	}
 	return nil
@@ -205,9 +194,9 @@ func (f *headingFinder) checkTitle(title int) *problem {
 
 // checkOneColumn refuses "x" above "1,5" and "2,25": it is either a name above
 // one column or a title above two.
-func (f *headingFinder) checkOneColumn(title int) *problem {
+func (f *headingFinder) checkOneColumn(title int) *table.Problem {
 	if title == 0 || title == len(f.rows) || f.rows[title].afterBlank || len(f.rows[title-1].cells) > 1 ||
-		f.delimiter != 0 || f.header == "no" {
+		f.Delimiter != 0 || f.Header == "no" {
 		return nil
 	}
 	for _, r := range f.rows[title:] {
@@ -219,14 +208,14 @@ func (f *headingFinder) checkOneColumn(title int) *problem {
 	if f.separator == ' ' {
 		name = "space"
 	}
-	return problemf("this could be one number or %d; give --delimiter %s for %[1]d columns under a title, or --delimiter tab for one column",
-		f.width, name).atLine(f.lineOf(&f.rows[title]))
+	return table.Problemf("this could be one number or %d; give --delimiter %s for %[1]d columns under a title, or --delimiter tab for one column",
+		f.width, name).AtLine(f.lineOf(&f.rows[title]))
 }
 
 // judgeHeader decides whether the first row of the table holds names. hasText
 // says that it has text above a column of numbers.
-func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, hasText bool) (bool, *problem) {
-	if f.header == "yes" {
+func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, hasText bool) (bool, *table.Problem) {
+	if f.Header == "yes" {
 		return true, nil
 	}
 	labels := f.labels(r)
@@ -234,11 +223,11 @@ func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, 
 	case hasText && (len(labels.values) == 0 || labels.years || labels.run):
 		return true, nil
 	case hasText && !f.wantsUnnamedColumns():
-		return false, problemf("this row has both text and numbers above numeric columns; give --header yes if it holds the column names, or correct it").atLine(f.lineOf(r))
+		return false, table.Problemf("this row has both text and numbers above numeric columns; give --header yes if it holds the column names, or correct it").AtLine(f.lineOf(r))
 	case len(labels.values) == 0 || len(body) == 0:
 		return false, nil
 	case len(r.cells[0]) == 0 && labels.countsFromZero() && len(labels.values) == len(r.cells)-1 &&
-		!slices.ContainsFunc(body, func(b sampleRow) bool { return !isCount(b.cells[0]) }) && (labels.run || len(body) > 2):
+		!slices.ContainsFunc(body, func(b sampleRow) bool { return !table.IsCount(b.cells[0]) }) && (labels.run || len(body) > 2):
 		h.notes = append(h.notes, "took the first row for the column numbers that pandas writes; --header no reads it as data")
 		return true, nil
 	}
@@ -249,7 +238,7 @@ func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, 
 	likelyNames := numbered && unlike && len(body) >= enoughRows || labels.years && labels.rising && len(labels.values) > 1 && second.noYears()
 	switch {
 	case likelyNames && !f.wantsUnnamedColumns():
-		return false, problemf("the first row is all numbers, but they look like column names; give --header yes or --header no").atLine(f.lineOf(r))
+		return false, table.Problemf("the first row is all numbers, but they look like column names; give --header yes or --header no").AtLine(f.lineOf(r))
 	case likelyNames, numbered && (unlike || len(labels.values) > 2) && !second.run,
 		labels.rising && !second.rising && len(labels.values) >= enoughRows,
 		labels.years && second.noYears(), slices.Contains(r.kinds, number.Text):
@@ -261,7 +250,7 @@ func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, 
 // wantsUnnamedColumns reports whether the columns are chosen as "column N",
 // which is how Schema.Selection tells a copy that the original had no header.
 func (f *headingFinder) wantsUnnamedColumns() bool {
-	return len(f.Columns) > 0 && !slices.ContainsFunc(f.Columns, func(want string) bool { return !strings.HasPrefix(want, positionPrefix) })
+	return len(f.Columns) > 0 && !slices.ContainsFunc(f.Columns, func(want string) bool { return !strings.HasPrefix(want, table.PositionPrefix) })
 }
 
 // labels describes the numbers of a row as if they were column names.
@@ -288,7 +277,7 @@ func (f *headingFinder) labels(r *sampleRow) labels {
 			continue
 		}
 		v, _ := f.parseEither(r.cells[i])
-		l.whole = l.whole && isCount(r.cells[i])
+		l.whole = l.whole && table.IsCount(r.cells[i])
 		l.years = l.years && l.whole && isYear(v)
 		if n := len(l.values); n > 0 {
 			l.rising = l.rising && v > l.values[n-1]
@@ -306,7 +295,7 @@ func (f *headingFinder) mostlyFractions(body []sampleRow) bool {
 	for _, i := range f.numeric {
 		fractions := 0
 		for _, r := range body {
-			fractions += oneIf(i < len(r.cells) && r.kinds[i] == number.Finite && bytes.ContainsAny(r.cells[i], ".,"))
+			fractions += table.OneIf(i < len(r.cells) && r.kinds[i] == number.Finite && bytes.ContainsAny(r.cells[i], ".,"))
 		}
 		if 10*fractions >= 9*len(body) {
 			return true
@@ -327,7 +316,7 @@ func (f *headingFinder) takeNames(h *heading, header int) {
 		h.names = h.names[:len(h.names)-1]
 	}
 	h.width = len(h.names)
-	if f.encoding == "" && !utf8.Valid(f.text[r.start:r.next]) {
+	if f.Encoding == "" && !utf8.Valid(f.text[r.start:r.next]) {
 		h.notes = append(h.notes, "the column names are not UTF-8 and were read as windows-1252; --encoding changes that")
 	}
 }
@@ -336,13 +325,13 @@ func (f *headingFinder) takeNames(h *heading, header int) {
 // between spaces may be a sentence, so it counts only if the user asks for a name.
 func (f *headingFinder) takeCommentNames(h *heading, first *sampleRow) {
 	above := bytes.TrimRight(f.text[:first.start], "\r\n")
-	line := bytes.TrimSpace(above[lineStart(above, len(above)):])
+	line := bytes.TrimSpace(above[table.LineStart(above, len(above)):])
 	var r record
 	if !f.isComment(line) || f.split(&r, bytes.TrimLeft(line, "#"), 0) != splitOK || len(r.cells) != f.width {
 		return
 	}
 	wantsName := slices.ContainsFunc(append([]string{f.Weight}, f.Columns...), func(want string) bool {
-		_, _, byPosition := parsePositions(want)
+		_, _, byPosition := table.ParsePositions(want)
 		return want != "" && !byPosition
 	})
 	var names []string

@@ -1,4 +1,4 @@
-package table
+package format
 
 import (
 	"errors"
@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 const cleanCSV = "x,y\n1.5,-2\n1234.25,4\n5,6.5\n"
@@ -62,12 +64,12 @@ var namedForms = map[string]string{
 func TestFormsReadLikeTheCleanFile(t *testing.T) {
 	for name, data := range namedForms {
 		t.Run(name, func(t *testing.T) {
-			got := expectRows(t, data, Options{}, cleanRows)
-			if got.stats != (Stats{Rows: 3}) || !strings.EqualFold(strings.Join(got.schema.Columns, ","), "x,y") {
+			got := expectRows(t, data, table.Options{}, cleanRows)
+			if got.stats != (table.Stats{Rows: 3}) || !strings.EqualFold(strings.Join(got.schema.Columns, ","), "x,y") {
 				t.Errorf("got %+v in columns %q", got.stats, got.schema.Columns)
 			}
 			expectRows(t, data, columns("y", "x"), [][]float64{{-2, 1.5}, {4, 1234.25}, {6.5, 5}})
-			expectRows(t, data, Options{Columns: got.schema.Selection}, cleanRows)
+			expectRows(t, data, table.Options{Columns: got.schema.Selection}, cleanRows)
 		})
 	}
 }
@@ -81,7 +83,7 @@ func TestFormsWithoutNames(t *testing.T) {
 		"labels":         "1.5,-2,a\n1234.25,4,b\n5,6.5,c\n",
 	} {
 		t.Run(name, func(t *testing.T) {
-			if got := expectRows(t, data, Options{}, cleanRows).schema.Columns; !slices.Equal(got, []string{"column 1", "column 2"}) {
+			if got := expectRows(t, data, table.Options{}, cleanRows).schema.Columns; !slices.Equal(got, []string{"column 1", "column 2"}) {
 				t.Errorf("columns %q", got)
 			}
 		})
@@ -96,7 +98,7 @@ func TestSmallFiles(t *testing.T) {
 		"id,0,1\n5,0.5,2\n": {{5, 0.5, 2}}, ",0,1\n0,0.5,2\n1,3,4\n": {{0.5, 2}, {3, 4}}, "x,y\n#N/A,1\n2,3\n": {{2, 3}},
 		"12,345 678,9\n22,345 178,5\n": {{12.345, 678.9}, {22.345, 178.5}}, "a,b\n12 Main St 5,1\n7 High St 6,2\n": {{1}, {2}},
 	} {
-		t.Run(data, func(t *testing.T) { expectRows(t, data, Options{}, want) })
+		t.Run(data, func(t *testing.T) { expectRows(t, data, table.Options{}, want) })
 	}
 }
 
@@ -129,7 +131,7 @@ func TestAmbiguityNamesItsFlag(t *testing.T) {
 		{"x,y\n1,inf\n2,3\n", "missing", "+Inf", []float64{2, 3}},
 	} {
 		t.Run(c.data, func(t *testing.T) {
-			expectRefusal(t, c.data, Options{}, "--"+c.flag)
+			expectRefusal(t, c.data, table.Options{}, "--"+c.flag)
 			if got, err := readAll(strings.NewReader(c.data), flags(c.flag, c.value), 1); err != nil || !slices.Equal(got.rows[0], c.first) {
 				t.Errorf("with the flag, got %v, %v", got.rows, err)
 			}
@@ -152,11 +154,11 @@ func TestAssumptionsAreReported(t *testing.T) {
 		"[1,2,3]":                         "one column",
 		"1,2\n,\n" + cleanCSV[4:] + "1,2": "cut short",
 	} {
-		if got, err := readAll(strings.NewReader(data), Options{}, 1); err != nil || !got.noted(note) {
+		if got, err := readAll(strings.NewReader(data), table.Options{}, 1); err != nil || !got.noted(note) {
 			t.Errorf("%q: notes %q, %v; want %q", data, got.schema.Notes, err, note)
 		}
 	}
-	if got := expectRows(t, cleanCSV, Options{}, cleanRows); len(got.schema.Notes) > 0 {
+	if got := expectRows(t, cleanCSV, table.Options{}, cleanRows); len(got.schema.Notes) > 0 {
 		t.Errorf("a clean file has notes %q", got.schema.Notes)
 	}
 }
@@ -164,40 +166,40 @@ func TestAssumptionsAreReported(t *testing.T) {
 func TestEachFaultHasItsOwnMessage(t *testing.T) {
 	for _, c := range []struct {
 		data string
-		o    Options
+		o    table.Options
 		want string
 	}{
-		{"", Options{}, "data: the file is empty"},
-		{"\ufeff \n\n", Options{}, "the file is empty"},
-		{"x,y\n", Options{}, "a heading and no rows"},
-		{"name,city\nAnn,Rome\nBo,Oslo\n", Options{}, "the file has no numbers"},
+		{"", table.Options{}, "data: the file is empty"},
+		{"\ufeff \n\n", table.Options{}, "the file is empty"},
+		{"x,y\n", table.Options{}, "a heading and no rows"},
+		{"name,city\nAnn,Rome\nBo,Oslo\n", table.Options{}, "the file has no numbers"},
 		{cleanCSV, columns("z"), `there is no column "z"; the columns are "x", "y"`},
 		{cleanCSV, columns("2-3"), "numbered from 1 to 2"},
 		{cleanCSV, columns("x", "1"), "twice"},
 		{"a,a\n1,2\n", columns("a"), "both named"},
-		{"x,y\n1,2\n3,-inf\n", Options{}, `data, line 3, column 2 ("y"): the value is infinite`},
-		{"x,y\n1,1e999\n", Options{}, "infinite"},
-		{"x,y\n1,abc\n3,4\n", Options{}, `line 2, column 2 ("y"): "abc" is not a number`},
-		{"1,2.O\n3,4\n5,6\n", Options{}, "line 1: this row has both text and numbers"},
-		{"x,y\n1,(2.5)\n3,(4)\n", Options{}, `line 2, column 2 ("y"): "(2.5)" may be a negative number`},
-		{"1.5,a\nb,2\nc,3\nd,4\n", Options{}, "line 1: this row has both text and numbers"},
-		{"x;y\n1,5;2,5\n3.5;4,5\n", Options{}, `line 3, column 1 ("x"): "3.5" has a decimal point`},
-		{"x,y\n1,2\n3,4,5\n6,7\n", Options{}, "line 3: the row has 3 cells"},
-		{"x,y\n1,2,3\n4,5,6\n", Options{}, "line 2: the row has 3 cells"},
-		{"x,y,z\n1,2\n3,4\n", Options{}, "line 2: the row has 2 cells"},
-		{"3\n1 2\n3 4\n5 6\n", Options{}, "--skip-lines 1"},
-		{"x,y\n1,2\n3,\"4", Options{}, "line 3: a quote opens here and is never closed"},
-		{"n,x\na,0\n\"b,1\n\"c,2\n", Options{}, "line 3: a quote opens here and closes in the middle"},
-		{"x,y\n1,\n,2\n", Options{}, "every row has a missing value"},
-		{"x,w\n1,0.5\n", Options{Weight: "w"}, `line 2, column 2 ("w"): the weight 0.5`},
-		{"w\n1\n", Options{Weight: "w"}, "no coordinates"},
-		{cleanCSV, Options{Weight: "w"}, `no column "w"`},
-		{gzipped(cleanCSV)[:30], Options{}, "truncated"},
-		{"PK\x03\x04\x14\x00[Content_Types].xml", Options{}, "Save As"},
-		{"\x00\x01\x02\x03\x04\x05\x89", Options{}, "not a data file"},
-		{"%%MatrixMarket matrix array real general\n1 1\n1\n", Options{}, "Matrix Market"},
+		{"x,y\n1,2\n3,-inf\n", table.Options{}, `data, line 3, column 2 ("y"): the value is infinite`},
+		{"x,y\n1,1e999\n", table.Options{}, "infinite"},
+		{"x,y\n1,abc\n3,4\n", table.Options{}, `line 2, column 2 ("y"): "abc" is not a number`},
+		{"1,2.O\n3,4\n5,6\n", table.Options{}, "line 1: this row has both text and numbers"},
+		{"x,y\n1,(2.5)\n3,(4)\n", table.Options{}, `line 2, column 2 ("y"): "(2.5)" may be a negative number`},
+		{"1.5,a\nb,2\nc,3\nd,4\n", table.Options{}, "line 1: this row has both text and numbers"},
+		{"x;y\n1,5;2,5\n3.5;4,5\n", table.Options{}, `line 3, column 1 ("x"): "3.5" has a decimal point`},
+		{"x,y\n1,2\n3,4,5\n6,7\n", table.Options{}, "line 3: the row has 3 cells"},
+		{"x,y\n1,2,3\n4,5,6\n", table.Options{}, "line 2: the row has 3 cells"},
+		{"x,y,z\n1,2\n3,4\n", table.Options{}, "line 2: the row has 2 cells"},
+		{"3\n1 2\n3 4\n5 6\n", table.Options{}, "--skip-lines 1"},
+		{"x,y\n1,2\n3,\"4", table.Options{}, "line 3: a quote opens here and is never closed"},
+		{"n,x\na,0\n\"b,1\n\"c,2\n", table.Options{}, "line 3: a quote opens here and closes in the middle"},
+		{"x,y\n1,\n,2\n", table.Options{}, "every row has a missing value"},
+		{"x,w\n1,0.5\n", table.Options{Weight: "w"}, `line 2, column 2 ("w"): the weight 0.5`},
+		{"w\n1\n", table.Options{Weight: "w"}, "no coordinates"},
+		{cleanCSV, table.Options{Weight: "w"}, `no column "w"`},
+		{gzipped(cleanCSV)[:30], table.Options{}, "truncated"},
+		{"PK\x03\x04\x14\x00[Content_Types].xml", table.Options{}, "Save As"},
+		{"\x00\x01\x02\x03\x04\x05\x89", table.Options{}, "not a data file"},
+		{"%%MatrixMarket matrix array real general\n1 1\n1\n", table.Options{}, "Matrix Market"},
 		{cleanCSV, flags("decimal", "both"), "--decimal takes one of point, comma"},
-		{"x\n1\n\x1b[31m\n", Options{}, `"\x1b[31m"`},
+		{"x\n1\n\x1b[31m\n", table.Options{}, `"\x1b[31m"`},
 	} {
 		t.Run(c.want, func(t *testing.T) { expectRefusal(t, c.data, c.o, c.want) })
 	}
@@ -205,7 +207,7 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 
 func TestFilesWithoutRowsCanBeToldFromFaults(t *testing.T) {
 	for data, want := range map[string]bool{"": true, "x,y\n": true, "[]": true, "x,y\n1,\n,2\n": false, "a,b\nc,d\n": false} {
-		if _, err := readAll(strings.NewReader(data), Options{}, 1); err == nil || errors.Is(err, ErrNoRows) != want {
+		if _, err := readAll(strings.NewReader(data), table.Options{}, 1); err == nil || errors.Is(err, table.ErrNoRows) != want {
 			t.Errorf("%q: got %v", data, err)
 		}
 	}
@@ -216,10 +218,10 @@ func TestMissingValuesAndWeights(t *testing.T) {
 	o := flags("missing", "-999")
 	o.Weight = "W"
 	got := expectRows(t, data, o, [][]float64{{1, 3, 2}, {4, 5, -1}})
-	if got.stats != (Stats{Rows: 2, Skipped: 3}) || got.schema.Weight != "w" {
+	if got.stats != (table.Stats{Rows: 2, Skipped: 3}) || got.schema.Weight != "w" {
 		t.Errorf("got %+v with weight %q", got.stats, got.schema.Weight)
 	}
-	expectRows(t, cleanCSV, Options{Weight: "w", OptionalWeight: true}, cleanRows)
+	expectRows(t, cleanCSV, table.Options{Weight: "w", OptionalWeight: true}, cleanRows)
 }
 
 func TestChoosingColumns(t *testing.T) {
@@ -232,13 +234,13 @@ func TestChoosingColumns(t *testing.T) {
 		t.Errorf("notes %q", got.schema.Notes)
 	}
 	awkward := "a,a,column 2,\n1,2,3,4\n"
-	got := expectRows(t, awkward, Options{}, [][]float64{{1, 2, 3, 4}})
-	expectRows(t, awkward, Options{Columns: got.schema.Selection}, got.rows)
+	got := expectRows(t, awkward, table.Options{}, [][]float64{{1, 2, 3, 4}})
+	expectRows(t, awkward, table.Options{Columns: got.schema.Selection}, got.rows)
 }
 
 func TestPreviewNeedsNoNumbers(t *testing.T) {
-	s, err := Preview("data", strings.NewReader("name,city\nAnn,\"Rome \"\"RM\"\"\"\n"), Options{})
-	if err != nil || !slices.Equal(s.All, []Column{{Name: "name"}, {Name: "city"}}) || !slices.Equal(s.Preview[0], []string{"Ann", `Rome "RM"`}) {
+	s, err := table.Preview("data", strings.NewReader("name,city\nAnn,\"Rome \"\"RM\"\"\"\n"), table.Options{})
+	if err != nil || !slices.Equal(s.All, []table.Column{{Name: "name"}, {Name: "city"}}) || !slices.Equal(s.Preview[0], []string{"Ann", `Rome "RM"`}) {
 		t.Errorf("got %+v, %v", s, err)
 	}
 }

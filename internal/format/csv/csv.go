@@ -1,4 +1,5 @@
-package table
+// Package csv teaches package table to read delimited text.
+package csv
 
 import (
 	"bytes"
@@ -8,16 +9,19 @@ import (
 	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
+
+func init() { table.Register(table.Format{Name: "csv", Open: openDelimited}) }
 
 // sample is the head of delimited text, split with one delimiter.
 type sample struct {
 	splitter
 	text    []byte
-	skipped int64       // lines before text
-	rows    []sampleRow // without comments and blank lines
-	width   int         // the usual number of cells
-	stopped *problem    // why splitting ended early
+	skipped int64          // lines before text
+	rows    []sampleRow    // without comments and blank lines
+	width   int            // the usual number of cells
+	stopped *table.Problem // why splitting ended early
 }
 
 type sampleRow struct {
@@ -37,7 +41,7 @@ func newSample(s splitter, text []byte, most int) *sample {
 	afterBlank := false
 	for at := 0; at < len(text) && len(m.rows) < most; at = r.next {
 		if fault := s.split(&r, text, at); fault != splitOK {
-			m.stopped = s.problem(fault).atLine(countLines(text[:at]) + 1)
+			m.stopped = s.problem(fault).AtLine(table.CountLines(text[:at]) + 1)
 			break
 		}
 		if r.comment {
@@ -50,7 +54,7 @@ func newSample(s splitter, text []byte, most int) *sample {
 		row := sampleRow{record: r, kinds: make([]number.Kind, len(r.cells)), afterBlank: afterBlank}
 		row.cells = slices.Clone(r.cells)
 		for i, cell := range r.cells {
-			if _, row.kinds[i] = m.parseEither(cell); row.kinds[i] == number.Text && isAccountingNegative(cell) {
+			if _, row.kinds[i] = m.parseEither(cell); row.kinds[i] == number.Text && table.IsAccountingNegative(cell) {
 				row.kinds[i] = number.Finite // so that reading it is an error
 			}
 		}
@@ -63,9 +67,9 @@ func newSample(s splitter, text []byte, most int) *sample {
 // parseEither counts a number with the wrong decimal mark as a number, so that
 // it becomes an error and not a text column.
 func (m *sample) parseEither(cell []byte) (float64, number.Kind) {
-	v, kind := m.parse(cell, '.')
+	v, kind := m.Parse(cell, '.')
 	if kind == number.Text {
-		return m.parse(cell, ',')
+		return m.Parse(cell, ',')
 	}
 	return v, kind
 }
@@ -86,24 +90,24 @@ func (m *sample) usualWidth() (width int) {
 	return width
 }
 
-func (m *sample) lineOf(r *sampleRow) int64 { return countLines(m.text[:r.start]) + 1 }
+func (m *sample) lineOf(r *sampleRow) int64 { return table.CountLines(m.text[:r.start]) + 1 }
 
-func openDelimited(in *input, s *settings) (*contents, error) {
+func openDelimited(in *table.Input, s *table.Settings) (*table.Contents, error) {
 	skipped, delimiter, err := skipTop(in, s)
 	if err != nil {
 		return nil, err
 	}
-	for size := headBytes; ; size = max(2*size, longHeadBytes) {
-		if err := in.peek(min(size, s.line+2)); err != nil {
+	for size := table.HeadBytes; ; size = max(2*size, table.LongHeadBytes) {
+		if err := in.Peek(min(size, s.MaxLine+2)); err != nil {
 			return nil, err
 		}
-		text := in.head
-		if !in.ended {
-			text = text[:wholeLines(text)]
+		text := in.Head
+		if !in.Ended {
+			text = text[:table.WholeLines(text)]
 		}
 		const leastRows = 3
-		canGrow := !in.ended && len(in.head) <= s.line
-		if canGrow && countLines(text) < leastRows {
+		canGrow := !in.Ended && len(in.Head) <= s.MaxLine
+		if canGrow && table.CountLines(text) < leastRows {
 			continue
 		}
 		separator, fault := chooseDelimiter(s, delimiter, text)
@@ -114,49 +118,49 @@ func openDelimited(in *input, s *settings) (*contents, error) {
 		if canGrow && len(m.rows) < leastRows {
 			continue
 		}
-		if len(text) == 0 && !in.ended {
-			return nil, s.errLongLine().atLine(skipped + 1)
+		if len(text) == 0 && !in.Ended {
+			return nil, s.ErrLongLine().AtLine(skipped + 1)
 		}
 		m.skipped = skipped
 		d := &delimited{in: in, splitter: m.splitter}
 		c, start, unsettled, fault := m.describe(d)
-		if canGrow && size < longHeadBytes && unsettled {
+		if canGrow && size < table.LongHeadBytes && unsettled {
 			continue
 		}
 		if fault != nil {
-			if fault.line > 0 {
-				fault.line += skipped
+			if fault.Line > 0 {
+				fault.Line += skipped
 			}
 			return nil, fault
 		}
-		d.linesBefore = skipped + countLines(text[:start])
-		in.discard(start)
+		d.linesBefore = skipped + table.CountLines(text[:start])
+		in.Discard(start)
 		return c, nil
 	}
 }
 
 // skipTop drops the lines of --skip-lines, and Excel's "sep=;" line. It returns
 // the delimiter that the user or the file names, or 0.
-func skipTop(in *input, s *settings) (lines int64, delimiter byte, err error) {
-	for ; lines < int64(s.skipLines); lines++ {
-		_, found, err := in.takeLine(s.limits)
+func skipTop(in *table.Input, s *table.Settings) (lines int64, delimiter byte, err error) {
+	for ; lines < int64(s.SkipLines); lines++ {
+		_, found, err := in.TakeLine(s.Limits)
 		if err != nil {
 			return 0, 0, err
 		}
 		if !found {
-			return 0, 0, problemf("the file has only %s, and --skip-lines is %d", plural(lines, "line"), s.skipLines)
+			return 0, 0, table.Problemf("the file has only %s, and --skip-lines is %d", table.Plural(lines, "line"), s.SkipLines)
 		}
 	}
-	if err := in.peek(headBytes); err != nil {
+	if err := in.Peek(table.HeadBytes); err != nil {
 		return 0, 0, err
 	}
-	delimiter = s.delimiter
-	end, next := lineEnd(in.head, 0)
-	if end == len("sep=;") && startsWith(in.head, "sep=") && strings.IndexByte(",;\t| ", in.head[4]) >= 0 {
+	delimiter = s.Delimiter
+	end, next := table.LineEnd(in.Head, 0)
+	if end == len("sep=;") && table.StartsWith(in.Head, "sep=") && strings.IndexByte(",;\t| ", in.Head[4]) >= 0 {
 		if delimiter == 0 {
-			delimiter = in.head[4]
+			delimiter = in.Head[4]
 		}
-		in.discard(next)
+		in.Discard(next)
 		lines++
 	}
 	return lines, delimiter, nil
@@ -164,7 +168,7 @@ func skipTop(in *input, s *settings) (lines int64, delimiter byte, err error) {
 
 // describe finds the heading, the columns and the decimal mark, and sets up d.
 // It returns where the rows start, and whether a longer head might say more.
-func (m *sample) describe(d *delimited) (c *contents, start int, unsettled bool, fault *problem) {
+func (m *sample) describe(d *delimited) (c *table.Contents, start int, unsettled bool, fault *table.Problem) {
 	if len(m.rows) == 0 {
 		return nil, 0, true, m.errNoRows("the file has no rows")
 	}
@@ -176,76 +180,76 @@ func (m *sample) describe(d *delimited) (c *contents, start int, unsettled bool,
 	if len(body) == 0 {
 		return nil, 0, true, m.errNoRows("the file has no numbers: it has a heading and no rows")
 	}
-	c = &contents{notes: h.notes, byPosition: h.fromComment, rows: -1, read: d.read, fields: m.fields(h, body)}
-	if fault := m.refuseComplex(c.fields, body); fault != nil {
+	c = &table.Contents{Notes: h.notes, ByPosition: h.fromComment, Rows: -1, Read: d.read, Fields: m.fields(h, body)}
+	if fault := m.refuseComplex(c.Fields, body); fault != nil {
 		return nil, 0, false, fault
 	}
-	for _, r := range body[:min(len(body), previewRows*oneIf(!m.matrix))] {
+	for _, r := range body[:min(len(body), table.PreviewRows*table.OneIf(!m.Matrix))] {
 		cells := make([]string, h.width)
 		for i, cell := range r.cells[:min(len(r.cells), h.width)] {
 			cells[i] = m.cellText(cell)
 		}
-		c.preview = append(c.preview, cells)
+		c.Preview = append(c.Preview, cells)
 	}
-	votes := m.countMarks(c.fields, body)
-	c.notes = append(c.notes, d.settleDecimal(votes)...)
+	votes := m.countMarks(c.Fields, body)
+	c.Notes = append(c.Notes, d.settleDecimal(votes)...)
 	if h.firstData < len(m.rows) {
 		d.headingLines = m.skipped + m.lineOf(&m.rows[h.firstData]) - 1
 	}
 	if h.rows > 0 {
 		start = m.rows[h.rows-1].next
 	}
-	unsettled = votes.needsMore(m.separator) || slices.ContainsFunc(c.fields, func(f Field) bool { return f.Kind == EmptyField && f.Name != "" })
+	unsettled = votes.needsMore(m.separator) || slices.ContainsFunc(c.Fields, func(f table.Field) bool { return f.Kind == table.EmptyField && f.Name != "" })
 	return c, start, unsettled, nil
 }
 
-func (m *sample) errNoRows(text string) *problem {
+func (m *sample) errNoRows(text string) *table.Problem {
 	if m.stopped != nil {
 		return m.stopped
 	}
-	if m.comments == "" && (startsWith(m.text, "#") || bytes.Contains(m.text, []byte("\n#"))) {
+	if m.Comments == "" && (table.StartsWith(m.text, "#") || bytes.Contains(m.text, []byte("\n#"))) {
 		text += "; if the lines that start with # are rows, give --comments no"
 	}
-	return errNoRows(text)
+	return table.NoRows(text)
 }
 
 func (m *sample) cellText(cell []byte) string {
-	return strings.ReplaceAll(m.decodeText(cell), `""`, `"`)
+	return strings.ReplaceAll(m.DecodeText(cell), `""`, `"`)
 }
 
-func takeCensus(rows []sampleRow, width int) []census {
-	counts := make([]census, width)
+func takeCensus(rows []sampleRow, width int) []table.Census {
+	counts := make([]table.Census, width)
 	for _, r := range rows {
 		for i, cell := range r.cells[:min(len(r.cells), width)] {
-			counts[i].add(cell, r.kinds[i])
+			counts[i].Add(cell, r.kinds[i])
 		}
 	}
 	return counts
 }
 
-func (m *sample) fields(h *heading, body []sampleRow) []Field {
-	fields := make([]Field, h.width)
+func (m *sample) fields(h *heading, body []sampleRow) []table.Field {
+	fields := make([]table.Field, h.width)
 	for i, count := range takeCensus(body, h.width) {
 		var name string
 		if i < len(h.names) {
 			name = h.names[i]
 		}
-		fields[i] = count.field(name, m.settings)
+		fields[i] = count.Field(name, m.Settings)
 	}
-	if h.hasIndex() && fields[0].Kind != EmptyField {
-		fields[0].Kind = IndexField
+	if h.hasIndex() && fields[0].Kind != table.EmptyField {
+		fields[0].Kind = table.IndexField
 	}
 	return fields
 }
 
 // refuseComplex keeps complex columns of a matrix from being left out as text.
-func (m *sample) refuseComplex(fields []Field, body []sampleRow) *problem {
-	if !m.matrix || len(m.Columns) > 0 {
+func (m *sample) refuseComplex(fields []table.Field, body []sampleRow) *table.Problem {
+	if !m.Matrix || len(m.Columns) > 0 {
 		return nil
 	}
 	for i, cell := range body[0].cells {
-		if i < len(fields) && fields[i].Kind == TextField && isComplex(cell) {
-			return errText(cell, '.').atLine(m.lineOf(&body[0]))
+		if i < len(fields) && fields[i].Kind == table.TextField && table.IsComplex(cell) {
+			return table.ErrText(cell, '.').AtLine(m.lineOf(&body[0]))
 		}
 	}
 	return nil
@@ -254,8 +258,8 @@ func (m *sample) refuseComplex(fields []Field, body []sampleRow) *problem {
 // withHeadingHint adds the way out for a fault above the first plain row, such
 // as a row of units.
 func (d *delimited) withHeadingHint(err error) error {
-	if p, ok := errors.AsType[*problem](err); ok && p.file == "" && p.line > 0 && p.line <= d.headingLines {
-		p.text += fmt.Sprintf("; if this line belongs to the heading, --skip-lines %d starts below it", p.line)
+	if p, ok := errors.AsType[*table.Problem](err); ok && p.File == "" && p.Line > 0 && p.Line <= d.headingLines {
+		p.Text += fmt.Sprintf("; if this line belongs to the heading, --skip-lines %d starts below it", p.Line)
 	}
 	return err
 }

@@ -1,4 +1,4 @@
-package table
+package format
 
 import (
 	"bytes"
@@ -11,15 +11,17 @@ import (
 	"sync"
 	"testing"
 	"testing/iotest"
+
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 type result struct {
 	rows   [][]float64 // each followed by its weight, if any
-	stats  Stats
-	schema Schema
+	stats  table.Stats
+	schema table.Schema
 }
 
-func (r *result) add(b Batch, dimension int) {
+func (r *result) add(b table.Batch, dimension int) {
 	for i, row := range slices.Collect(slices.Chunk(b.Values, dimension)) {
 		row = slices.Clone(row)
 		if b.Weights != nil {
@@ -33,13 +35,13 @@ func (r *result) noted(part string) bool {
 	return strings.Contains(strings.Join(r.schema.Notes, "\n"), part)
 }
 
-func readAll(r io.Reader, o Options, workers int) (got result, err error) {
-	t, err := Open("data", r, o)
+func readAll(r io.Reader, o table.Options, workers int) (got result, err error) {
+	t, err := table.Open("data", r, o)
 	if err != nil {
 		return got, err
 	}
 	var lock sync.Mutex
-	got.stats, err = t.Each(context.Background(), workers, func(_ int, b Batch) error {
+	got.stats, err = t.Each(context.Background(), workers, func(_ int, b table.Batch) error {
 		lock.Lock()
 		defer lock.Unlock()
 		got.add(b, len(t.Schema().Columns))
@@ -49,13 +51,13 @@ func readAll(r io.Reader, o Options, workers int) (got result, err error) {
 	return got, err
 }
 
-func readParts(data string, o Options, parts int) (got result, err error) {
+func readParts(data string, o table.Options, parts int) (got result, err error) {
 	for part := range parts {
-		t, err := Open("data", strings.NewReader(data), o)
+		t, err := table.Open("data", strings.NewReader(data), o)
 		if err != nil {
 			return got, err
 		}
-		if _, err = t.EachInPart(context.Background(), part, parts, func(b Batch) error {
+		if _, err = t.EachInPart(context.Background(), part, parts, func(b table.Batch) error {
 			got.add(b, len(t.Schema().Columns))
 			return nil
 		}); err != nil {
@@ -72,7 +74,7 @@ func sorted(rows [][]float64) [][]float64 {
 }
 
 // expectRows reads data as a file, a byte at a time, gzipped, and in parts.
-func expectRows(t *testing.T, data string, o Options, want [][]float64) result {
+func expectRows(t *testing.T, data string, o table.Options, want [][]float64) result {
 	t.Helper()
 	var got result
 	for _, r := range []io.Reader{iotest.OneByteReader(strings.NewReader(data)), strings.NewReader(gzipped(data)), strings.NewReader(data)} {
@@ -82,7 +84,7 @@ func expectRows(t *testing.T, data string, o Options, want [][]float64) result {
 		}
 	}
 	for _, parts := range []int{2, 7} {
-		if got, err := readParts(data, o, parts); !errors.Is(err, ErrNotSplittable) && (err != nil || !sameRows(got.rows, want)) {
+		if got, err := readParts(data, o, parts); !errors.Is(err, table.ErrNotSplittable) && (err != nil || !sameRows(got.rows, want)) {
 			t.Fatalf("in %d parts, read %d rows, %v; want %d", parts, len(got.rows), err, len(want))
 		}
 	}
@@ -98,7 +100,7 @@ func expectError(t *testing.T, err error, parts ...string) {
 	}
 }
 
-func expectRefusal(t *testing.T, data string, o Options, parts ...string) {
+func expectRefusal(t *testing.T, data string, o table.Options, parts ...string) {
 	t.Helper()
 	_, err := readAll(strings.NewReader(data), o, 3)
 	expectError(t, err, parts...)
@@ -112,12 +114,12 @@ func gzipped(data string) string {
 	return out.String()
 }
 
-func flags(pairs ...string) Options {
-	o := Options{Dialect: map[string]string{}}
+func flags(pairs ...string) table.Options {
+	o := table.Options{Dialect: map[string]string{}}
 	for pair := range slices.Chunk(pairs, 2) {
 		o.Dialect[pair[0]] = pair[1]
 	}
 	return o
 }
 
-func columns(names ...string) Options { return Options{Columns: names} }
+func columns(names ...string) table.Options { return table.Options{Columns: names} }

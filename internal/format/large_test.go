@@ -1,4 +1,4 @@
-package table
+package format
 
 import (
 	"context"
@@ -9,19 +9,21 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 func TestEveryByteCanEndAChunk(t *testing.T) {
 	const awkward = "\"é,\"\"\r\n7,7,7\",\"1,234.5\",-2e0\r\n# \"note\r\n\r\nb,3,4\r"
 	filler := strings.Repeat("a", 57) + ",0.5,1\n"
-	count := (chunkBytes - len(awkward)) / len(filler)
+	count := (table.ChunkBytes - len(awkward)) / len(filler)
 	want := append(slices.Repeat([][]float64{{0.5, 1}}, count), []float64{1234.5, -2}, []float64{3, 4})
 	for shift := range len(awkward) + len(filler) {
 		data := "n,x,y\n" + strings.Repeat("a", shift) + strings.Repeat(filler, count) + awkward
-		if got, err := readAll(strings.NewReader(data), Options{}, 1); err != nil || !sameRows(got.rows, want) {
+		if got, err := readAll(strings.NewReader(data), table.Options{}, 1); err != nil || !sameRows(got.rows, want) {
 			t.Fatalf("shift %d: %d rows, %v", shift, len(got.rows), err)
 		}
-		expectRefusal(t, data+"c,5,oops\n", Options{}, fmt.Sprintf("line %d, column 3", count+7))
+		expectRefusal(t, data+"c,5,oops\n", table.Options{}, fmt.Sprintf("line %d, column 3", count+7))
 	}
 }
 
@@ -33,10 +35,10 @@ func TestTheFirstFaultIsReportedWithItsLine(t *testing.T) {
 	} {
 		data := form.top + strings.Repeat(form.row, 90_000) + strings.Repeat(form.bad+strings.Repeat(form.row, 999), 40)
 		for _, workers := range []int{1, 8} {
-			_, err := readAll(strings.NewReader(data), Options{}, workers)
+			_, err := readAll(strings.NewReader(data), table.Options{}, workers)
 			expectError(t, err, "line 90003, column 2")
 		}
-		if _, err := readParts(data, Options{}, 4); !errors.Is(err, ErrNotSplittable) {
+		if _, err := readParts(data, table.Options{}, 4); !errors.Is(err, table.ErrNotSplittable) {
 			t.Errorf("parts gave %v", err)
 		}
 	}
@@ -55,12 +57,12 @@ func TestShuffledCopiesGiveTheSameRows(t *testing.T) {
 			lines[i] = strings.Join(cells, delimiter) + "\n"
 		}
 		header := strings.Repeat(strings.Join([]string{"a", "b", "c", "d\n"}, delimiter), trial%2)
-		original, err := readAll(strings.NewReader(header+strings.Join(lines, "")), Options{}, 1)
+		original, err := readAll(strings.NewReader(header+strings.Join(lines, "")), table.Options{}, 1)
 		if err != nil || original.stats.Rows+original.stats.Skipped != int64(len(lines)) {
 			t.Fatalf("%q: %+v, %v", lines, original.stats, err)
 		}
 		random.Shuffle(len(lines), func(i, j int) { lines[i], lines[j] = lines[j], lines[i] })
-		copied, err := readAll(strings.NewReader(header+strings.Join(lines, "")), Options{Columns: original.schema.Selection}, 2)
+		copied, err := readAll(strings.NewReader(header+strings.Join(lines, "")), table.Options{Columns: original.schema.Selection}, 2)
 		if err != nil || !sameRows(sorted(copied.rows), sorted(original.rows)) {
 			t.Fatalf("%q: %v", lines, err)
 		}
@@ -74,7 +76,7 @@ func TestWorkersAndPartsSeeEachRowOnce(t *testing.T) {
 		fmt.Fprintf(&text, "%d.5,%d\r\n", i, i%7-3)
 		want = append(want, []float64{float64(i) + 0.5, float64(i%7 - 3)})
 	}
-	o := Options{Weight: "2"}
+	o := table.Options{Weight: "2"}
 	if got, err := readAll(strings.NewReader(text.String()), o, 4); err != nil || !sameRows(sorted(got.rows), want) {
 		t.Errorf("4 workers read %d rows, %v", len(got.rows), err)
 	}
@@ -82,33 +84,33 @@ func TestWorkersAndPartsSeeEachRowOnce(t *testing.T) {
 		t.Errorf("5 parts read %d rows, %v", len(got.rows), err)
 	}
 	for parts := 1; parts < 40; parts++ {
-		if got, err := readParts(namedForms["CRLF"], Options{}, parts); err != nil || !sameRows(got.rows, cleanRows) {
+		if got, err := readParts(namedForms["CRLF"], table.Options{}, parts); err != nil || !sameRows(got.rows, cleanRows) {
 			t.Errorf("%d parts read %v, %v", parts, got.rows, err)
 		}
 	}
 	// The second part would take the lines inside the quotes for rows.
 	hidden := "n,x\na,1\n\"" + strings.Repeat("b,2\n", 20) + "c\",3\n"
 	for _, data := range []string{hidden, gzipped(cleanCSV)} {
-		if _, err := readParts(data, Options{}, 2); !errors.Is(err, ErrNotSplittable) {
+		if _, err := readParts(data, table.Options{}, 2); !errors.Is(err, table.ErrNotSplittable) {
 			t.Errorf("%q in parts gave %v", data, err)
 		}
 	}
 }
 
 func TestSurprisesBeyondTheHead(t *testing.T) {
-	rows := longHeadBytes/8 + 1
+	rows := table.LongHeadBytes/8 + 1
 	sparse := "x,y\n" + strings.Repeat("123.456,\n", rows) + "1,2\n"
-	expectRefusal(t, sparse, Options{}, fmt.Sprintf(`line %d, column 2 ("y")`, rows+2), "--columns")
-	if got, err := readAll(strings.NewReader(sparse), columns("x", "y"), 1); err != nil || got.stats != (Stats{1, int64(rows)}) {
+	expectRefusal(t, sparse, table.Options{}, fmt.Sprintf(`line %d, column 2 ("y")`, rows+2), "--columns")
+	if got, err := readAll(strings.NewReader(sparse), columns("x", "y"), 1); err != nil || got.stats != (table.Stats{Rows: 1, Skipped: int64(rows)}) {
 		t.Errorf("got %+v, %v", got.stats, err)
 	}
-	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1,5;2\n", Options{}, "--decimal comma")
+	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1,5;2\n", table.Options{}, "--decimal comma")
 
-	expectRefusal(t, "x\ty\n"+strings.Repeat("1234\t567\n", rows)+"1,234\t2\n", Options{}, `"1,234" is ambiguous`)
-	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1.234;2\n", Options{}, `"1.234" is ambiguous`)
+	expectRefusal(t, "x\ty\n"+strings.Repeat("1234\t567\n", rows)+"1,234\t2\n", table.Options{}, `"1,234" is ambiguous`)
+	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1.234;2\n", table.Options{}, `"1.234" is ambiguous`)
 
 	lateKey := strings.Repeat("{\"x\":1}\n", rows) + "{\"x\":1,\"y\":2}\n"
-	expectRefusal(t, lateKey, Options{}, `the key "y"`, "--columns")
+	expectRefusal(t, lateKey, table.Options{}, `the key "y"`, "--columns")
 	expectRefusal(t, lateKey, columns("x", "z"), `there is no column "z"`)
 	if got, err := readAll(strings.NewReader(lateKey), columns("x", "y"), 2); err != nil || !sameRows(got.rows, [][]float64{{1, 2}}) {
 		t.Errorf("got %v, %v", got.rows, err)
@@ -140,15 +142,15 @@ func TestLimitsStopEndlessInput(t *testing.T) {
 		{"ply\nformat ascii 1.0\n", "comment\n", "limit of 1 MiB"},
 	} {
 		source := &endless{pattern: c.pattern}
-		_, err := readAll(io.MultiReader(strings.NewReader(c.start), source), Options{}, 2)
-		if expectError(t, err, c.want); source.read > 2*tableLimits.line {
+		_, err := readAll(io.MultiReader(strings.NewReader(c.start), source), table.Options{}, 2)
+		if expectError(t, err, c.want); source.read > 2*table.TableLimits.MaxLine {
 			t.Errorf("%s: read %d bytes", c.want, source.read)
 		}
 	}
-	expectRefusal(t, gzipped(rows+strings.Repeat("0", 3*tableLimits.line)), Options{}, "limit of 4 MiB")
-	expectRefusal(t, strings.Repeat("1,", tableLimits.columns)+"1\n", Options{}, "limit of 65536 columns")
-	wide := strings.Repeat(strings.Repeat("0.25,", tableLimits.columns-1)+"0.25\n", 2)
-	if got, err := readAll(strings.NewReader(wide), Options{}, 1); err != nil || len(got.rows[1]) != tableLimits.columns {
+	expectRefusal(t, gzipped(rows+strings.Repeat("0", 3*table.TableLimits.MaxLine)), table.Options{}, "limit of 4 MiB")
+	expectRefusal(t, strings.Repeat("1,", table.TableLimits.MaxColumns)+"1\n", table.Options{}, "limit of 65536 columns")
+	wide := strings.Repeat(strings.Repeat("0.25,", table.TableLimits.MaxColumns-1)+"0.25\n", 2)
+	if got, err := readAll(strings.NewReader(wide), table.Options{}, 1); err != nil || len(got.rows[1]) != table.TableLimits.MaxColumns {
 		t.Errorf("the widest table: %v", err)
 	}
 }
@@ -157,11 +159,11 @@ func TestCallersCanStopTheRead(t *testing.T) {
 	stop := errors.New("stop")
 	for _, pattern := range []string{"1,2\n", "{\"x\":1}\n"} {
 		ctx, cancel := context.WithCancel(t.Context())
-		for want, fn := range map[error]func(int, Batch) error{
-			stop:             func(int, Batch) error { return stop },
-			context.Canceled: func(int, Batch) error { cancel(); return nil },
+		for want, fn := range map[error]func(int, table.Batch) error{
+			stop:             func(int, table.Batch) error { return stop },
+			context.Canceled: func(int, table.Batch) error { cancel(); return nil },
 		} {
-			r, err := Open("data", &endless{pattern: pattern}, Options{})
+			r, err := table.Open("data", &endless{pattern: pattern}, table.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -178,7 +180,7 @@ func TestCallersCanStopTheRead(t *testing.T) {
 }
 
 func TestAWorkersPanicReachesTheCaller(t *testing.T) {
-	r, err := Open("data", &endless{pattern: "1,2\n"}, Options{})
+	r, err := table.Open("data", &endless{pattern: "1,2\n"}, table.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -187,7 +189,7 @@ func TestAWorkersPanicReachesTheCaller(t *testing.T) {
 			t.Errorf("recovered %v", cause)
 		}
 	}()
-	_, _ = r.Each(t.Context(), 3, func(worker int, _ Batch) error {
+	_, _ = r.Each(t.Context(), 3, func(worker int, _ table.Batch) error {
 		if worker == 2 {
 			panic("bug")
 		}
@@ -199,16 +201,16 @@ func TestNoAllocationPerRow(t *testing.T) {
 	for _, row := range []string{"1.5,-2.25\n", "a b,\" 1,234.5\",1e-99\nb,NA,2\n", "{\"x\":1.5,\"y\":[2,3]}\n"} {
 		const rows = 50_000
 		data := strings.Repeat(row, rows)
-		var readers []*Reader
+		var readers []*table.Reader
 		for range 2 {
-			r, err := Open("data", strings.NewReader(data), Options{})
+			r, err := table.Open("data", strings.NewReader(data), table.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}
 			readers = append(readers, r)
 		}
 		allocations := testing.AllocsPerRun(1, func() {
-			if stats, err := readers[0].Each(t.Context(), 1, func(int, Batch) error { return nil }); err != nil || stats.Rows != rows {
+			if stats, err := readers[0].Each(t.Context(), 1, func(int, table.Batch) error { return nil }); err != nil || stats.Rows != rows {
 				t.Errorf("got %+v, %v", stats, err)
 			}
 			readers = readers[1:]

@@ -1,4 +1,4 @@
-package table
+package ply
 
 import (
 	"bufio"
@@ -7,42 +7,43 @@ import (
 	"io"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // plyCursor walks through the elements of a PLY file, up to the last vertex.
 type plyCursor struct {
 	*plyFile
-	query Query
+	query table.Query
 	slots []int // of each property of a vertex
 	done  int64 // vertices
 
 	data *bufio.Reader // if binary
 
-	chunks  chunker // if text
-	chunk   []byte
-	at      int
-	last    bool
-	line    int64
-	scratch record
+	chunks table.Chunker // if text
+	chunk  []byte
+	at     int
+	last   bool
+	line   int64
+	words  [][]byte
 }
 
-func (f *plyFile) Cursor(q Query) (Cursor, error) {
+func (f *plyFile) Cursor(q table.Query) (table.Cursor, error) {
 	if q.Parts > 1 {
-		return nil, ErrNotSplittable
+		return nil, table.ErrNotSplittable
 	}
-	f.in.discard(f.headerBytes)
+	f.in.Discard(f.headerBytes)
 	c := &plyCursor{plyFile: f, query: q, line: f.headerLines, slots: make([]int, len(f.vertices().properties))}
 	if f.ascii {
-		c.chunks = chunker{r: f.in.stream(), limits: f.limits, cut: wholeLines}
+		c.chunks = table.Chunker{Reader: f.in.Stream(), Limits: f.Limits, Cut: table.WholeLines}
 	} else {
-		c.data = bufio.NewReaderSize(f.in.stream(), chunkBytes)
+		c.data = bufio.NewReaderSize(f.in.Stream(), table.ChunkBytes)
 	}
 	for i := range c.slots {
-		c.slots[i] = ignored
+		c.slots[i] = table.Ignored
 	}
 	for slot, column := range q.Columns {
-		if f.vertices().properties[column].length.size > 0 {
-			return nil, problemf("%s is a list; choose other --columns", describeColumn(f.Fields(), column))
+		if f.vertices().properties[column].length.Size > 0 {
+			return nil, table.Problemf("%s is a list; choose other --columns", table.DescribeColumn(f.Fields(), column))
 		}
 		c.slots[column] = slot
 	}
@@ -61,7 +62,7 @@ func (c *plyCursor) next(values []float64) (int, error) {
 	rows := int(min(int64(len(values)/stride), vertices.count-c.done))
 	for row := range rows {
 		if err := c.read(vertices.properties, values[row*stride:][:stride]); err != nil {
-			if e, ok := errors.AsType[*ValueError](err); ok {
+			if e, ok := errors.AsType[*table.ValueError](err); ok {
 				e.Row = row
 			}
 			return 0, err
@@ -80,28 +81,28 @@ func (c *plyCursor) finish() (err error) {
 	var more bool
 	rest := io.Reader(c.data)
 	if c.ascii {
-		rest = c.chunks.r
+		rest = c.chunks.Reader
 		if more, err = c.nextLine(); err != nil {
 			return err
 		}
-		c.cutShort = !more && c.chunks.unterminated
+		c.cutShort = !more && c.chunks.Unterminated
 	} else {
 		tail, _ := c.data.Peek(3) // a read error comes again below
 		more = len(tail) > 2 || len(bytes.TrimSpace(tail)) > 0
 	}
 	if more && !c.hasMore {
-		return problemf("more data follows the %d vertices that the PLY header declares; correct the header", c.done)
+		return table.Problemf("more data follows the %d vertices that the PLY header declares; correct the header", c.done)
 	}
-	if c.in.at == nil {
+	if c.in.File == nil {
 		if _, err := io.Copy(io.Discard, rest); err != nil {
-			return readFailure(err)
+			return table.ReadFailure(err)
 		}
 	}
 	return nil
 }
 
 func (c *plyCursor) errShort() error {
-	return errTruncated("it ends after %d of its %d vertices", c.done, c.vertices().count)
+	return table.ErrTruncated("it ends after %d of its %d vertices", c.done, c.vertices().count)
 }
 
 // read reads one element, into row unless that is nil.
@@ -110,14 +111,14 @@ func (c *plyCursor) read(properties []plyProperty, row []float64) error {
 		return c.readText(properties, row)
 	}
 	for i, p := range properties {
-		size := p.scalar.size
-		if p.length.size > 0 {
+		size := p.scalar.Size
+		if p.length.Size > 0 {
 			length, err := c.readScalar(p.length, true)
 			if err != nil {
 				return err
 			}
-			if length < 0 || length > float64(c.limits.line) {
-				return problemf("the PLY data is damaged: a list has %v items", length)
+			if length < 0 || length > float64(c.MaxLine) {
+				return table.Problemf("the PLY data is damaged: a list has %v items", length)
 			}
 			size *= int(length)
 		}
@@ -134,13 +135,13 @@ func (c *plyCursor) read(properties []plyProperty, row []float64) error {
 	return nil
 }
 
-func (c *plyCursor) readScalar(t scalar, round bool) (float64, error) {
-	b, err := c.data.Peek(t.size)
+func (c *plyCursor) readScalar(t table.Scalar, round bool) (float64, error) {
+	b, err := c.data.Peek(t.Size)
 	if err != nil {
 		return 0, c.failure(err)
 	}
-	v, err := t.decode(b, round)
-	_, _ = c.data.Discard(t.size) // cannot fail after Peek
+	v, err := t.Decode(b, round)
+	_, _ = c.data.Discard(t.Size) // cannot fail after Peek
 	return v, err
 }
 
@@ -148,30 +149,28 @@ func (c *plyCursor) failure(err error) error {
 	if errors.Is(err, io.EOF) {
 		return c.errShort()
 	}
-	return readFailure(err)
+	return table.ReadFailure(err)
 }
 
-// nextLine splits the next line that is not blank into scratch.
+// nextLine splits the next line that is not blank or a comment into words.
 func (c *plyCursor) nextLine() (found bool, err error) {
-	words := splitter{c.settings, ' '}
 	for {
 		if c.at == len(c.chunk) {
 			if c.last {
 				return false, nil
 			}
 			c.at = 0
-			if c.chunk, c.last, err = c.chunks.next(c.chunk); err != nil {
-				if p, ok := errors.AsType[*problem](err); ok {
-					p.line = 0
+			if c.chunk, c.last, err = c.chunks.Next(c.chunk); err != nil {
+				if p, ok := errors.AsType[*table.Problem](err); ok {
+					p.Line = 0
 				}
 				return false, err
 			}
 		}
 		c.line++
-		if fault := words.split(&c.scratch, c.chunk, c.at); fault != splitOK {
-			return false, words.problem(fault)
-		}
-		if c.at = c.scratch.next; !c.scratch.blank() {
+		end, next := table.LineEnd(c.chunk, c.at)
+		c.words, c.at = table.SplitWords(c.words, number.Trim(c.chunk[c.at:end]), c.MaxColumns+1), next
+		if len(c.words) > 0 && c.words[0][0] != '#' {
 			return true, nil
 		}
 	}
@@ -183,29 +182,29 @@ func (c *plyCursor) readText(properties []plyProperty, row []float64) error {
 	} else if !found {
 		return c.errShort()
 	}
-	cells, at := c.scratch.cells, 0
+	cells, at := c.words, 0
 	for i, p := range properties {
 		if at++; at > len(cells) {
 			break
 		}
 		cell := cells[at-1]
-		v, kind := c.parse(cell, '.')
+		v, kind := c.Parse(cell, '.')
 		switch {
-		case p.length.size > 0 && isCount(cell) && v <= float64(len(cells)):
+		case p.length.Size > 0 && table.IsCount(cell) && v <= float64(len(cells)):
 			at += int(v)
-		case p.length.size > 0:
-			return problemf("on line %d, %s is not the length of a list", c.line, quote(cell))
+		case p.length.Size > 0:
+			return table.Problemf("on line %d, %s is not the length of a list", c.line, table.Quote(cell))
 		case row == nil || c.slots[i] < 0:
 		case kind == number.Text || bytes.IndexByte(cell, ',') >= 0:
-			return &ValueError{Column: i, Err: problemf("%s, on line %d, is not a number", quote(cell), c.line)}
+			return &table.ValueError{Column: i, Err: table.Problemf("%s, on line %d, is not a number", table.Quote(cell), c.line)}
 		case kind == number.BigInteger && !c.query.RoundIntegers:
-			return &ValueError{Column: i, Err: errBigInteger(string(cell))}
+			return &table.ValueError{Column: i, Err: table.ErrBigInteger(string(cell))}
 		default:
 			row[c.slots[i]] = v
 		}
 	}
 	if at != len(cells) {
-		return problemf("the %s on line %d do not match the PLY header; the file may be truncated", plural(len(cells), "value"), c.line)
+		return table.Problemf("the %s on line %d do not match the PLY header; the file may be truncated", table.Plural(len(cells), "value"), c.line)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package table
+package format
 
 import (
 	"bytes"
@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"testing"
 	"time"
+
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 const benchRows = 1_000_000
@@ -51,11 +53,11 @@ func BenchmarkRead(b *testing.B) {
 		b.Run(form.name, func(b *testing.B) {
 			data := benchData(form.header, form.format)
 			for b.Loop() {
-				r, err := Open("data", bytes.NewReader(data), Options{})
+				r, err := table.Open("data", bytes.NewReader(data), table.Options{})
 				if err != nil {
 					b.Fatal(err)
 				}
-				if stats, err := r.Each(b.Context(), 1, func(int, Batch) error { return nil }); err != nil || stats.Rows != benchRows {
+				if stats, err := r.Each(b.Context(), 1, func(int, table.Batch) error { return nil }); err != nil || stats.Rows != benchRows {
 					b.Fatal(stats, err)
 				}
 			}

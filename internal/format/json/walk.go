@@ -1,10 +1,14 @@
-package table
+package json
 
 import (
 	"bytes"
 	"encoding/json"
 	"strconv"
+
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
+
+const maxNesting = 32
 
 // walker visits the scalars of JSON records. encoding/json cannot do the job:
 // it allocates for each token, and refuses the NaN that Python writes.
@@ -14,7 +18,7 @@ type walker struct {
 	// path names the value being read: "x", "pos.x", "embedding.3", or a
 	// number from 1 for an element of a record that is an array.
 	path  []byte
-	visit func(path, value []byte) *problem
+	visit func(path, value []byte) *table.Problem
 	// elements counts the members of the last record, and ended says that the
 	// last fault was only that the text ran out.
 	elements int
@@ -25,7 +29,7 @@ type walker struct {
 // peek skips white space and returns the next byte, or 0 at the end.
 func (w *walker) peek() byte {
 	for ; w.at < len(w.text); w.at++ {
-		if c := w.text[w.at]; c != ' ' && c != '\t' && !isLineEnd(c) {
+		if c := w.text[w.at]; c != ' ' && c != '\t' && !table.IsLineEnd(c) {
 			return c
 		}
 	}
@@ -34,20 +38,20 @@ func (w *walker) peek() byte {
 
 func (w *walker) atEnd() bool { return w.peek() == 0 && w.at == len(w.text) }
 
-func (w *walker) expected(what string) *problem {
+func (w *walker) expected(what string) *table.Problem {
 	if w.ended = w.atEnd(); w.ended {
-		return errTruncated("the JSON ends where %s should be", what)
+		return table.ErrTruncated("the JSON ends where %s should be", what)
 	}
-	end, _ := lineEnd(w.text, w.at)
-	return problemf("invalid JSON: expected %s, found %s", what, quote(w.text[w.at:end]))
+	end, _ := table.LineEnd(w.text, w.at)
+	return table.Problemf("invalid JSON: expected %s, found %s", what, table.Quote(w.text[w.at:end]))
 }
 
 // line returns the line of the text that the walker has reached, from 1.
 func (w *walker) line() int64 {
-	return countLines(w.text[:min(w.at, len(bytes.TrimRight(w.text, " \t\r\n")))]) + 1
+	return table.CountLines(w.text[:min(w.at, len(bytes.TrimRight(w.text, " \t\r\n")))]) + 1
 }
 
-func (w *walker) record() *problem {
+func (w *walker) record() *table.Problem {
 	w.path, w.elements = w.path[:0], 1
 	if c := w.peek(); c != '{' && c != '[' {
 		w.path = append(w.path, '1')
@@ -55,7 +59,7 @@ func (w *walker) record() *problem {
 	return w.value(0)
 }
 
-func (w *walker) value(depth int) *problem {
+func (w *walker) value(depth int) *table.Problem {
 	switch w.peek() {
 	case '{':
 		return w.members(depth, '}')
@@ -82,9 +86,9 @@ func isWordByte(c byte) bool {
 	return c-'0' <= 9 || (c|0x20)-'a' < 26 || c == '.' || c == '-' || c == '+'
 }
 
-func (w *walker) members(depth int, closing byte) *problem {
+func (w *walker) members(depth int, closing byte) *table.Problem {
 	if depth == maxNesting {
-		return problemf("the JSON is nested more than the limit of %d deep", maxNesting)
+		return table.Problemf("the JSON is nested more than the limit of %d deep", maxNesting)
 	}
 	w.nested = w.nested || depth > 0
 	w.at++
@@ -114,7 +118,7 @@ func (w *walker) members(depth int, closing byte) *problem {
 	return nil
 }
 
-func (w *walker) key() *problem {
+func (w *walker) key() *table.Problem {
 	const maxPath = 1024
 	if w.peek() != '"' {
 		return w.expected("a key in quotes")
@@ -127,12 +131,12 @@ func (w *walker) key() *problem {
 	if bytes.IndexByte(key, '\\') >= 0 {
 		var unescaped string
 		if json.Unmarshal(w.text[start:w.at], &unescaped) != nil {
-			return problemf("invalid JSON: a bad escape in the key %s", quote(key))
+			return table.Problemf("invalid JSON: a bad escape in the key %s", table.Quote(key))
 		}
 		key = []byte(unescaped)
 	}
 	if w.path = append(w.path, key...); len(w.path) > maxPath {
-		return problemf("the key %s is longer than the limit of %d bytes", quote(w.path), maxPath)
+		return table.Problemf("the key %s is longer than the limit of %d bytes", table.Quote(w.path), maxPath)
 	}
 	if w.peek() != ':' {
 		return w.expected("a colon")
@@ -142,7 +146,7 @@ func (w *walker) key() *problem {
 }
 
 // quoted reads a string, and leaves its escapes as they are.
-func (w *walker) quoted() ([]byte, *problem) {
+func (w *walker) quoted() ([]byte, *table.Problem) {
 	start := w.at + 1
 	w.at = stringEnd(w.text, start)
 	if w.at == len(w.text) || w.text[w.at] != '"' {
@@ -155,8 +159,8 @@ func (w *walker) quoted() ([]byte, *problem) {
 // stringEnd returns the place of a string's closing quote, or of the line
 // ending or the end of the text that cuts it short.
 func stringEnd(text []byte, i int) int {
-	for ; i < len(text) && text[i] != '"' && !isLineEnd(text[i]); i++ {
-		if text[i] == '\\' && i+1 < len(text) && !isLineEnd(text[i+1]) {
+	for ; i < len(text) && text[i] != '"' && !table.IsLineEnd(text[i]); i++ {
+		if text[i] == '\\' && i+1 < len(text) && !table.IsLineEnd(text[i+1]) {
 			i++
 		}
 	}

@@ -1,4 +1,4 @@
-package table
+package format
 
 import (
 	"encoding/csv"
@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/testfiles"
 )
 
@@ -23,13 +24,13 @@ func realFile(t *testing.T, name string) string {
 func TestRealCSVAgreesWithTheStandardLibrary(t *testing.T) {
 	for name, want := range map[string]struct {
 		first, count int // the numeric columns
-		stats        Stats
+		stats        table.Stats
 	}{
-		"airports.csv": {5, 2, Stats{3376, 0}}, "almost_cospherical.csv": {0, 3, Stats{10000, 0}},
-		"bunny.csv": {0, 3, Stats{35947, 0}}, "california_housing.csv": {0, 9, Stats{20433, 207}},
-		"cocircular.csv": {0, 2, Stats{6144, 0}}, "cube10.csv": {0, 10, Stats{1024, 0}},
-		"digits.csv": {0, 65, Stats{1797, 0}}, "iris.csv": {0, 4, Stats{150, 0}}, "pr439.csv": {0, 2, Stats{439, 0}},
-		"usa13509.csv": {0, 2, Stats{13509, 0}}, "zipcodes.csv": {0, 3, Stats{42049, 0}},
+		"airports.csv": {5, 2, table.Stats{Rows: 3376}}, "almost_cospherical.csv": {0, 3, table.Stats{Rows: 10000}},
+		"bunny.csv": {0, 3, table.Stats{Rows: 35947}}, "california_housing.csv": {0, 9, table.Stats{Rows: 20433, Skipped: 207}},
+		"cocircular.csv": {0, 2, table.Stats{Rows: 6144}}, "cube10.csv": {0, 10, table.Stats{Rows: 1024}},
+		"digits.csv": {0, 65, table.Stats{Rows: 1797}}, "iris.csv": {0, 4, table.Stats{Rows: 150}}, "pr439.csv": {0, 2, table.Stats{Rows: 439}},
+		"usa13509.csv": {0, 2, table.Stats{Rows: 13509}}, "zipcodes.csv": {0, 3, table.Stats{Rows: 42049}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			data := realFile(t, name)
@@ -49,7 +50,7 @@ func TestRealCSVAgreesWithTheStandardLibrary(t *testing.T) {
 					rows = append(rows, row)
 				}
 			}
-			if got := expectRows(t, data, Options{}, rows); got.stats != want.stats {
+			if got := expectRows(t, data, table.Options{}, rows); got.stats != want.stats {
 				t.Errorf("got %+v", got.stats)
 			}
 		})
@@ -58,7 +59,7 @@ func TestRealCSVAgreesWithTheStandardLibrary(t *testing.T) {
 
 // The expected values here and below are NumPy's and SciPy's.
 func TestRealNPY(t *testing.T) {
-	got, err := readAll(strings.NewReader(realFile(t, "stable-Z1-cdf-sample-data.npy")), Options{}, 1)
+	got, err := readAll(strings.NewReader(realFile(t, "stable-Z1-cdf-sample-data.npy")), table.Options{}, 1)
 	want := [][]float64{{-5.54809271736926e+19, 0.01, 0.1, -1, 0.01}, {2.32617430735335, 0.95, 2, 1, 0.95}}
 	if err != nil || len(got.rows) != 4590 || !sameRows([][]float64{got.rows[0], got.rows[4589]}, want) {
 		t.Errorf("got %d rows, %v", len(got.rows), err)

@@ -1,4 +1,5 @@
-package table
+// Package npy teaches package table to read NumPy arrays.
+package npy
 
 import (
 	"encoding/binary"
@@ -6,29 +7,38 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 const npyMagic = "\x93NUMPY"
 
+func init() {
+	table.Register(table.Format{
+		Name: "npy", Binary: true, Open: table.OpenTyped(openNPY), OpenMatrix: openArray,
+		Detect: func(head []byte, _ string) bool { return table.StartsWith(head, npyMagic) },
+	})
+}
+
 // npyFile is a NumPy array of one or two dimensions. One dimension is a column.
 type npyFile struct {
-	in            *input
-	scalar        scalar
+	in            *table.Input
+	scalar        table.Scalar
 	rows, columns int64
 	columnMajor   bool
 	headerBytes   int64
 }
 
-func openNPY(in *input, s *settings) (Typed, error) {
+func openNPY(in *table.Input, s *table.Settings) (table.Typed, error) {
 	f, err := parseNPY(in)
 	if err != nil {
 		return nil, err
 	}
-	if f.columns > int64(s.columns) {
-		return nil, s.errManyColumns()
+	if f.columns > int64(s.MaxColumns) {
+		return nil, s.ErrManyColumns()
 	}
 	if f.columnMajor {
-		if _, err = in.randomAccess(); err == nil {
+		if _, err = in.RandomAccess(); err == nil {
 			err = f.checkSize()
 		}
 	}
@@ -36,13 +46,13 @@ func openNPY(in *input, s *settings) (Typed, error) {
 }
 
 // parseNPY reads the header from the head of the input.
-func parseNPY(in *input) (*npyFile, error) {
-	head := in.head
-	if !startsWith(head, npyMagic) {
-		return nil, problemf("this is not a .npy file; check --format")
+func parseNPY(in *table.Input) (*npyFile, error) {
+	head := in.Head
+	if !table.StartsWith(head, npyMagic) {
+		return nil, table.Problemf("this is not a .npy file; check --format")
 	}
 	if len(head) < 12 {
-		return nil, errTruncated("it ends in its header")
+		return nil, table.ErrTruncated("it ends in its header")
 	}
 	start, length := int64(10), int64(binary.LittleEndian.Uint16(head[8:]))
 	switch head[6] {
@@ -50,13 +60,13 @@ func parseNPY(in *input) (*npyFile, error) {
 	case 2, 3:
 		start, length = 12, int64(binary.LittleEndian.Uint32(head[8:]))
 	default:
-		return nil, problemf("version %d of the .npy format is not supported", head[6])
+		return nil, table.Problemf("version %d of the .npy format is not supported", head[6])
 	}
 	switch {
-	case start+length > headBytes:
-		return nil, problemf("the .npy header is longer than the limit of %d KiB", headBytes>>10)
+	case start+length > table.HeadBytes:
+		return nil, table.Problemf("the .npy header is longer than the limit of %d KiB", table.HeadBytes>>10)
 	case start+length > int64(len(head)):
-		return nil, errTruncated("it ends in its header")
+		return nil, table.ErrTruncated("it ends in its header")
 	}
 	f := &npyFile{in: in, headerBytes: start + length}
 	dict := strings.NewReplacer(" ", "", `"`, "'").Replace(string(head[start : start+length]))
@@ -79,21 +89,21 @@ func between(text, before, after string) string {
 
 func (f *npyFile) parseType(dict string) error {
 	if strings.Contains(dict, "'descr':[") {
-		return problemf("this is a structured array; save a plain one, from numpy.lib.recfunctions.structured_to_unstructured")
+		return table.Problemf("this is a structured array; save a plain one, from numpy.lib.recfunctions.structured_to_unstructured")
 	}
 	descr := between(dict, "'descr':'", "'")
 	if len(descr) < 2 || strings.IndexByte("<>|", descr[0]) < 0 {
-		return problemf("the .npy header is damaged: it names no type")
+		return table.Problemf("the .npy header is damaged: it names no type")
 	}
 	switch code := descr[1:]; code {
 	case "f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8":
-		f.scalar = scalar{kind: code[0], size: int(code[1] - '0'), bigEndian: descr[0] == '>'}
+		f.scalar = table.Scalar{Kind: code[0], Size: int(code[1] - '0'), BigEndian: descr[0] == '>'}
 	case "b1":
-		f.scalar = scalar{kind: 'u', size: 1}
+		f.scalar = table.Scalar{Kind: 'u', Size: 1}
 	case "c8", "c16", "c32":
-		return problemf("%s", complexText)
+		return table.Problemf("%s", table.ComplexText)
 	default:
-		return problemf("the array's type is %s, not a float or an integer of up to 64 bits; save array.astype(float)", quote(descr))
+		return table.Problemf("the array's type is %s, not a float or an integer of up to 64 bits; save array.astype(float)", table.Quote(descr))
 	}
 	return nil
 }
@@ -101,36 +111,36 @@ func (f *npyFile) parseType(dict string) error {
 func (f *npyFile) parseShape(dict string) error {
 	f.columnMajor = strings.Contains(dict, "'fortran_order':True")
 	if !strings.Contains(dict, "'shape':(") || !f.columnMajor && !strings.Contains(dict, "'fortran_order':False") {
-		return problemf("the .npy header is damaged: it gives no shape or no order")
+		return table.Problemf("the .npy header is damaged: it gives no shape or no order")
 	}
 	sides := strings.FieldsFunc(between(dict, "'shape':(", ")"), func(r rune) bool { return r == ',' })
 	if len(sides) != 1 && len(sides) != 2 {
-		return problemf("the array has %d dimensions; reshape it to rows and columns", len(sides))
+		return table.Problemf("the array has %d dimensions; reshape it to rows and columns", len(sides))
 	}
 	shape := [2]int64{1, 1}
 	for i, side := range sides {
 		n, err := strconv.ParseInt(strings.TrimSuffix(side, "L"), 10, 64)
 		if err != nil || n < 0 {
-			return problemf("the .npy header is damaged: %s is not a size", quote(side))
+			return table.Problemf("the .npy header is damaged: %s is not a size", table.Quote(side))
 		}
 		shape[i] = n
 	}
 	f.rows, f.columns = shape[0], shape[1]
 	switch {
 	case f.rows == 0 || f.columns == 0:
-		return errNoRows("the array is empty")
+		return table.NoRows("the array is empty")
 	case f.rows > math.MaxInt64/16/f.columns:
-		return problemf("the .npy header is damaged: no file holds %d×%d values", f.rows, f.columns)
+		return table.Problemf("the .npy header is damaged: no file holds %d×%d values", f.rows, f.columns)
 	}
 	f.columnMajor = f.columnMajor && f.rows > 1 && f.columns > 1
 	return nil
 }
 
 func (f *npyFile) checkSize() error {
-	if f.in.at == nil {
+	if f.in.File == nil {
 		return nil
 	}
-	switch extra := f.in.at.Size() - f.headerBytes - f.rows*f.columns*int64(f.scalar.size); {
+	switch extra := f.in.File.Size() - f.headerBytes - f.rows*f.columns*int64(f.scalar.Size); {
 	case extra < 0:
 		return f.errShort()
 	case extra > 0:
@@ -139,20 +149,20 @@ func (f *npyFile) checkSize() error {
 	return nil
 }
 
-func (f *npyFile) errShort() *problem {
-	return errTruncated("it holds fewer than the %d×%d values of its header", f.rows, f.columns)
+func (f *npyFile) errShort() *table.Problem {
+	return table.ErrTruncated("it holds fewer than the %d×%d values of its header", f.rows, f.columns)
 }
 
-func errAfterArray() *problem {
-	return problemf("more data follows the array; if several were saved to one file, join them with numpy.concatenate")
+func errAfterArray() *table.Problem {
+	return table.Problemf("more data follows the array; if several were saved to one file, join them with numpy.concatenate")
 }
 
 func (f *npyFile) Rows() int64 { return f.rows }
 
-func (f *npyFile) Fields() []Field {
-	fields := make([]Field, f.columns)
+func (f *npyFile) Fields() []table.Field {
+	fields := make([]table.Field, f.columns)
 	for i := range fields {
-		fields[i].Kind = NumberField
+		fields[i].Kind = table.NumberField
 	}
 	return fields
 }
@@ -165,18 +175,18 @@ type npyStream struct {
 }
 
 func (f *npyFile) stream() *npyStream {
-	f.in.discard(int(f.headerBytes))
-	return &npyStream{npyFile: f, r: f.in.stream()}
+	f.in.Discard(int(f.headerBytes))
+	return &npyStream{npyFile: f, r: f.in.Stream()}
 }
 
 // seek moves to a value, and needs random access.
 func (s *npyStream) seek(value int64) {
-	s.r = io.NewSectionReader(s.in.at, s.headerBytes+value*int64(s.scalar.size), s.in.at.Size())
+	s.r = io.NewSectionReader(s.in.File, s.headerBytes+value*int64(s.scalar.Size), s.in.File.Size())
 }
 
 func (s *npyStream) next(values int) (_ []byte, err error) {
-	n := values * s.scalar.size
-	if s.buffer, _, err = fill(s.r, s.buffer[:0], n); err == nil && len(s.buffer) < n {
+	n := values * s.scalar.Size
+	if s.buffer, _, err = table.Fill(s.r, s.buffer[:0], n); err == nil && len(s.buffer) < n {
 		err = s.errShort()
 	}
 	return s.buffer, err
@@ -184,32 +194,32 @@ func (s *npyStream) next(values int) (_ []byte, err error) {
 
 // end checks that nothing follows, which also checks the sum of a gzip file.
 func (s *npyStream) end() error {
-	rest, _, err := fill(s.r, nil, 1)
+	rest, _, err := table.Fill(s.r, nil, 1)
 	if len(rest) > 0 {
 		return errAfterArray()
 	}
 	return err
 }
 
-func (f *npyFile) Cursor(q Query) (Cursor, error) {
-	if q.Parts > 1 && f.in.at == nil {
-		return nil, ErrNotSplittable
+func (f *npyFile) Cursor(q table.Query) (table.Cursor, error) {
+	if q.Parts > 1 && f.in.File == nil {
+		return nil, table.ErrNotSplittable
 	}
 	s := f.stream()
-	row, end := share(f.rows, q.Part, q.Parts), share(f.rows, q.Part+1, q.Parts)
+	row, end := table.Share(f.rows, q.Part, q.Parts), table.Share(f.rows, q.Part+1, q.Parts)
 	if q.Parts > 1 {
 		s.seek(row * f.columns)
 	}
 	return func(values []float64) (rows int, err error) {
 		rows = int(min(int64(len(values)/len(q.Columns)), end-row))
 		switch {
-		case rows == 0 && f.in.at == nil:
+		case rows == 0 && f.in.File == nil:
 			err = s.end()
 		case f.columnMajor:
 			err = s.readColumns(q, row, rows, values)
 		default:
 			// Few columns may be chosen from many.
-			rows = min(rows, max(1, int(longHeadBytes/8/f.columns)))
+			rows = min(rows, max(1, int(table.LongHeadBytes/8/f.columns)))
 			err = s.readRows(q, rows, values)
 		}
 		row += int64(rows)
@@ -217,23 +227,23 @@ func (f *npyFile) Cursor(q Query) (Cursor, error) {
 	}, nil
 }
 
-func (s *npyStream) readRows(q Query, rows int, values []float64) error {
+func (s *npyStream) readRows(q table.Query, rows int, values []float64) error {
 	data, err := s.next(rows * int(s.columns))
 	if err != nil {
 		return err
 	}
 	for row := range rows {
-		stored := data[row*int(s.columns)*s.scalar.size:]
+		stored := data[row*int(s.columns)*s.scalar.Size:]
 		for slot, column := range q.Columns {
-			if values[row*len(q.Columns)+slot], err = s.scalar.decode(stored[column*s.scalar.size:], q.RoundIntegers); err != nil {
-				return &ValueError{Row: row, Column: column, Err: err}
+			if values[row*len(q.Columns)+slot], err = s.scalar.Decode(stored[column*s.scalar.Size:], q.RoundIntegers); err != nil {
+				return &table.ValueError{Row: row, Column: column, Err: err}
 			}
 		}
 	}
 	return nil
 }
 
-func (s *npyStream) readColumns(q Query, first int64, rows int, values []float64) error {
+func (s *npyStream) readColumns(q table.Query, first int64, rows int, values []float64) error {
 	for slot, column := range q.Columns {
 		s.seek(int64(column)*s.rows + first)
 		data, err := s.next(rows)
@@ -241,8 +251,8 @@ func (s *npyStream) readColumns(q Query, first int64, rows int, values []float64
 			return err
 		}
 		for row := range rows {
-			if values[row*len(q.Columns)+slot], err = s.scalar.decode(data[row*s.scalar.size:], q.RoundIntegers); err != nil {
-				return &ValueError{Row: row, Column: column, Err: err}
+			if values[row*len(q.Columns)+slot], err = s.scalar.Decode(data[row*s.scalar.Size:], q.RoundIntegers); err != nil {
+				return &table.ValueError{Row: row, Column: column, Err: err}
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package table
+package csv
 
 import (
 	"bytes"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // delimiterRows is how many rows each candidate delimiter is tried on.
@@ -22,7 +23,7 @@ type fit struct {
 	joinedNames   bool // a row without numbers has a cell that holds a comma
 }
 
-func measureFit(s *settings, delimiter byte, text []byte) fit {
+func measureFit(s *table.Settings, delimiter byte, text []byte) fit {
 	f := fit{delimiter: delimiter}
 	if bytes.IndexByte(text, delimiter) < 0 {
 		return f
@@ -63,13 +64,13 @@ func (f *fit) addCells(r *sampleRow) {
 }
 
 // chooseDelimiter picks the delimiter that makes most of the text into numbers.
-func chooseDelimiter(s *settings, given byte, text []byte) (byte, *problem) {
+func chooseDelimiter(s *table.Settings, given byte, text []byte) (byte, *table.Problem) {
 	if given != 0 {
 		return given, nil
 	}
 	best := fit{delimiter: ','}
 	candidates := []byte("\t;|,")
-	if s.mark == ',' && bytes.IndexByte(text, '"') < 0 {
+	if s.Mark == ',' && bytes.IndexByte(text, '"') < 0 {
 		best.delimiter, candidates = ';', candidates[:3]
 	}
 	if !slices.ContainsFunc([]byte("\t;| "), func(c byte) bool { return bytes.IndexByte(text, c) >= 0 }) {
@@ -90,7 +91,7 @@ func chooseDelimiter(s *settings, given byte, text []byte) (byte, *problem) {
 	case best.delimiter == '\t' || spaces.joined > 0 || spaces.joinedNames && spaces.rows == best.rows:
 	case spaces.texts > 0 && spaces.rows == best.rows:
 		// "Apollo 11,5" holds either 5 or 11.5.
-		return 0, problemf("the rows split evenly at commas and also at spaces; give --delimiter comma, or --delimiter space if the commas belong to the numbers")
+		return 0, table.Problemf("the rows split evenly at commas and also at spaces; give --delimiter comma, or --delimiter space if the commas belong to the numbers")
 	default:
 		return ' ', nil
 	}
@@ -114,7 +115,7 @@ func (v *markVotes) needsMore(delimiter byte) bool {
 	return v.point+v.comma == 0 && (delimiter == ';' || v.withComma.text != nil)
 }
 
-func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
+func (m *sample) countMarks(fields []table.Field, body []sampleRow) *markVotes {
 	const enoughVotes = 1024
 	v := &markVotes{}
 	for i := range body {
@@ -123,11 +124,11 @@ func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
 			if v.point+v.comma == enoughVotes {
 				return v
 			}
-			if fields[column].Kind != NumberField || r.kinds[column] < number.Finite {
+			if fields[column].Kind != table.NumberField || r.kinds[column] < number.Finite {
 				continue
 			}
-			asPoint, pointKind := m.parse(cell, '.')
-			asComma, commaKind := m.parse(cell, ',')
+			asPoint, pointKind := m.Parse(cell, '.')
+			asComma, commaKind := m.Parse(cell, ',')
 			doubt := &v.withPoint
 			switch {
 			case commaKind == number.Text && pointKind == number.Text:
@@ -141,7 +142,7 @@ func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
 				fallthrough
 			default:
 				if doubt.text == nil {
-					*doubt = doubtfulCell{cell, describeColumn(fields, column)}
+					*doubt = doubtfulCell{cell, table.DescribeColumn(fields, column)}
 				}
 			}
 		}
@@ -151,7 +152,7 @@ func (m *sample) countMarks(fields []Field, body []sampleRow) *markVotes {
 
 // settleDecimal sets the decimal mark from the votes, unless the user chose it.
 func (d *delimited) settleDecimal(v *markVotes) (notes []string) {
-	if d.decimal = d.mark; d.mark != 0 {
+	if d.decimal = d.Mark; d.Mark != 0 {
 		return nil
 	}
 	d.decimal, d.unsettled = '.', v.point+v.comma == 0
@@ -168,8 +169,8 @@ func (d *delimited) settleDecimal(v *markVotes) (notes []string) {
 	if doubtful.text == nil {
 		return nil
 	}
-	value, _ := d.parse(doubtful.text, d.decimal)
-	return []string{fmt.Sprintf("read %s in %s as %v; --decimal %s reads it otherwise", quote(doubtful.text), doubtful.column, value, other)}
+	value, _ := d.Parse(doubtful.text, d.decimal)
+	return []string{fmt.Sprintf("read %s in %s as %v; --decimal %s reads it otherwise", table.Quote(doubtful.text), doubtful.column, value, other)}
 }
 
 // doubtsPoints reports whether 1.234 is as doubtful as 1,234. Semicolons are
@@ -178,14 +179,14 @@ func (d *delimited) doubtsPoints() bool { return d.unsettled && d.separator == '
 
 // checkDoubt refuses a cell that the two marks read differently, when the head
 // of the file did not show which it uses.
-func (d *delimited) checkDoubt(cell []byte) *problem {
+func (d *delimited) checkDoubt(cell []byte) *table.Problem {
 	if !d.unsettled || bytes.IndexByte(cell, ',') < 0 && !d.doubtsPoints() {
 		return nil
 	}
-	asPoint, pointKind := d.parse(cell, '.')
-	asComma, commaKind := d.parse(cell, ',')
+	asPoint, pointKind := d.Parse(cell, '.')
+	asComma, commaKind := d.Parse(cell, ',')
 	if pointKind != number.Finite || commaKind != number.Finite || asPoint == asComma {
 		return nil
 	}
-	return problemf("%s is ambiguous; give --decimal point to read it as %v, or --decimal comma to read it as %v", quote(cell), asPoint, asComma)
+	return table.Problemf("%s is ambiguous; give --decimal point to read it as %v, or --decimal comma to read it as %v", table.Quote(cell), asPoint, asComma)
 }

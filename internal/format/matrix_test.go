@@ -1,4 +1,4 @@
-package table
+package format
 
 import (
 	"context"
@@ -6,16 +6,18 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // readEntries sums a matrix's entries by place.
 func readEntries(data string) (sums map[[2]int]float64, rows, columns int, err error) {
-	m, err := OpenMatrix("data", strings.NewReader(data), Options{})
+	m, err := table.OpenMatrix("data", strings.NewReader(data), table.Options{})
 	if err != nil {
 		return nil, 0, 0, err
 	}
 	sums = map[[2]int]float64{}
-	err = m.Each(context.Background(), func(e Entries) error {
+	err = m.Each(context.Background(), func(e table.Entries) error {
 		rows, columns := m.Shape()
 		for i, v := range e.Values {
 			row, column := e.At(i)
@@ -66,7 +68,7 @@ func TestMatrixForms(t *testing.T) {
 }
 
 func TestMatricesMayBeWiderThanTables(t *testing.T) {
-	width := tableLimits.columns + 1
+	width := table.TableLimits.MaxColumns + 1
 	values := make([]uint8, 2*width)
 	values[2*width-1] = 7
 	zeros := strings.Repeat("0,", width-1)

@@ -1,4 +1,4 @@
-package table
+package format
 
 import (
 	"encoding/binary"
@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 var jsonForms = map[string]string{
@@ -23,8 +25,8 @@ var jsonForms = map[string]string{
 func TestJSON(t *testing.T) {
 	for name, data := range jsonForms {
 		t.Run(name, func(t *testing.T) {
-			got := expectRows(t, data, Options{}, cleanRows)
-			expectRows(t, data, Options{Columns: got.schema.Selection}, cleanRows)
+			got := expectRows(t, data, table.Options{}, cleanRows)
+			expectRows(t, data, table.Options{Columns: got.schema.Selection}, cleanRows)
 		})
 	}
 	expectRows(t, "{\"id\":1,\"v\":[2,3]}\n{\"id\":4,\"v\":[5,6]}", columns("v"), [][]float64{{2, 3}, {5, 6}})
@@ -47,7 +49,7 @@ func TestJSON(t *testing.T) {
 		`{"data":[{"x":1},{"x":2}]}`:      "wraps its data",
 		`[{"x":1},{"x":[2,3]},{"x":"a"}]`: "not a number",
 	} {
-		t.Run(data, func(t *testing.T) { expectRefusal(t, data, Options{}, want) })
+		t.Run(data, func(t *testing.T) { expectRefusal(t, data, table.Options{}, want) })
 	}
 }
 
@@ -65,20 +67,20 @@ func npy(descr, fortran, shape string, values any) string {
 		order = binary.BigEndian
 	}
 	dict := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%s), }\n", descr, fortran, shape)
-	return npyMagic + "\x01\x00" + encode(binary.LittleEndian, uint16(len(dict))) + dict + encode(order, values)
+	return "\x93NUMPY\x01\x00" + encode(binary.LittleEndian, uint16(len(dict))) + dict + encode(order, values)
 }
 
 var cleanNPY = npy("<f8", "False", "3, 2", []float64{1.5, -2, 1234.25, 4, 5, 6.5})
 
 func TestNPY(t *testing.T) {
-	if got := expectRows(t, cleanNPY, Options{}, cleanRows); !slices.Equal(got.schema.Preview[2], []string{"5", "6.5"}) {
+	if got := expectRows(t, cleanNPY, table.Options{}, cleanRows); !slices.Equal(got.schema.Preview[2], []string{"5", "6.5"}) {
 		t.Errorf("preview %q", got.schema.Preview)
 	}
-	expectRows(t, npy(">f4", "True", "3, 2", []float32{1.5, 1234.25, 5, -2, 4, 6.5}), Options{}, cleanRows)
-	expectRows(t, npy("<f2", "False", "3,", []uint16{0x3e00, 0x8001, 0x7e00}), Options{}, [][]float64{{1.5}, {-0x1p-24}})
-	expectRows(t, npy(">i2", "False", "1, 2", []int16{-300, 7}), Options{Weight: "1"}, [][]float64{{7, -300}})
+	expectRows(t, npy(">f4", "True", "3, 2", []float32{1.5, 1234.25, 5, -2, 4, 6.5}), table.Options{}, cleanRows)
+	expectRows(t, npy("<f2", "False", "3,", []uint16{0x3e00, 0x8001, 0x7e00}), table.Options{}, [][]float64{{1.5}, {-0x1p-24}})
+	expectRows(t, npy(">i2", "False", "1, 2", []int16{-300, 7}), table.Options{Weight: "1"}, [][]float64{{7, -300}})
 	expectRows(t, npy("|u1", "False", "1, 2", []uint8{255, 0}), columns("2", "1"), [][]float64{{0, 255}})
-	expectRows(t, npy("<i8", "False", "1,", []int64{math.MinInt64}), Options{}, [][]float64{{-0x1p63}})
+	expectRows(t, npy("<i8", "False", "1,", []int64{math.MinInt64}), table.Options{}, [][]float64{{-0x1p63}})
 
 	values := make([]float64, 30_000)
 	want := make([][]float64, len(values)/2)
@@ -86,7 +88,7 @@ func TestNPY(t *testing.T) {
 		values[i], values[len(want)+i] = float64(i), float64(-i)
 		want[i] = []float64{float64(i), float64(-i)}
 	}
-	expectRows(t, npy("<f8", "True", "15000, 2", values), Options{}, want)
+	expectRows(t, npy("<f8", "True", "15000, 2", values), table.Options{}, want)
 	values[29_000] = math.Inf(1)
 
 	for want, data := range map[string]string{
@@ -100,8 +102,8 @@ func TestNPY(t *testing.T) {
 		"empty":                                      npy("<f8", "False", "0, 2", []float64{}),
 		"no file holds":                              npy("<f8", "False", "4611686018427387904, 4", []float64{}),
 	} {
-		expectRefusal(t, data, Options{}, want)
-		expectRefusal(t, gzipped(data), Options{}, want)
+		expectRefusal(t, data, table.Options{}, want)
+		expectRefusal(t, gzipped(data), table.Options{}, want)
 	}
 }
 
@@ -123,9 +125,9 @@ var (
 
 func TestPLY(t *testing.T) {
 	for _, data := range []string{textPLY, strings.ReplaceAll(textPLY, "\n", "\r\n"), binaryPLY, ply("binary_big_endian", plyBody(binary.BigEndian))} {
-		expectRows(t, data, Options{}, cleanRows)
+		expectRows(t, data, table.Options{}, cleanRows)
 	}
-	if got := expectRows(t, strings.TrimSuffix(textPLY, "\n3 0 1 2\n"), Options{}, cleanRows); !got.noted("cut short") {
+	if got := expectRows(t, strings.TrimSuffix(textPLY, "\n3 0 1 2\n"), table.Options{}, cleanRows); !got.noted("cut short") {
 		t.Errorf("notes %q", got.schema.Notes)
 	}
 	for want, data := range map[string]string{
@@ -137,12 +139,12 @@ func TestPLY(t *testing.T) {
 		"more data follows":              strings.Replace(textPLY, "face 1", "face 0", 1),
 		"not a line of a PLY header":     strings.Replace(textPLY, "double", "quad", 1),
 	} {
-		expectRefusal(t, data, Options{}, want)
+		expectRefusal(t, data, table.Options{}, want)
 	}
 }
 
 func TestParquetNeedsItsPackage(t *testing.T) {
-	if _, err := Open("data", strings.NewReader("PAR1\x15\x00"), Options{}); !errors.Is(err, ErrNeedsParquet) {
+	if _, err := table.Open("data", strings.NewReader("PAR1\x15\x00"), table.Options{}); !errors.Is(err, table.ErrNeedsParquet) {
 		t.Errorf("got %v", err)
 	}
 }

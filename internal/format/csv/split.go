@@ -1,4 +1,4 @@
-package table
+package csv
 
 import (
 	"bytes"
@@ -6,6 +6,7 @@ import (
 	"runtime"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // record is one row of delimited text. Its cells point into the text.
@@ -30,23 +31,23 @@ const (
 // splitter finds the records and cells of delimited text. A space as delimiter
 // stands for any run of spaces and tabs.
 type splitter struct {
-	*settings
+	*table.Settings
 	separator byte
 }
 
-func (s splitter) problem(fault splitFault) *problem {
+func (s splitter) problem(fault splitFault) *table.Problem {
 	switch fault {
 	case unclosedQuote:
-		return problemf("a quote opens here and is never closed; the file is truncated, or the quote is stray")
+		return table.Problemf("a quote opens here and is never closed; the file is truncated, or the quote is stray")
 	case strayQuote:
-		return problemf(`a quote opens here and closes in the middle of a cell on a later line; write a quote inside a quoted cell as ""`)
+		return table.Problemf(`a quote opens here and closes in the middle of a cell on a later line; write a quote inside a quoted cell as ""`)
 	default:
-		return s.errManyColumns()
+		return s.ErrManyColumns()
 	}
 }
 
 func (s splitter) endsCell(c byte) bool {
-	return c == s.separator || isLineEnd(c) || c == '\t' && s.separator == ' '
+	return c == s.separator || table.IsLineEnd(c) || c == '\t' && s.separator == ' '
 }
 
 func (s splitter) skipPadding(text []byte, i int) int {
@@ -62,12 +63,12 @@ func (s splitter) split(r *record, text []byte, start int) splitFault {
 	i := s.skipPadding(text, start)
 	if s.isComment(text[i:]) {
 		r.comment = true
-		_, r.next = lineEnd(text, i)
+		_, r.next = table.LineEnd(text, i)
 		return splitOK
 	}
 	r.quoted = i < len(text) && text[i] == '"'
 	for {
-		if len(r.cells) == s.columns {
+		if len(r.cells) == s.MaxColumns {
 			return tooManyCells
 		}
 		cell, end, fault := s.splitCell(r, text, i)
@@ -78,8 +79,8 @@ func (s splitter) split(r *record, text []byte, start int) splitFault {
 		if i = end; s.separator == ' ' {
 			i = s.skipPadding(text, i)
 		}
-		if i == len(text) || isLineEnd(text[i]) {
-			_, r.next = lineEnd(text, i)
+		if i == len(text) || table.IsLineEnd(text[i]) {
+			_, r.next = table.LineEnd(text, i)
 			return splitOK
 		}
 		if s.separator != ' ' {
@@ -100,7 +101,7 @@ func (s splitter) splitCell(r *record, text []byte, start int) (cell []byte, end
 			end = s.skipPadding(text, end)
 		}
 		if multiline {
-			r.lines += countLines(cell)
+			r.lines += table.CountLines(cell)
 		}
 		if end == len(text) || s.endsCell(text[end]) {
 			return cell, end, splitOK
@@ -125,7 +126,7 @@ func closingQuote(text []byte, i int) (at int, multiline bool) {
 			return i, multiline
 		case c == '"':
 			i++
-		case isLineEnd(c):
+		case table.IsLineEnd(c):
 			multiline = true
 		}
 	}
@@ -135,11 +136,11 @@ func closingQuote(text []byte, i int) (at int, multiline bool) {
 var spreadsheetErrors = []string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"}
 
 func (s splitter) isComment(line []byte) bool {
-	if len(line) == 0 || line[0] != '#' || s.comments == "no" {
+	if len(line) == 0 || line[0] != '#' || s.Comments == "no" {
 		return false
 	}
 	for _, cell := range spreadsheetErrors {
-		if startsWith(line, cell) {
+		if table.StartsWith(line, cell) {
 			return false
 		}
 	}
@@ -162,7 +163,7 @@ func (r *record) filled() (n int) {
 // wholeRecords returns the length of the whole records that start text. Only
 // a quote can hide a line ending, so only lines with an unusual one are split.
 func (s splitter) wholeRecords(r *record, text []byte) int {
-	text = text[:wholeLines(text)]
+	text = text[:table.WholeLines(text)]
 	for at := 0; ; {
 		found := indexQuote(text[at:])
 		if found < 0 {
@@ -174,7 +175,7 @@ func (s splitter) wholeRecords(r *record, text []byte) int {
 				continue
 			}
 		}
-		start := lineStart(text, at)
+		start := table.LineStart(text, at)
 		switch s.split(r, text, start) {
 		case unclosedQuote:
 			return start

@@ -1,4 +1,4 @@
-package table
+package csv
 
 import (
 	"bytes"
@@ -7,11 +7,12 @@ import (
 	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // delimited reads the rows of delimited text, which start at the head of in.
 type delimited struct {
-	in *input
+	in *table.Input
 	splitter
 	decimal     byte
 	unsettled   bool // the head of the file did not show the decimal mark
@@ -20,39 +21,39 @@ type delimited struct {
 	headingLines int64
 }
 
-func (d *delimited) read(ctx context.Context, j *job) ([]string, error) {
-	r, err := d.in.lines(j)
+func (d *delimited) read(ctx context.Context, j *table.Job) ([]string, error) {
+	r, err := d.in.Part(j)
 	if err != nil {
 		return nil, err
 	}
 	var scratch record
-	chunks := &chunker{r: r, limits: d.limits, cut: func(text []byte) int { return d.wholeRecords(&scratch, text) }}
-	parsers := make([]chunkParser, len(j.sinks))
-	for i, s := range j.sinks {
+	chunks := &table.Chunker{Reader: r, Limits: d.Limits, Cut: func(text []byte) int { return d.wholeRecords(&scratch, text) }}
+	parsers := make([]table.ChunkParser, len(j.Sinks))
+	for i, s := range j.Sinks {
 		parsers[i] = newRowParser(d, s).parse
 	}
-	if err := chunks.run(ctx, d.linesBefore, parsers...); err != nil {
+	if err := chunks.Run(ctx, d.linesBefore, parsers...); err != nil {
 		return nil, d.withHeadingHint(err)
 	}
-	if j.part < j.parts-1 {
+	if j.Part < j.Parts-1 {
 		return nil, nil
 	}
-	return d.endNotes(j.plan, chunks), nil
+	return d.endNotes(j.Plan, chunks), nil
 }
 
 // endNotes reports what the last line suggests.
-func (d *delimited) endNotes(p *plan, chunks *chunker) (notes []string) {
+func (d *delimited) endNotes(p *table.Plan, chunks *table.Chunker) (notes []string) {
 	var last record
-	if d.split(&last, chunks.lastLine, 0) != splitOK || last.comment {
+	if d.split(&last, chunks.LastLine, 0) != splitOK || last.comment {
 		return nil
 	}
-	if chunks.unterminated && p.slots[len(p.slots)-1] >= 0 {
-		notes = append(notes, cutShortNote)
+	if chunks.Unterminated && p.Slots[len(p.Slots)-1] >= 0 {
+		notes = append(notes, table.CutShortNote)
 	}
 	for _, cell := range last.cells {
 		switch strings.TrimSuffix(strings.ToLower(string(number.Trim(cell))), ":") {
 		case "total", "totals", "grand total", "sum", "average", "mean", "summe", "gesamt":
-			return append(notes, fmt.Sprintf("the last row is labelled %s and was read like any other; remove it if it is a summary", quote(cell)))
+			return append(notes, fmt.Sprintf("the last row is labelled %s and was read like any other; remove it if it is a summary", table.Quote(cell)))
 		}
 	}
 	return notes
@@ -61,14 +62,14 @@ func (d *delimited) endNotes(p *plan, chunks *chunker) (notes []string) {
 // rowParser turns chunks into one worker's rows.
 type rowParser struct {
 	*delimited
-	out     *sink
+	out     *table.Sink
 	stops   [256]bool // the bytes that end an unquoted cell
 	scratch record
 	// plainMark is the decimal mark that plainRows accepts.
 	plainMark byte
 }
 
-func newRowParser(d *delimited, out *sink) *rowParser {
+func newRowParser(d *delimited, out *table.Sink) *rowParser {
 	p := &rowParser{delimited: d, out: out, plainMark: d.decimal}
 	if d.decimal == d.separator || d.doubtsPoints() {
 		p.plainMark = '0' // never met after the digits, so fractions go to anyRow
@@ -80,38 +81,38 @@ func newRowParser(d *delimited, out *sink) *rowParser {
 }
 
 func (p *rowParser) parse(text []byte, _ bool) (lines int64, err error) {
-	stride := len(p.out.sources)
+	stride := len(p.out.Sources)
 	for at := 0; at < len(text) && err == nil; {
 		var rows int
-		if at, rows = p.plainRows(text, at, p.out.space()); rows > 0 {
+		if at, rows = p.plainRows(text, at, p.out.Space()); rows > 0 {
 			lines += int64(rows)
-			err = p.out.keep(rows * stride)
+			err = p.out.Keep(rows * stride)
 			continue
 		}
 		if fault := p.split(&p.scratch, text, at); fault != splitOK {
-			return 0, p.problem(fault).atLine(lines + 1)
+			return 0, p.problem(fault).AtLine(lines + 1)
 		}
-		isRow, fault := p.anyRow(text, p.out.space()[:stride])
+		isRow, fault := p.anyRow(text, p.out.Space()[:stride])
 		if fault != nil {
-			return 0, fault.atLine(lines + 1)
+			return 0, fault.AtLine(lines + 1)
 		}
 		if isRow {
-			err = p.out.keepUnlessMissing()
+			err = p.out.KeepUnlessMissing()
 		}
 		at, lines = p.scratch.next, lines+p.scratch.lines
 	}
 	if err != nil {
 		return 0, err
 	}
-	return lines, p.out.flush()
+	return lines, p.out.Flush()
 }
 
 // plainRows is the fast path. It fills space with rows of one line each, and
 // stops before the first that needs a decision. Those are left to anyRow, which
 // must agree with it on all others. The text ends in a line ending.
 func (p *rowParser) plainRows(text []byte, at int, space []float64) (next, rows int) {
-	slots, stride, weighted := p.out.slots, len(p.out.sources), p.out.weighted()
-	separator, mark, missing := p.separator, p.plainMark, p.missingValue
+	slots, stride, weighted := p.out.Slots, len(p.out.Sources), p.out.Weighted()
+	separator, mark, missing := p.separator, p.plainMark, p.MissingValue
 	last := len(slots) - 1
 	for ; at < len(text) && len(space) >= stride; space = space[stride:] {
 		i := at
@@ -137,7 +138,7 @@ func (p *rowParser) plainRows(text []byte, at int, space []float64) (next, rows 
 				return at, rows
 			}
 		}
-		if weighted && !isWeight(space[stride-1]) {
+		if weighted && !table.IsWeight(space[stride-1]) {
 			return at, rows
 		}
 		at = i
@@ -151,8 +152,8 @@ func (p *rowParser) plainRows(text []byte, at int, space []float64) (next, rows 
 func (p *rowParser) otherEnding(text []byte, end int, last bool) int {
 	i := p.skipPadding(text, end)
 	switch {
-	case last && isLineEnd(text[i]):
-		_, next := lineEnd(text, i)
+	case last && table.IsLineEnd(text[i]):
+		_, next := table.LineEnd(text, i)
 		return next
 	case !last && p.separator == ' ' && i > end:
 		return i
@@ -177,7 +178,7 @@ func (p *rowParser) otherCell(text []byte, i, slot int, mark byte, row []float64
 		row[slot], end = number.Scan(text, i, mark)
 	case p.stops[text[i]] && p.separator != ' ':
 		return i
-	case slot == watched || text[i] == '#' || p.stops[text[i]]:
+	case slot == table.Watched || text[i] == '#' || p.stops[text[i]]:
 		return -1
 	case quoted:
 		closing, multiline := closingQuote(text, i+1)
@@ -191,33 +192,33 @@ func (p *rowParser) otherCell(text []byte, i, slot int, mark byte, row []float64
 		}
 		return i
 	}
-	if row[slot] == p.missingValue {
+	if row[slot] == p.MissingValue {
 		return -1
 	}
 	return end
 }
 
 // anyRow reads the record in scratch, and reports whether it is a row at all.
-func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *problem) {
+func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *table.Problem) {
 	r := &p.scratch
 	if r.comment {
 		return false, p.checkComment(text[r.start:r.next])
 	}
-	if r.blank() && (!p.matrix || len(r.cells) == 1) {
+	if r.blank() && (!p.Matrix || len(r.cells) == 1) {
 		return false, nil
 	}
 	if fault := p.checkWidth(r.cells); fault != nil {
 		return false, fault
 	}
-	for column, slot := range p.out.slots {
-		if slot == ignored {
+	for column, slot := range p.out.Slots {
+		if slot == table.Ignored {
 			continue
 		}
 		var cell []byte
 		if column < len(r.cells) {
 			cell = r.cells[column]
 		}
-		v, fault := p.out.value(column, cell, p.decimal)
+		v, fault := p.out.Value(column, cell, p.decimal)
 		if fault != nil {
 			return false, fault
 		}
@@ -225,7 +226,7 @@ func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *probl
 			continue
 		}
 		if fault := p.checkDoubt(cell); fault != nil {
-			fault.column = describeColumn(p.out.fields, column)
+			fault.Column = table.DescribeColumn(p.out.Fields, column)
 			return false, fault
 		}
 		row[slot] = v
@@ -233,37 +234,37 @@ func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *probl
 	return true, nil
 }
 
-func (p *rowParser) checkWidth(cells [][]byte) *problem {
-	width := len(p.out.slots)
+func (p *rowParser) checkWidth(cells [][]byte) *table.Problem {
+	width := len(p.out.Slots)
 	for len(cells) > width && len(number.Trim(cells[len(cells)-1])) == 0 {
 		cells = cells[:len(cells)-1]
 	}
 	switch {
 	case len(cells) > width:
-		return problemf("the row has %d cells, and the table has %s; put quotes around a cell that holds the delimiter, or check --delimiter and --decimal",
-			len(cells), plural(width, "column"))
-	case len(cells) < width && !p.padShortRows:
-		return problemf("the row has %s, and the table has %d columns; the file may be truncated, or give --short-rows missing if the absent cells are the last ones",
-			plural(len(cells), "cell"), width)
+		return table.Problemf("the row has %d cells, and the table has %s; put quotes around a cell that holds the delimiter, or check --delimiter and --decimal",
+			len(cells), table.Plural(width, "column"))
+	case len(cells) < width && !p.PadShortRows:
+		return table.Problemf("the row has %s, and the table has %d columns; the file may be truncated, or give --short-rows missing if the absent cells are the last ones",
+			table.Plural(len(cells), "cell"), width)
 	}
 	return nil
 }
 
 // checkComment refuses a line such as "#ff0000,1,2" in a table whose first
 // column is text, since it may as well be a row.
-func (p *rowParser) checkComment(line []byte) *problem {
+func (p *rowParser) checkComment(line []byte) *table.Problem {
 	line = bytes.TrimLeft(line, " \t")[1:]
-	if p.comments == "yes" || p.out.fields[0].Kind == NumberField || p.out.slots[0] >= 0 || len(line) == 0 || line[0] == ' ' {
+	if p.Comments == "yes" || p.out.Fields[0].Kind == table.NumberField || p.out.Slots[0] >= 0 || len(line) == 0 || line[0] == ' ' {
 		return nil
 	}
 	var r record
-	if p.split(&r, bytes.TrimLeft(line, "#"), 0) != splitOK || len(r.cells) != len(p.out.slots) {
+	if p.split(&r, bytes.TrimLeft(line, "#"), 0) != splitOK || len(r.cells) != len(p.out.Slots) {
 		return nil
 	}
-	for _, column := range p.out.sources {
-		if _, kind := p.out.parse(r.cells[column], p.decimal); kind == number.Text {
+	for _, column := range p.out.Sources {
+		if _, kind := p.out.Parse(r.cells[column], p.decimal); kind == number.Text {
 			return nil
 		}
 	}
-	return problemf("the line starts with # and could be a comment or a row; give --comments yes or --comments no")
+	return table.Problemf("the line starts with # and could be a comment or a row; give --comments yes or --comments no")
 }

@@ -1,0 +1,84 @@
+package table
+
+import (
+	"encoding/binary"
+	"math"
+	"strconv"
+
+	"github.com/sketchproof/sketchproof/internal/format/number"
+)
+
+// FromInteger converts an integer, given as a sign and a size. Unless round is
+// set, it refuses one that float64 cannot hold.
+func FromInteger(negative bool, size uint64, round bool) (float64, error) {
+	v, sign := float64(size), ""
+	if negative {
+		v, sign = -v, "-"
+	}
+	if !round && !number.Holds(size) {
+		return 0, ErrBigInteger(sign + strconv.FormatUint(size, 10))
+	}
+	return v, nil
+}
+
+// BigIntegerError refuses an integer that float64 cannot hold.
+func BigIntegerError(digits string) error { return ErrBigInteger(digits) }
+
+// FromSigned is FromInteger for an int64.
+func FromSigned(n int64, round bool) (float64, error) {
+	if n < 0 {
+		return FromInteger(true, -uint64(n), round)
+	}
+	return FromInteger(false, uint64(n), round)
+}
+
+// FromHalf converts an IEEE 754 half-precision number.
+func FromHalf(bits uint16) float64 {
+	exponent, fraction := int(bits>>10&31), float64(bits&1023)
+	v := math.Ldexp(1024+fraction, exponent-25)
+	switch {
+	case exponent == 0:
+		v = math.Ldexp(fraction, -24)
+	case exponent == 31 && fraction == 0:
+		v = math.Inf(1)
+	case exponent == 31:
+		v = math.NaN()
+	}
+	return math.Copysign(v, 1-2*float64(bits>>15))
+}
+
+// Scalar is the type of a number in a binary file.
+type Scalar struct {
+	Kind      byte // 'f', 'i' or 'u'
+	Size      int
+	BigEndian bool
+}
+
+// Decode reads the number that starts b, and rounds a big integer only if told to.
+func (t Scalar) Decode(b []byte, round bool) (float64, error) {
+	var word uint64
+	switch {
+	case t.Size == 8 && !t.BigEndian:
+		word = binary.LittleEndian.Uint64(b)
+	case t.Size == 4 && !t.BigEndian:
+		word = uint64(binary.LittleEndian.Uint32(b))
+	default:
+		for i := range t.Size {
+			if !t.BigEndian {
+				i = t.Size - 1 - i
+			}
+			word = word<<8 | uint64(b[i])
+		}
+	}
+	switch unused := 64 - 8*t.Size; {
+	case t.Kind == 'u':
+		return FromInteger(false, word, round)
+	case t.Kind == 'i':
+		return FromSigned(int64(word<<unused)>>unused, round)
+	case t.Size == 8:
+		return math.Float64frombits(word), nil
+	case t.Size == 4:
+		return float64(math.Float32frombits(uint32(word))), nil
+	}
+	return FromHalf(uint16(word)), nil
+}

@@ -1,0 +1,3 @@
+package verifier
+
+import _ "github.com/sketchproof/sketchproof/internal/format" // registers the formats
