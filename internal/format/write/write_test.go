@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	_ "github.com/sketchproof/sketchproof/internal/format"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
