@@ -23,10 +23,7 @@ func checkBall(s *session) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.proveCover(ball, witnesses); err != nil {
-		return nil, err
-	}
-	return s.bracketed(lower, ball.Radius, answer, witnesses), nil
+	return s.bracketed(ball, lower, ball.Radius, answer, witnesses)
 }
 
 // checkBallBound returns a radius that every ball around the witnesses reaches.

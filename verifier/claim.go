@@ -47,7 +47,11 @@ func planClaim(r request) (plan, error) {
 		},
 		check: func(s *session) (*Result, error) {
 			s.K = r.K
-			return s.checkClaim(problem, c)
+			result, err := s.checkClaim(problem, c)
+			if err == nil {
+				result.Measured, result.Unchecked = c.Open && s.Within == 0, c.Unchecked
+			}
+			return result, err
 		},
 	}, nil
 }
@@ -108,11 +112,11 @@ func (s *session) checkClaim(problem claim.Problem, c claim.Claim) (*Result, err
 	}
 	answer := claimedAnswer(problem, c)
 	s.trace(Event{Step: "answer", Text: "The cover that follows is that of your claim.", Answer: answer})
-	if err := s.proveCover(c.Region(), slices.Concat(witnesses, extremes)); err != nil {
+	bracket, err := s.proveBracket(c.Region(), lower, c.Size(), answer, slices.Concat(witnesses, extremes))
+	if err != nil {
 		return nil, err
 	}
-	bracket := &Bracket{lower, c.Size(), bound.Optimal(lower, c.Size(), c.Slabs, roundingScale(c, witnesses))}
-	return &Result{Verdict: Verified, Reason: claimQuality(problem, bracket), Bracket: bracket, Answer: answer, Witnesses: witnesses}, nil
+	return s.applyWithin(&Result{Verdict: Verified, Reason: claimQuality(problem, bracket), Bracket: bracket, Answer: answer, Witnesses: witnesses}), nil
 }
 
 // checkClaimBound checks the problem's own lower-bound argument.
@@ -152,20 +156,10 @@ func (s *session) checkRefutation(c, grown claim.Claim, farthest []float64) (*Re
 	switch {
 	case side == shape.Straddles:
 		return &Result{Verdict: Bounded, Cause: "rounding", Reason: "a point lies on the claim's rim, too close for float rounding to tell the side; " + repair}, nil
-	case len(c.Slabs) > 0 && bound.Optimal(c.Size(), grown.Size(), grown.Slabs, points),
-		len(c.Slabs) == 0 && bound.Tight(c.Radius+bound.Resolution(roundingScale(c, points)), grown.Radius):
+	case c.MissesByRounding(farthest):
 		result.Cause, result.Reason = "rounding", "the claim misses a point, but only by float rounding; "+repair
 	}
 	return result, nil
-}
-
-// roundingScale returns the points whose ulps count as rounding. Degrees are no
-// measure of kilometres.
-func roundingScale(c claim.Claim, points [][]float64) [][]float64 {
-	if c.Metric == shape.Haversine {
-		return nil
-	}
-	return points
 }
 
 func claimedAnswer(problem claim.Problem, c claim.Claim) *Answer {
@@ -192,6 +186,8 @@ func claimQuality(problem claim.Problem, b *Bracket) string {
 		size = "width"
 	}
 	switch ratio := b.Upper / b.Lower; {
+	case b.Optimal && b.Upper-b.Lower > bound.VisibleGap*b.Upper:
+		return "the claim covers every point, and is " + roundingGap(b)
 	case b.Optimal:
 		return "the claim covers every point, and is optimal"
 	case !shape.Finite(1000 * ratio):

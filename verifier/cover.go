@@ -115,7 +115,9 @@ func (s *session) readCells(c *census, layout *cell.Layout) (cells int, err erro
 				return 0, err
 			}
 		}
-		drawing.add(list.Lo, list.Hi, count)
+		if drawing.add(list.Lo, list.Hi, count); s.observe != nil {
+			s.observe(list.Lo, list.Hi, count)
+		}
 	}
 	if err := list.End(); err != nil {
 		return 0, err

@@ -34,10 +34,18 @@ func planKCenter(r request) (plan, error) {
 // metric returns the question's metric, if it suits the sketch's columns.
 func (r request) metric(sketch *Sketch) (shape.Metric, error) {
 	metric, err := shape.ParseMetric(r.Metric)
-	if columns := sketch.Info().Columns; metric == shape.Haversine && len(columns) != 2 {
-		return 0, fmt.Errorf("haversine needs two columns, latitude then longitude, and the sketch has %d: choose them with --columns", len(columns))
+	if !metric.OnGlobe() {
+		return metric, err
 	}
-	return metric, err
+	columns := sketch.Info().Columns
+	if len(columns) != 2 {
+		return 0, fmt.Errorf("haversine needs two columns, latitude and longitude, and the sketch has %d: choose them with `columns`", len(columns))
+	}
+	metric, _, ok := shape.GlobeMetric(columns[0], columns[1])
+	if !ok {
+		return 0, fmt.Errorf("haversine needs a latitude and a longitude, and %q and %q name the same one: choose them with `columns`", columns[0], columns[1])
+	}
+	return metric, nil
 }
 
 func (r request) checkKCenterUsage() error {
@@ -73,7 +81,7 @@ func (s *session) checkKCenter(metric shape.Metric) (*Result, error) {
 	if !bound.Tight(2*lower, radius) {
 		result.Verdict, result.Reason = Bounded, "the answer covers the data, but the prover did not show that it is within twice the best radius"
 	}
-	return result, nil
+	return s.applyWithin(result), nil
 }
 
 // checkSeparation returns a radius that the largest of any k balls around the

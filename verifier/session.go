@@ -12,6 +12,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -30,9 +31,12 @@ type session struct {
 	group  int // variables in a round
 
 	// risk is the probability that the checks so far pass on a false claim.
-	risk  float64
-	cells []Cell
-	proof string
+	risk    float64
+	cells   []Cell
+	proof   string
+	outlier bool // the gap is within the rounding of some points, and not of all
+	// observe, unless nil, is shown each cell of the census.
+	observe func(lo, hi []float64, count int64)
 }
 
 // ask runs a plan, again with the next ticket whenever another verifier took the last.
@@ -208,14 +212,60 @@ func (s *session) readPoints(limit int) ([][]float64, error) {
 	return points, s.ch.Err()
 }
 
-// bracketed returns the result for proven bounds on an optimum.
-func (s *session) bracketed(lower, upper float64, answer *Answer, witnesses [][]float64) *Result {
-	optimal := bound.Optimal(lower, upper, answer.slabs(), witnesses)
-	result := &Result{Verdict: Verified, Bracket: &Bracket{lower, upper, optimal}, Answer: answer, Witnesses: witnesses}
-	if !optimal {
+// proveBracket proves the cover by an answer, and returns the bounds on the optimum.
+func (s *session) proveBracket(region shape.Region, lower, upper float64, answer *Answer, witnesses [][]float64) (*Bracket, error) {
+	slabs := answer.slabs()
+	rounding := bound.NewSlabRounding(slabs)
+	bracket := &Bracket{lower, upper, bound.Tight(lower, upper)}
+	if !bracket.Optimal && len(slabs) > 0 {
+		s.observe = rounding.Add
+	}
+	if err := s.proveCover(region, witnesses); err != nil {
+		return nil, err
+	}
+	switch {
+	case bracket.Optimal:
+	case len(slabs) > 0:
+		bracket.Optimal = rounding.Optimal(lower, s.data.summary.Points)
+		s.outlier = bound.Tight(lower+rounding.Largest(), upper)
+	case s.Kind == "ball":
+		bracket.Optimal = bound.BallsOptimal(lower, upper, [][]float64{answer.Center}, witnesses)
+	case s.Exact:
+		bracket.Optimal = bound.BallsOptimal(lower, upper, answer.Centers, witnesses)
+	}
+	return bracket, nil
+}
+
+// bracketed proves the cover by the prover's answer, which should be the best.
+func (s *session) bracketed(region shape.Region, lower, upper float64, answer *Answer, witnesses [][]float64) (*Result, error) {
+	bracket, err := s.proveBracket(region, lower, upper, answer, witnesses)
+	if err != nil {
+		return nil, err
+	}
+	result := &Result{Verdict: Verified, Bracket: bracket, Answer: answer, Witnesses: witnesses}
+	if !bracket.Optimal {
 		result.Verdict, result.Reason = Bounded, "the answer covers the data, but the prover did not show that it is the best one"+s.wayToNarrow()
 	} else if !bound.Tight(lower, upper) {
-		result.Reason = fmt.Sprintf("optimal only to within %.2g, which is the rounding of the data's coordinates", upper-lower)
+		result.Reason = roundingGap(bracket)
+	}
+	return s.applyWithin(result), nil
+}
+
+func roundingGap(b *Bracket) string {
+	return fmt.Sprintf("optimal only to within %.2g, which is the rounding of the data's coordinates", b.Upper-b.Lower)
+}
+
+// applyWithin replaces the question's own standard by the user's.
+func (s *session) applyWithin(result *Result) *Result {
+	if s.Within == 0 {
+		return result
+	}
+	lower := shape.Exactly(result.Lower)
+	if shape.Exactly(result.Upper).Cmp(lower.Add(lower.Mul(shape.Exactly(s.Within)))) > 0 {
+		result.Verdict = Bounded
+		result.Reason = fmt.Sprintf("every point is covered, but that is not shown to be within %.6g%% of the best%s", 100*s.Within, s.wayToNarrow())
+	} else if result.Verdict == Bounded {
+		result.Verdict, result.Reason = Verified, ""
 	}
 	return result
 }
@@ -241,7 +291,12 @@ func (r request) notes() []string {
 	for _, source := range r.sources {
 		switch source := source.(type) {
 		case *Sketch:
-			notes = append(notes, source.snapshot().notes...)
+			data := source.snapshot()
+			if notes = append(notes, data.notes...); r.Metric == "haversine" && len(data.columns) == 2 {
+				if metric, named, _ := shape.GlobeMetric(data.columns[0], data.columns[1]); named < 2 {
+					notes = append(notes, fmt.Sprintf("%q is taken as the latitude, and %q as the longitude", data.columns[metric.Latitude()], data.columns[1-metric.Latitude()]))
+				}
+			}
 		case *MatrixSketch:
 			for _, note := range source.notes {
 				notes = append(notes, source.part.Name+": "+note)

@@ -159,8 +159,23 @@ func (c contents) plus(part contents) (contents, error) {
 	c.fingerprint.sum = field.Add(c.fingerprint.sum, part.fingerprint.sum)
 	c.moments.Add(part.moments)
 	c.parts, c.skipped, c.readTime = slices.Concat(c.parts, part.parts), c.skipped+part.skipped, c.readTime+part.readTime
+	c.notes = withNotes(c.notes, part.notes)
 	err := c.summary.Merge(part.summary)
 	return c, err
+}
+
+// withNotes keeps a sketch small, however many files went into it.
+func withNotes(notes, more []string) []string {
+	const most = 32
+	for _, note := range more {
+		if len(notes) == most {
+			note = "there were more notes on reading than a sketch keeps"
+		}
+		if len(notes) <= most && !slices.Contains(notes, note) {
+			notes = append(slices.Clip(notes), note)
+		}
+	}
+	return notes
 }
 
 // checkColumns refuses rows that do not line up with those already in the sketch.

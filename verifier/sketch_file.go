@@ -28,6 +28,7 @@ type sketchFile struct {
 	Parts       []partFile   `json:"parts"`
 	Points      int64        `json:"points"`
 	SkippedRows int64        `json:"skipped_rows"`
+	Notes       []string     `json:"notes,omitempty"`
 	Checksum    uint64       `json:"checksum,string"`
 	Mask        [][][2]int   `json:"mask"`
 	Capacity    int          `json:"capacity"`
@@ -61,7 +62,7 @@ func (s *Sketch) MarshalBinary() (data []byte, err error) {
 	c := s.snapshot()
 	f := sketchFile{
 		Columns: c.columns, Points: c.summary.Points, SkippedRows: c.skipped, Checksum: c.summary.Checksum,
-		Capacity: c.capacity, Fingerprint: c.fingerprint.file(),
+		Notes: c.notes, Capacity: c.capacity, Fingerprint: c.fingerprint.file(),
 	}
 	for _, part := range c.parts {
 		f.Parts = append(f.Parts, partFile(part))
@@ -126,7 +127,7 @@ func (f sketchFile) contents() (c contents, ok bool) {
 	if len(f.Mask) != len(f.Columns) || len(f.Mask) > protocol.MaxColumns || len(f.Tickets) > maxTickets || checkTickets(f.Capacity) != nil {
 		return c, false
 	}
-	c = contents{skipped: f.SkippedRows, summary: cell.NewSummary(len(f.Mask)), capacity: f.Capacity, keepsMoments: f.Moments != nil}
+	c = contents{skipped: f.SkippedRows, notes: f.Notes, summary: cell.NewSummary(len(f.Mask)), capacity: f.Capacity, keepsMoments: f.Moments != nil}
 	c.columns = append(c.columns, f.Columns...)
 	c.summary.Points, c.summary.Checksum = f.Points, f.Checksum
 	for j, runs := range f.Mask {

@@ -29,7 +29,7 @@ type Input struct {
 	// Columns are names, numbers from 1, or ranges such as "2-17". The default is
 	// the columns that the sketch already has, or else every numeric one.
 	Columns []string
-	// Weight names a column of whole multiplicities.
+	// Weight names a column of whole multiplicities. The default is that of an earlier file, if this one has it.
 	Weight string
 	// Dialect overrides what is detected, by the names of the command's flags: "delimiter", "header" and so on.
 	Dialect map[string]string
@@ -55,14 +55,30 @@ type Report struct {
 // Read adds the rows of a file, on all cores. After an error, s is unchanged.
 func (s *Sketch) Read(ctx context.Context, in Input) (Report, error) {
 	current := s.snapshot()
-	if len(in.Columns) == 0 && len(current.parts) > 0 {
-		in.Columns = current.parts[0].Columns
-	}
-	part, report, err := current.readPart(ctx, in, false)
+	part, report, err := current.readPart(ctx, current.asBefore(in), in.Weight == "")
 	if err != nil {
 		return report, err
 	}
 	return report, s.absorb(part)
+}
+
+// asBefore carries over what earlier files were told about the meaning of their
+// numbers. Otherwise a deletion would become an insertion, and a fill value a point.
+func (c contents) asBefore(in Input) Input {
+	if len(in.Columns) == 0 && len(c.parts) > 0 {
+		in.Columns = c.parts[0].Columns
+	}
+	for _, earlier := range slices.Backward(c.parts) {
+		if !slices.Contains(in.Columns, earlier.Weight) {
+			in.Weight = cmp.Or(in.Weight, earlier.Weight)
+		}
+		if _, given := in.Dialect["missing"]; !given && earlier.Dialect["missing"] != "" {
+			dialect := map[string]string{"missing": earlier.Dialect["missing"]}
+			maps.Copy(dialect, in.Dialect)
+			in.Dialect = dialect
+		}
+	}
+	return in
 }
 
 // readPart sketches a file alone, under c's secrets.
@@ -101,11 +117,20 @@ func (c contents) readPart(ctx context.Context, in Input, optionalWeight bool) (
 		}
 	}
 	schema := reader.Schema()
+	name, notes := filepath.Base(cmp.Or(in.Name, "-")), schema.Notes
 	if in.Part == 0 {
-		part.parts = []protocol.Part{{Name: filepath.Base(cmp.Or(in.Name, "-")), Columns: schema.Selection, Weight: schema.Weight, Dialect: maps.Clone(in.Dialect)}}
+		part.parts = []protocol.Part{{Name: name, Columns: schema.Selection, Weight: schema.Weight, Dialect: maps.Clone(in.Dialect)}}
+	}
+	if optionalWeight && schema.Weight != "" {
+		notes = append(notes, fmt.Sprintf("column %q holds the weights, as it did before", schema.Weight))
+	} else if optionalWeight && in.Weight != "" {
+		notes = append(notes, fmt.Sprintf("there is no column %q of weights, so each row counts once", in.Weight))
+	}
+	for _, note := range notes {
+		part.notes = append(part.notes, name+": "+note)
 	}
 	part.skipped, part.readTime = stats.Skipped, time.Since(started)
-	return part, Report{slices.Clone(columns), stats.Rows, stats.Skipped, schema.Notes}, err
+	return part, Report{slices.Clone(columns), stats.Rows, stats.Skipped, notes}, err
 }
 
 // Add adds points from memory. Nil weights are all 1. Each call builds tables

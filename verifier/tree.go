@@ -26,17 +26,18 @@ func planSearch(r request, kind string, params func(*protocol.Channel), read fun
 		if err != nil {
 			return nil, err
 		}
-		if err := s.proveCover(p.region, p.witnesses); err != nil {
-			return nil, err
-		}
-		return s.bracketed(p.lower, p.upper, p.answer, p.witnesses), nil
+		return s.bracketed(p.region, p.lower, p.upper, p.answer, p.witnesses)
 	}}, err
 }
 
 func (s *session) wayToNarrow() string {
 	switch {
+	case s.outlier:
+		return ": the gap is as small as the rounding of the largest coordinates, so look for an outlier or a fill value (`missing`)"
 	case s.Kind == "ball":
 		return ""
+	case s.Kind == "kcenter" && !s.Exact:
+		return ": without `exact`, the lower bound may be half the best"
 	case s.Kind != "kcenter" && s.dim > bound.MaxConeDim:
 		return fmt.Sprintf(": a width has a lower bound in at most %d columns, so choose fewer with --columns", bound.MaxConeDim)
 	case s.K > 1:

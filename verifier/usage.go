@@ -21,6 +21,9 @@ func (r request) checkOptions() error {
 	if !(r.Epsilon >= 0 && r.Epsilon <= math.MaxFloat64) {
 		return fmt.Errorf("epsilon must be a positive number, not %v", r.Epsilon)
 	}
+	if !(r.Within >= 0 && r.Within <= math.MaxFloat64) {
+		return fmt.Errorf("`within` must be a positive number, not %v", r.Within)
+	}
 	if _, err := r.Output.format(); err != nil {
 		return err
 	}
@@ -37,6 +40,7 @@ func (r request) checkOptions() error {
 		{"a region", len(r.Box)+len(r.Ball)+len(r.Slab)+len(r.Polygon) > 0, []string{"count"}},
 		{"at", len(r.At) > 0, []string{"point"}},
 		{"a claim", len(r.Claim) > 0, []string{"ball", "width", "kcenter", "kslab", "pca"}},
+		{"within", r.Within != 0, []string{"ball", "width", "kcenter", "kslab"}},
 		{"epsilon", r.Epsilon != 0, []string{"product", "eigen", "pca"}},
 		{"which", r.Which != "" && r.Which != "largest", []string{"eigen"}},
 		{"an output matrix", r.Output != nil, []string{"product", "eigen", "pca"}},

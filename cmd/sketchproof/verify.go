@@ -26,15 +26,15 @@ type question struct {
 }
 
 var questions = []question{
-	{"ball", "the smallest ball around the points", []string{"claim", "budget"}, 0},
-	{"width", "the thinnest slab that holds them", []string{"claim", "budget"}, 0},
-	{"kcenter", "k balls that cover them, within twice the best radius, or the best with --exact", []string{"k", "exact", "metric", "optimality", "budget", "claim"}, 0},
-	{"kslab", "the thinnest k slabs that cover them", []string{"k", "optimality", "budget", "claim"}, 0},
+	{"ball", "the smallest ball around the points", []string{"claim", "budget", "within"}, 0},
+	{"width", "the thinnest slab that holds them", []string{"claim", "budget", "within"}, 0},
+	{"kcenter", "k balls that cover them, within twice the best radius, or the best with --exact", []string{"k", "exact", "metric", "optimality", "budget", "within", "claim"}, 0},
+	{"kslab", "the thinnest k slabs that cover them", []string{"k", "optimality", "budget", "within", "claim"}, 0},
 	{"count", "how many lie in a closed --box, --ball, --slab or --polygon", []string{"box", "ball", "slab", "polygon"}, 0},
 	{"point", "how often the point --at occurs", []string{"at"}, 0},
 	{"pca", "their k largest principal components", []string{"k", "epsilon", "claim", "output"}, 0},
 	{"product", "the product of two matrices", []string{"space", "epsilon", "claim", "output"}, 2},
-	{"eigen", "k eigenpairs of a symmetric matrix", []string{"k", "epsilon", "which", "claim", "output"}, 1},
+	{"eigen", "k eigenpairs of a symmetric matrix", []string{"k", "epsilon", "which", "budget", "claim", "output"}, 1},
 }
 
 func (a *app) verifyCommand() *cobra.Command {
@@ -86,6 +86,7 @@ Exit status:
 		choiceFlag(cmd, &q.Metric, "metric", "kcenter: the distance", "euclidean", "manhattan", "chebyshev", "haversine")
 		choiceFlag(cmd, &q.Optimality, "optimality", "kcenter --exact, kslab: the argument", "tree", "gkr")
 		flags.Var(newDuration(&budget, 0), "budget", "how long the prover may search (default 30s)")
+		flags.Var(newPositive(&q.Within), "within", "shapes: verified only if proven within this share of the best, as in 0.01")
 		flags.Var(newNumbers(&q.Box), "box", "count: lo1,hi1,lo2,hi2,…")
 		flags.Var(newNumbers(&q.Ball), "ball", "count: c1,…,cd,r: the centre, then the radius")
 		flags.Var(newNumbers(&q.Slab), "slab", "count: w1,…,wd,lo,hi: the points with lo ≤ ⟨w, x⟩ ≤ hi")
@@ -153,7 +154,7 @@ func completeCheat(_ *cobra.Command, args []string, _ string) ([]cobra.Completio
 
 func (a *app) printResult(result *verifier.Result, context report.Context) error {
 	a.exit = exitCodes[result.Verdict]
-	result.Reason = terminal.Word(result.Reason)
+	result.Reason, result.Notes = terminal.Word(result.Reason), a.console.WithNotes(result.Notes)
 	if a.json {
 		return a.printJSON(result)
 	}

@@ -84,6 +84,9 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 	if j.Prover.URL == "" && result.Cause == string(protocol.BadData) {
 		return Outcome{}, errors.New(result.Reason) // The built-in prover read the user's own file.
 	}
+	if !saved {
+		result.TicketsLeft = 0 // The sketch ends with this question.
+	}
 	written, err := outputs.publish(j.Question, result)
 	result.Cells = nil // They were only for the plot.
 	return Outcome{result, saved, written}, err

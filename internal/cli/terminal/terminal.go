@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -17,6 +18,7 @@ import (
 type Console struct {
 	w           io.Writer
 	interactive bool
+	notes       []string
 }
 
 // NewConsole shows progress on w only if it is a terminal.
@@ -26,10 +28,26 @@ func NewConsole(w io.Writer) *Console {
 }
 
 // Note prints one line about something that was assumed or is being waited for.
-func (c *Console) Note(format string, args ...any) { c.line("note", fmt.Sprintf(format, args...)) }
+func (c *Console) Note(format string, args ...any) { c.note("note", fmt.Sprintf(format, args...)) }
 
 // Warn prints one line about something that the user should act on.
-func (c *Console) Warn(format string, args ...any) { c.line("warning", fmt.Sprintf(format, args...)) }
+func (c *Console) Warn(format string, args ...any) { c.note("warning", fmt.Sprintf(format, args...)) }
+
+func (c *Console) note(label, text string) {
+	c.notes = append(c.notes, Word(text))
+	c.line(label, text)
+}
+
+// WithNotes prints those of a result's notes that are new, and returns every note and warning so far.
+func (c *Console) WithNotes(notes []string) []string {
+	for _, note := range notes {
+		// A result names a file without its folder.
+		if !slices.ContainsFunc(c.notes, func(shown string) bool { return strings.HasSuffix(shown, Word(note)) }) {
+			c.note("note", note)
+		}
+	}
+	return append([]string{}, c.notes...)
+}
 
 // Error prints err. Its later lines are indented, so that none can pose as a verdict.
 func (c *Console) Error(err error) {

@@ -32,10 +32,6 @@ func Optimal(lower, upper float64, slabs []shape.Slab, witnesses [][]float64) bo
 	})
 }
 
-// roundingUlps allows for the √d/2 ulps by which rounding moves a centre, and the
-// more than √d by which it moves each plane of a slab.
-func roundingUlps(dim int) float64 { return 4 + 3*math.Sqrt(float64(dim)) }
-
 // Resolution is 4 + 3√d ulps of the points' largest coordinate.
 func Resolution(points [][]float64) float64 {
 	return resolution(points, func(int, float64) bool { return true })

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
@@ -24,6 +25,8 @@ type Claim struct {
 	// Open means that the size is left out, and is for the data to settle: the
 	// radius, or the limits of the only slab.
 	Open bool
+	// Unchecked names the fields that were given beside these.
+	Unchecked []string
 }
 
 // Shapes returns the number of centres or slabs.
@@ -44,7 +47,7 @@ func (c Claim) Validate(dim int) error {
 			return wrongDimension("centre", len(center), dim)
 		}
 		if !c.Metric.Admits(center) {
-			return fmt.Errorf("the claim's centre %v has no latitude from -90 to 90: haversine takes latitude, then longitude, in degrees", center)
+			return fmt.Errorf("the claim's centre %v has no latitude from -90 to 90 as coordinate %d: give degrees, in the order of the data's columns", center, c.Metric.Latitude()+1)
 		}
 	}
 	for _, slab := range c.Slabs {
@@ -137,6 +140,24 @@ func (c Claim) Gap(point []float64) float64 {
 	return gap
 }
 
+// MissesByRounding reports whether one of the shapes would reach a point outside
+// them all, given 1e-9 of its size and the point's own rounding towards it.
+func (c Claim) MissesByRounding(point []float64) bool {
+	return slices.ContainsFunc(c.Slabs, func(slab shape.Slab) bool {
+		width, gap := bound.SlabWidth(slab), Claim{Slabs: []shape.Slab{slab}}.Gap(point)
+		return bound.Tight(width+bound.RoundingAlong(slab.Normal, point), width+gap)
+	}) || slices.ContainsFunc(c.Centers, func(center []float64) bool {
+		radius, direction := c.Radius, slices.Clone(point)
+		for j := range direction {
+			direction[j] -= center[j]
+		}
+		if !c.Metric.OnGlobe() { // degrees are no measure of kilometres
+			radius += bound.RoundingAlong(direction, point)
+		}
+		return bound.Tight(radius, c.Metric.Distance(center, point))
+	})
+}
+
 // Put writes a valid claim.
 func (c Claim) Put(ch *protocol.Channel) {
 	ch.PutBool(c.Open)
@@ -165,7 +186,7 @@ func Read(ch *protocol.Channel, dim int, slabs bool) (Claim, error) {
 		}
 	}
 	if !slabs {
-		c.Radius, c.Metric = ch.Float(), shape.Metric(ch.Int(int(shape.Haversine)))
+		c.Radius, c.Metric = ch.Float(), shape.Metric(ch.Int(int(shape.LastMetric)))
 	}
 	if err := ch.Err(); err != nil {
 		return Claim{}, err

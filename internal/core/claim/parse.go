@@ -22,11 +22,11 @@ type object = map[string]any
 // ParseBalls reads centres and a radius from JSON, and validates them.
 func ParseBalls(text []byte, metric shape.Metric, dim int) (Claim, error) {
 	const example = `write it as {"centers": [[x, y], …], "radius": r}, or give the centres alone`
-	root, err := decode(text)
+	c := Claim{Metric: metric, Open: true}
+	root, err := c.decode(text)
 	if err != nil {
 		return Claim{}, err
 	}
-	c := Claim{Metric: metric, Open: true}
 	if fields, ok := root.(object); ok && fields["coordinates"] == nil {
 		key, err := oneOf(fields, centerKeys)
 		if err == nil && key == "" {
@@ -42,11 +42,12 @@ func ParseBalls(text []byte, metric shape.Metric, dim int) (Claim, error) {
 	}
 	if geometry, ok := root.(object); ok {
 		if metric == shape.Haversine {
-			return Claim{}, errors.New("GeoJSON puts the longitude first, and haversine the latitude: list each centre as [latitude, longitude]")
+			return Claim{}, errors.New("GeoJSON puts the longitude first, and the data the latitude: list each centre as [latitude, longitude]")
 		}
 		if geometry["type"] != "Point" && geometry["type"] != "MultiPoint" {
 			return Claim{}, fmt.Errorf("the claim's geometry is not a Point or a MultiPoint (of a circle, take the centroid): %s", example)
 		}
+		c.skip(geometry, "type", "coordinates")
 		root = geometry["coordinates"]
 	}
 	if c.Centers = parsePoints(root, dim); c.Centers == nil {
@@ -66,6 +67,7 @@ func (c *Claim) parseRadius(fields object, centerKey string) error {
 	if key == "" {
 		return onlyKey(fields, centerKey)
 	}
+	c.skip(fields, centerKey, key)
 	value, ok := fields[key].(float64)
 	if !ok || value < 0 {
 		return fmt.Errorf("the claim's %q must be one number, and not negative", key)
@@ -79,24 +81,26 @@ func (c *Claim) parseRadius(fields object, centerKey string) error {
 // ParseSlabs reads one or more slabs from JSON, and validates them.
 func ParseSlabs(text []byte, dim int) (Claim, error) {
 	const example = `write a slab as {"normal": [a, b], "low": l, "high": h}, and several as {"slabs": […]}`
-	root, err := decode(text)
+	var c Claim
+	root, err := c.decode(text)
 	if err != nil {
 		return Claim{}, err
 	}
 	if fields, ok := root.(object); ok && fields["slabs"] != nil {
+		c.skip(fields, "slabs")
 		root = fields["slabs"]
 	}
 	items, ok := root.([]any)
 	if !ok {
 		items = []any{root}
 	}
-	var c Claim
 	for _, item := range items {
 		fields, _ := item.(object)
 		slab, open, err := parseSlab(fields)
 		if err != nil {
 			return Claim{}, fmt.Errorf("%w: %s", err, example)
 		}
+		c.skip(fields, "normal", "low", "high", "type", "coordinates")
 		c.Slabs, c.Open = append(c.Slabs, slab), c.Open || open
 	}
 	return c, c.Validate(dim)
@@ -152,7 +156,7 @@ func slabOfRectangle(coordinates any) (shape.Slab, error) {
 }
 
 // decode returns the claim's JSON value: of a whole earlier result, its answer.
-func decode(text []byte) (any, error) {
+func (c *Claim) decode(text []byte) (any, error) {
 	var root any
 	if err := json.Unmarshal(bytes.TrimPrefix(text, []byte("\ufeff")), &root); err != nil {
 		return nil, fmt.Errorf("the claim is not JSON with finite numbers (from NumPy, write json.dumps(array.tolist())): %w", err)
@@ -160,11 +164,24 @@ func decode(text []byte) (any, error) {
 	fields, _ := root.(object)
 	switch {
 	case fields["answer"] != nil:
+		if fields["verdict"] == nil {
+			c.skip(fields, "answer")
+		}
 		return fields["answer"], nil
 	case fields["verdict"] != nil:
 		return nil, errors.New("the claim is a result without an answer: only a verified or bounded one can be checked")
 	}
 	return root, nil
+}
+
+// skip records the fields other than those that are read.
+func (c *Claim) skip(fields object, read ...string) {
+	const most = 32
+	for _, key := range slices.Sorted(maps.Keys(fields)) {
+		if len(c.Unchecked) < most && !slices.Contains(read, key) && !slices.Contains(c.Unchecked, key) {
+			c.Unchecked = append(c.Unchecked, key)
+		}
+	}
 }
 
 // oneOf returns the one of the keys that is present, or "".
@@ -185,7 +202,7 @@ func oneOf(fields object, keys []string) (found string, err error) {
 func onlyKey(fields object, known string) error {
 	for _, key := range slices.Sorted(maps.Keys(fields)) {
 		if key != known {
-			return fmt.Errorf("the claim gives no size, but has the unknown field %q", key)
+			return fmt.Errorf("the claim gives no size, and has the unknown field %q, which would not be checked", key)
 		}
 	}
 	return nil

@@ -16,7 +16,7 @@ func TestBallsAsOtherLibrariesWriteThem(t *testing.T) {
 		"\ufeff" + `{"centre": [[1, 2]], "radius": 0}`:                          {Centers: one},
 		`{"center": [1, 2], "squared_radius": 9}`:                               {Centers: one, Radius: 3},
 		`{"center": [1, 2], "r2": 2}`:                                           {Centers: one, Radius: math.Sqrt2},
-		`{"center": [1, 2], "radius": 3, "radius_squared": 9.1, "support": []}`: {Centers: one, Radius: 3},
+		`{"center": [1, 2], "radius": 3, "radius_squared": 9.1, "support": []}`: {Centers: one, Radius: 3, Unchecked: []string{"radius_squared", "support"}},
 		`{"center": {"type": "Point", "coordinates": [1, 2]}, "radius": 3}`:     {Centers: one, Radius: 3},
 		`{"verdict": "verified", "answer": {"center": [1, 2], "radius": 3}}`:    {Centers: one, Radius: 3},
 		`[1, 2]`:                                 {Centers: one, Open: true},

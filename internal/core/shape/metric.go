@@ -18,6 +18,9 @@ const (
 	// Haversine is the great-circle distance in km between points given as
 	// latitude, longitude in degrees, on a sphere of radius [EarthRadius].
 	Haversine
+	// HaversineLongitudeFirst is the same for longitude, latitude.
+	HaversineLongitudeFirst
+	LastMetric = HaversineLongitudeFirst
 )
 
 var metricNames = []string{"euclidean", "manhattan", "chebyshev", "haversine"}
@@ -33,12 +36,23 @@ func ParseMetric(name string) (Metric, error) {
 	return 0, fmt.Errorf("there is no metric %q: choose from %s", name, strings.Join(metricNames, ", "))
 }
 
-func (m Metric) String() string { return metricNames[m] }
+func (m Metric) String() string { return metricNames[min(m, Haversine)] }
+
+// OnGlobe reports whether the metric is a haversine.
+func (m Metric) OnGlobe() bool { return m >= Haversine }
+
+// Latitude returns the column that holds it, on the globe.
+func (m Metric) Latitude() int { return int(m - Haversine) }
+
+// place returns latitude, longitude.
+func (m Metric) place(point []float64) place {
+	return place{point[m.Latitude()], point[1-m.Latitude()]}
+}
 
 // Admits reports whether the metric is defined at a finite point. Other methods
 // take only such points.
 func (m Metric) Admits(point []float64) bool {
-	return m != Haversine || len(point) == 2 && math.Abs(point[0]) <= 90
+	return !m.OnGlobe() || len(point) == 2 && math.Abs(point[m.Latitude()]) <= 90
 }
 
 // Ball returns the points within the finite radius of center.
@@ -53,8 +67,8 @@ func (m Metric) Ball(center []float64, radius float64) Region {
 			box.Lo[j], box.Hi[j] = Difference(c, radius).Up(), Difference(c, -radius).Down()
 		}
 		return box
-	case Haversine:
-		return sphericalCap{center[0], center[1], radius}
+	case Haversine, HaversineLongitudeFirst:
+		return sphericalCap{m, m.place(center)[0], m.place(center)[1], radius}
 	default:
 		return Ball{center, radius}
 	}
@@ -85,8 +99,8 @@ func (m Metric) Distance(a, b []float64) float64 {
 				total = gap
 			}
 		}
-	case Haversine:
-		total = greatCircle(a, b)
+	case Haversine, HaversineLongitudeFirst:
+		total = greatCircle(m.place(a), m.place(b))
 	default:
 		total = scaledDistance(a, b, 1)
 		if scale := ScaleFor(total); scale != 1 {
@@ -107,7 +121,7 @@ func scaledDistance(a, b []float64, scale float64) float64 {
 
 // Margin bounds the error of an estimate from [Metric.Distance].
 func (m Metric) Margin(distance float64, dimension int) float64 {
-	if m == Haversine {
+	if m.OnGlobe() {
 		return distance*sphereError + sphereUnderflow
 	}
 	return distance*SumError(dimension) + underflowMargin
@@ -130,11 +144,11 @@ func (m Metric) Bracket(a, b []float64) (lo, hi float64) {
 				total = total.Max(Difference(a[j], b[j]).Abs())
 			}
 		}
-	case Haversine:
-		if samePlace(a, b) {
+	case Haversine, HaversineLongitudeFirst:
+		if samePlace(m.place(a), m.place(b)) {
 			return 0, 0
 		}
-		distance := greatCircle(a, b)
+		distance := greatCircle(m.place(a), m.place(b))
 		margin := m.Margin(distance, 2)
 		return max(distance-margin, 0), distance + margin
 	default:
@@ -167,7 +181,7 @@ func (m Metric) Exceeds(a, b []float64, limit float64) bool {
 // confirms it. Only Haversine is inexact, and its last bits depend on whether
 // the compiler fuses multiplications and additions.
 func (m Metric) Slack() float64 {
-	if m == Haversine {
+	if m.OnGlobe() {
 		return 4 * sphereError
 	}
 	return 0

@@ -21,10 +21,17 @@ const (
 
 // sphericalCap is a Haversine ball. It holds no point with a latitude beyond
 // ±90, so a cover by caps also proves that every latitude is valid.
-type sphericalCap struct{ latitude, longitude, radius float64 }
+type sphericalCap struct {
+	metric                      Metric
+	latitude, longitude, radius float64
+}
+
+// A place is latitude, longitude.
+type place [2]float64
 
 // Judge implements [Region]. It is conservative within sphereError of the rim.
-func (c sphericalCap) Judge(lo, hi []float64) Side {
+func (c sphericalCap) Judge(low, high []float64) Side {
+	lo, hi := c.metric.place(low), c.metric.place(high)
 	south, north := max(lo[0], -90), min(hi[0], 90)
 	if south > north || c.radius < 0 {
 		return Outside
@@ -55,12 +62,12 @@ func (c sphericalCap) Judge(lo, hi []float64) Side {
 	return Straddles
 }
 
-func greatCircle(a, b []float64) float64 {
+func greatCircle(a, b place) float64 {
 	parallel := math.Sqrt(cosDegrees(a[0]) * cosDegrees(b[0]))
 	return arc(math.Abs(a[0]-b[0]), math.Abs(a[0]+b[0]), math.Abs(eastward(a[1], b[1])), parallel, parallel)
 }
 
-func samePlace(a, b []float64) bool {
+func samePlace(a, b place) bool {
 	return a[0] == b[0] && (math.Abs(a[0]) == 90 || eastward(a[1], b[1]) == 0)
 }
 

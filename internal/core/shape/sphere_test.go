@@ -57,8 +57,8 @@ func jitter(random *rand.Rand) float64 {
 	return float64(random.IntN(3)-1) * random.Float64() * math.Pow(10, -float64(random.IntN(14)))
 }
 
-// place favours the poles, the equator and the date line.
-func place(random *rand.Rand) []float64 {
+// anywhere favours the poles, the equator and the date line.
+func anywhere(random *rand.Rand) []float64 {
 	latitude := []float64{90, -90, 0, 180*random.Float64() - 90, 180*random.Float64() - 90}[random.IntN(5)]
 	longitude := []float64{180, -180, 0, 360, 1e15, 720*random.Float64() - 360}[random.IntN(6)]
 	return []float64{max(-90, min(latitude+jitter(random), 90)), longitude + jitter(random)}
@@ -67,7 +67,7 @@ func place(random *rand.Rand) []float64 {
 func TestHaversineIsFarMoreAccurateThanItsMargin(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 1500 {
-		a, b := place(random), place(random)
+		a, b := anywhere(random), anywhere(random)
 		switch random.IntN(3) {
 		case 0:
 			b = []float64{max(-90, min(a[0]+jitter(random), 90)), a[1] + jitter(random)}
@@ -92,7 +92,7 @@ func TestCapsNeverMisplaceAPointOfABox(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	seen := map[Side]int{}
 	for range 20000 {
-		center, lo := place(random), place(random)
+		center, lo := anywhere(random), anywhere(random)
 		size := func() float64 { return float64(random.IntN(2)) * math.Ldexp(random.Float64(), 10-random.IntN(14)) }
 		hi := []float64{lo[0] + size(), lo[1] + size()}
 		radius := Haversine.Distance(center, lo) * (1 + jitter(random))

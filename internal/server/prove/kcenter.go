@@ -35,7 +35,7 @@ func proveKCenter(s *session) error {
 
 // readKCenter reads the question's values, and ends the verifier's turn.
 func (s *session) readKCenter() (k int, metric shape.Metric, err error) {
-	k, metric = s.ch.Int(bound.MaxCenters), shape.Metric(s.ch.Int(int(shape.Haversine)))
+	k, metric = s.ch.Int(bound.MaxCenters), shape.Metric(s.ch.Int(int(shape.LastMetric)))
 	if err := s.ch.End(); err != nil {
 		return 0, 0, err
 	}
@@ -47,7 +47,7 @@ func (s *session) readKCenter() (k int, metric shape.Metric, err error) {
 
 // checkPlaces refuses data on which the metric is not defined.
 func (s *session) checkPlaces(metric shape.Metric) error {
-	if metric != shape.Haversine {
+	if !metric.OnGlobe() {
 		return nil
 	}
 	if s.ix.Points.Dim != 2 {
@@ -56,7 +56,7 @@ func (s *session) checkPlaces(metric shape.Metric) error {
 	for i := range s.ix.Len() {
 		if point := s.ix.Points.At(i); !metric.Admits(point) {
 			return protocol.Refuse(protocol.BadData,
-				"a row has the latitude %v, which is not between -90 and 90: haversine takes latitude, then longitude, in degrees; set their order with --columns", point[0])
+				"a row has the latitude %v, which is not between -90 and 90: haversine takes latitude, then longitude, in degrees; set their order with --columns", point[metric.Latitude()])
 		}
 	}
 	return nil

@@ -72,8 +72,14 @@ func FromFile(t testing.TB, name string, columns ...string) *Pair {
 	t.Helper()
 	file, err := os.ReadFile(testfiles.Path(t, name))
 	must(t, err)
+	return FromText(t, name, string(file), columns...)
+}
+
+// FromText sketches and indexes the contents of a file.
+func FromText(t testing.TB, name, text string, columns ...string) *Pair {
+	t.Helper()
 	return newPair(t, func(sketch *verifier.Sketch, builder *index.Builder) error {
-		_, err := sketch.Read(t.Context(), verifier.Input{Name: name, Reader: bytes.NewReader(file), Columns: columns, Observe: builder.Add})
+		_, err := sketch.Read(t.Context(), verifier.Input{Name: name, Reader: bytes.NewReader([]byte(text)), Columns: columns, Observe: builder.Add})
 		return err
 	})
 }

@@ -106,7 +106,7 @@ export function fieldsOf(kind: QuestionKind, entries: Entries, claimed: boolean)
     claimed ? optional("k", label, "whole") : { name: "k", label, type: "whole", initial };
   switch (kind) {
     case "kcenter":
-      if (entries.exact) return [EXACT, k("Balls (k)", "3"), OPTIMALITY, BUDGET];
+      if (entries.exact) return [EXACT, k("Balls (k)", "3"), METRIC, OPTIMALITY, BUDGET];
       return [EXACT, k("Balls (k)", "3"), METRIC];
     case "kslab":
       return [k("Slabs (k)", "2"), OPTIMALITY, BUDGET];
