@@ -75,7 +75,7 @@ func TestHaversineIsFarMoreAccurateThanItsMargin(t *testing.T) {
 			b = []float64{max(-90, min(-a[0]+jitter(random), 90)), a[1] + 180 + jitter(random)}
 		}
 		exact, estimate := squaredChord(a, b), Haversine.Distance(a, b)
-		if samePlace(a, b) {
+		if samePlace(place(a), place(b)) {
 			if estimate != 0 || exact.Cmp(wide(1e-100)) > 0 {
 				t.Fatalf("%v and %v are not one place", a, b)
 			}
