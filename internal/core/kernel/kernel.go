@@ -3,27 +3,27 @@
 //	S = Σ δ · Π_{variables k set in the point} t_k
 //
 // It cuts each magnitude into digits at absolute positions, and looks up each
-// digit's product of secrets in a table. Seeds are lanes, side by side in memory,
-// so that a vector instruction serves several tickets. [Scale] lends the same
-// arithmetic to the prover.
+// digit's product of secrets in a table. The signs of four columns are one more
+// digit. Seeds are lanes, side by side in memory, so that a vector instruction
+// serves several tickets. [Scale] lends the same arithmetic to the prover.
 package kernel
 
 import (
+	"math"
+	"math/bits"
+	"slices"
+
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 )
 
-const (
-	// tileRows keeps a tile's products in the first-level cache.
-	tileRows = 256
-	// tableBudget bounds the elements in an accumulator's tables. Past it they are built afresh.
-	tableBudget = 8 << 20
-)
+// tileRows keeps a tile's products in the first-level cache.
+const tileRows = 128
 
 // A multiplier sets products[i·lanes+l] *= table[entries[i]·lanes+l] for every i and l.
 type multiplier func(products, table []field.Element, entries []uint32, lanes int)
 
-// An implementation is a multiplier for a number of lanes that width divides.
+// An implementation takes width lanes at once, and the lanes that remain one by one.
 type implementation struct {
 	name     string
 	width    int
@@ -34,19 +34,17 @@ type implementation struct {
 
 // An Accumulator sums rows for several seeds. It is not safe for concurrent use.
 type Accumulator struct {
-	seeds     int
-	digitBits int
-	columns   []span
-	banks     []*bank
-	elements  int // in all tables
+	tables
+	multiply multiplier
+	products []field.Element // by row of the tile, then lane
+	started  bool            // the products have their first factor
+	sums     []field.Element
 
 	mantissas [tileRows]uint64 // shifted to start on a digit
-	digits    [tileRows]int32  // the number of each mantissa's lowest digit
+	digits    [tileRows]int32  // the first entry of each mantissa's lowest digit
 	entries   [tileRows]uint32
+	negatives [tileRows]uint32 // a bit for each column
 }
-
-// A span is the range of digits that a column's tables cover.
-type span struct{ from, to int }
 
 // New returns an accumulator that uses the fastest code for this processor.
 func New(seeds []field.Seed, columns int) *Accumulator {
@@ -54,23 +52,19 @@ func New(seeds []field.Seed, columns int) *Accumulator {
 }
 
 func newAccumulator(seeds []field.Seed, columns int, impl implementation) *Accumulator {
-	a := &Accumulator{seeds: len(seeds), digitBits: 8, columns: make([]span, columns)}
-	// Narrower digits cost more products, but keep a wide table's look-ups in cache.
-	switch size := columns * len(seeds); {
-	case size > 6400:
-		a.digitBits = 2
-	case size > 800:
-		a.digitBits = 4
+	// The fingerprint is often the one seed beyond whole vectors. The scalar units, which
+	// would be idle, take it for less than a padded vector costs.
+	lanes := len(seeds)
+	if extra := lanes % impl.width; extra > 2 {
+		lanes += impl.width - extra
 	}
-	// The fingerprint is often the one seed beyond whole vectors, where a padded vector would be waste.
-	if extra := len(seeds) % impl.width; extra == 1 || extra == 2 {
-		a.banks = append(a.banks, newBank(seeds[:extra], columns, implementation{width: 2, multiply: impl.pair}))
-		seeds = seeds[extra:]
+	if lanes == 2 && impl.pair != nil {
+		impl.multiply = impl.pair
 	}
-	if len(seeds) > 0 {
-		a.banks = append(a.banks, newBank(seeds, columns, impl))
+	return &Accumulator{
+		tables: newTables(seeds, lanes, columns), multiply: impl.multiply,
+		products: make([]field.Element, tileRows*lanes), sums: make([]field.Element, len(seeds)),
 	}
-	return a
 }
 
 // Add takes in rows of finite values. Nil weights are all 1.
@@ -78,62 +72,37 @@ func (a *Accumulator) Add(values []float64, weights []int64) {
 	columns := len(a.columns)
 	for len(values) > 0 {
 		rows := min(tileRows, len(values)/columns)
-		for _, b := range a.banks {
-			b.start(rows)
-		}
+		a.started = false
 		for j := range columns {
-			a.multiplyColumn(values, j, rows)
+			a.multiplyMagnitudes(values[j:rows*columns], j, rows)
+			if j%signBits == signBits-1 || j == columns-1 {
+				a.multiplySigns(j/signBits, rows)
+			}
 		}
-		for _, b := range a.banks {
-			b.finish(rows, weights)
-		}
-		values = values[rows*columns:]
 		if weights != nil {
+			a.weigh(weights[:rows])
 			weights = weights[rows:]
 		}
+		for l := range a.sums {
+			a.sums[l] = field.Add(a.sums[l], sumEvery(a.lanes, a.products[l:rows*a.lanes]))
+		}
+		values = values[rows*columns:]
 	}
 }
 
 // Sums returns S for each seed.
-func (a *Accumulator) Sums() []field.Element {
-	sums := make([]field.Element, 0, a.seeds)
-	for _, b := range a.banks {
-		sums = append(sums, b.sums[:len(b.seeds)]...)
-	}
-	return sums
-}
+func (a *Accumulator) Sums() []field.Element { return slices.Clone(a.sums) }
 
-func (a *Accumulator) multiplyColumn(values []float64, j, rows int) {
-	digitBits := uint(a.digitBits) & 15
-	logBits := digitBits/4 + 1 // log₂ of 2, 4 or 8
-	mantissas, digits, entries := a.mantissas[:rows], a.digits[:rows], a.entries[:rows]
-	var union uint64
-	var signs uint32
-	lowest, highest := int32(cell.MagnitudeBits), int32(0)
-	for i, stride := 0, len(a.columns); i < rows; i++ {
-		x := values[i*stride+j]
-		m, low := cell.Split(x)
-		digit := int32(low >> (logBits & 3))
-		mantissas[i], digits[i] = m<<(uint(low)&(digitBits-1)&7), digit
-		union |= mantissas[i]
-		var negative uint32
-		if x < 0 {
-			negative = 1
-		}
-		entries[i], signs = negative, signs|negative
-		if m != 0 {
-			lowest, highest = min(lowest, digit), max(highest, digit)
-		}
-	}
+func (a *Accumulator) multiplyMagnitudes(values []float64, j, rows int) {
+	union, least, greatest := a.split(values, uint(j%signBits), rows)
 	if union == 0 {
 		return
 	}
-	a.cover(j, span{int(lowest), int(highest) + (52+2*a.digitBits-1)/a.digitBits})
-	if signs != 0 {
-		for _, b := range a.banks {
-			b.multiply(b.products, b.signs[j], entries, b.lanes)
-		}
-	}
+	_, lowest := cell.Split(math.Float64frombits(least))
+	_, highest := cell.Split(math.Float64frombits(greatest))
+	table := a.cover(j, span{lowest / a.digitBits, highest/a.digitBits + (52+2*a.digitBits-1)/a.digitBits})
+	digitBits := uint(a.digitBits) & 15
+	mantissas, digits, entries := a.mantissas[:rows], a.digits[:rows], a.entries[:rows]
 	from := int32(a.columns[j].from)
 	for i, digit := range digits {
 		digits[i] = max(digit-from, 0) << digitBits // a zero finds 1 under any digit
@@ -146,32 +115,62 @@ func (a *Accumulator) multiplyColumn(values []float64, j, rows int) {
 		for i := findEntries(entries, digits, mantissas, shift, digitMask); i < len(mantissas); i++ {
 			entries[i] = uint32(digits[i]) + uint32(mantissas[i]>>(shift&63)&digitMask)
 		}
-		for _, b := range a.banks {
-			b.multiply(b.products, b.tables[j][slot<<digitBits*b.lanes:], entries, b.lanes)
+		a.apply(table[slot<<digitBits*a.lanes:], entries)
+	}
+}
+
+// split fills mantissas, digits and one bit of negatives from a column. It returns the union
+// of the mantissas, and the bits of the least and the greatest magnitude other than zero.
+func (a *Accumulator) split(values []float64, signBit uint, rows int) (union, least, greatest uint64) {
+	least = math.MaxUint64
+	for i, stride := 0, len(a.columns); i < min(rows, tileRows); i++ {
+		raw := math.Float64bits(values[i*stride] + 0) // +0 clears the sign of −0
+		magnitude := raw &^ (1 << 63)
+		place := a.places[magnitude>>52]
+		m := (magnitude - uint64(place.low)<<52) << (place.shift & 63)
+		a.mantissas[i], a.digits[i] = m, int32(place.digit)
+		a.negatives[i] |= uint32(raw>>63) << (signBit & 7)
+		union, least, greatest = union|m, min(least, magnitude-1), max(greatest, magnitude)
+	}
+	return union, least + 1, greatest
+}
+
+func (a *Accumulator) multiplySigns(group, rows int) {
+	if negatives := a.negatives[:rows]; !a.started || slices.ContainsFunc(negatives, func(n uint32) bool { return n != 0 }) {
+		a.apply(a.signsOf(group), negatives)
+		clear(negatives)
+	}
+}
+
+// apply gives each row's product one more factor.
+func (a *Accumulator) apply(table []field.Element, entries []uint32) {
+	if a.started {
+		a.multiply(a.products, table, entries, a.lanes)
+		return
+	}
+	a.started = true
+	for i, entry := range entries {
+		copy(a.products[i*a.lanes:], table[int(entry)*a.lanes:][:a.lanes])
+	}
+}
+
+func (a *Accumulator) weigh(weights []int64) {
+	for i, weight := range weights {
+		if weight != 1 {
+			factor, products := field.FromInt(weight), a.products[i*a.lanes:][:a.lanes]
+			for l := range products {
+				products[l] = field.Mul(products[l], factor)
+			}
 		}
 	}
 }
 
-// cover makes column j's tables reach over the needed digits.
-func (a *Accumulator) cover(j int, need span) {
-	have := a.columns[j]
-	if have.from <= need.from && need.to <= have.to {
-		return
+// sumEvery adds every stride-th element.
+func sumEvery(stride int, elements []field.Element) field.Element {
+	var low, high, carry uint64
+	for i := uint(0); i < uint(len(elements)); i += uint(stride) {
+		low, carry = bits.Add64(low, elements[i][0], 0)
+		high, _ = bits.Add64(high, 0, carry)
 	}
-	if a.elements > tableBudget {
-		clear(a.columns)
-		for _, b := range a.banks {
-			clear(b.tables)
-		}
-		have, a.elements = span{}, 0
-	}
-	if have.to > 0 {
-		need = span{min(have.from, need.from), max(have.to, need.to)}
-	}
-	a.columns[j] = need
-	for _, b := range a.banks {
-		a.elements -= len(b.tables[j])
-		b.grow(j, have, need, a.digitBits)
-		a.elements += len(b.tables[j])
-	}
+	return field.FromSum(low, high)
 }

@@ -31,7 +31,8 @@ func TestEveryMultiplierMatchesTheLibrary(t *testing.T) {
 	for len(table) < 256 {
 		table = append(table, field.Element{rng.Uint64N(field.Modulus)})
 	}
-	const lanes = 16
+	const lanes = 17 // vectors, and one lane beyond them
+	table = table[:len(table)/lanes*lanes]
 	entries := make([]uint32, len(table)/lanes)
 	for i := range entries {
 		entries[i] = uint32(len(entries) - 1 - i)
@@ -79,7 +80,7 @@ func definition(seed field.Seed, columns int, values []float64, weights []int64)
 func TestEveryKernelComputesTheDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	edges := []float64{0, math.Copysign(0, -1), 1, -1, math.MaxFloat64, -math.SmallestNonzeroFloat64, 0x1p-1022, 0x1.fffffffffffffp-1023}
-	for _, size := range []struct{ seeds, columns, rows int }{{1, 1, 600}, {2, 3, 301}, {9, 2, 300}, {19, 2, 40}, {9, 100, 3}, {9, 800, 1}} {
+	for _, size := range []struct{ seeds, columns, rows int }{{1, 1, 600}, {2, 3, 301}, {9, 2, 300}, {19, 2, 40}, {3, 6, 40}, {9, 5, 20}, {9, 100, 3}, {9, 800, 1}} {
 		values, weights := make([]float64, size.rows*size.columns), make([]int64, size.rows)
 		for i := range values {
 			if values[i] = rng.NormFloat64() * math.Exp2(float64(i/100)); rng.IntN(20) == 0 {
@@ -141,6 +142,7 @@ func BenchmarkAdd(b *testing.B) {
 		for _, tickets := range []int{1, 8} {
 			b.Run(fmt.Sprintf("%s/tickets=%d", impl.name, tickets), func(b *testing.B) {
 				a := newAccumulator(seeds(tickets+1), 2, impl)
+				a.Add(values, nil) // builds the tables
 				for b.Loop() {
 					a.Add(values, nil)
 				}

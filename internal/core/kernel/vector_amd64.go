@@ -13,10 +13,10 @@ import (
 
 // available lists what this processor can run, fastest first.
 var available = sync.OnceValue(func() (all []implementation) {
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX2 {
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX2 && cpu.X86.HasBMI2 {
 		all = append(all, implementation{"avx512", 8, multiplyAVX512, multiplyPair})
 	}
-	if cpu.X86.HasAVX2 {
+	if cpu.X86.HasAVX2 && cpu.X86.HasBMI2 {
 		all = append(all, implementation{"avx2", 4, multiplyAVX2, multiplyPair})
 	}
 	return append(slices.DeleteFunc(all, failsSelfTest), portable)
@@ -30,12 +30,18 @@ func failsSelfTest(impl implementation) bool {
 		{field.Modulus - 2}, {field.Modulus - 1<<32}, {0x9e3779b97f4a7c15}, {0x243f6a8885a308d3},
 		{0xb7e151628aed2a6a}, {0x6a09e667f3bcc908}, {0xbb67ae8584caa73b}, {0xfedcba98ffffffff},
 	}
-	return slices.ContainsFunc(table, func(a field.Element) bool {
-		got, want := slices.Repeat([]field.Element{a}, len(table)), slices.Repeat([]field.Element{a}, len(table))
-		impl.multiply(got, table, []uint32{1, 0}, len(table)/2)
-		multiplyPortable(want, table, []uint32{1, 0}, len(table)/2)
-		return !slices.Equal(got, want)
-	})
+	entries := []uint32{15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0}
+	for _, a := range table {
+		for _, lanes := range []int{1, 8} { // scalar and vector code
+			got, want := slices.Repeat([]field.Element{a}, len(table)), slices.Repeat([]field.Element{a}, len(table))
+			rows := entries[len(entries)-len(table)/lanes:]
+			impl.multiply(got, table, rows, lanes)
+			if multiplyPortable(want, table, rows, lanes); !slices.Equal(got, want) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 //go:noescape

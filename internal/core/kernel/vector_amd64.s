@@ -7,26 +7,59 @@
 //	m = lo + (lo << 32), with carry c
 //	a·b/2⁶⁴ = hi − (m − (m >> 32) − c), plus p if that borrows.
 
-// Leaves DI = products, SI = table, BX = entries, CX = rows, R8 = bytes in a row.
-#define ARGUMENTS \
+// Leaves DI = products, SI = table, BX = entries, CX = rows, R8 = bytes in a row, and
+// R9 = those of them that fill whole vectors.
+#define ARGUMENTS(vectorBytes) \
 	MOVQ products_base+0(FP), DI; \
 	MOVQ table_base+24(FP), SI;   \
 	MOVQ entries_base+48(FP), BX; \
 	MOVQ entries_len+56(FP), CX;  \
 	MOVQ lanes+72(FP), R8;        \
-	SHLQ $3, R8
+	SHLQ $3, R8;                  \
+	MOVQ R8, R9;                  \
+	ANDQ $-vectorBytes, R9
 
-// Leaves AX = the row's factors, DX = their end.
-#define NEXT_ROW \
-	MOVL  (BX), AX; \
-	ADDQ  $4, BX;   \
-	IMULQ R8, AX;   \
-	ADDQ  SI, AX;   \
-	LEAQ  (AX)(R8*1), DX
+// Leaves R10 = the row's factors and R11 = 0, the offset in the row.
+#define START_ROW \
+	MOVL  (BX), R10; \
+	ADDQ  $4, BX;    \
+	IMULQ R8, R10;   \
+	ADDQ  SI, R10;   \
+	XORL  R11, R11;  \
+	TESTQ R9, R9;    \
+	JZ    scalar
+
+// Multiplies the lanes beyond whole vectors, and goes on to the next row.
+#define FINISH_ROW \
+	CMPQ R11, R8;            \
+	JAE  done;               \
+scalar:                      \
+	MOVQ (DI)(R11*1), AX;    \
+	MULQ (R10)(R11*1);       \
+	MOVQ AX, R12;            \
+	SHLQ $32, R12;           \
+	ADDQ R12, AX; /* m, c */ \
+	RORXQ $32, AX, R12;      \
+	MOVL R12, R12;           \
+	SBBQ R12, AX;            \
+	SUBQ AX, DX;             \
+	SBBL R12, R12;           \
+	SUBQ R12, DX;            \
+	MOVQ DX, (DI)(R11*1);    \
+	ADDQ $8, R11;            \
+	CMPQ R11, R8;            \
+	JB   scalar;             \
+done:                        \
+	ADDQ R8, DI;             \
+next:                        \
+	DECQ CX;                 \
+	JGE  row;                \
+	VZEROUPPER;              \
+	RET
 
 // func multiplyAVX512(products, table []field.Element, entries []uint32, lanes int)
 TEXT ·multiplyAVX512(SB), NOSPLIT, $0-80
-	ARGUMENTS
+	ARGUMENTS(64)
 	VPTERNLOGQ $0xff, Z14, Z14, Z14 // −1
 	VPSRLQ     $32, Z14, Z13        // 2³² − 1
 	MOVL       $0xaaaa, AX
@@ -34,11 +67,11 @@ TEXT ·multiplyAVX512(SB), NOSPLIT, $0-80
 	JMP        next
 
 row:
-	NEXT_ROW
+	START_ROW
 
 vector:
-	VMOVDQU64 (DI), Z0
-	VMOVDQU64 (AX), Z1
+	VMOVDQU64 (DI)(R11*1), Z0
+	VMOVDQU64 (R10)(R11*1), Z1
 	VPSHUFD   $0xf5, Z0, Z2
 	VPSHUFD   $0xf5, Z1, Z3
 	VPMULUDQ  Z0, Z1, Z4            // low·low
@@ -63,17 +96,11 @@ vector:
 	VPCMPUQ   $1, Z8, Z7, K2        // the borrow
 	VPSUBQ    Z8, Z7, Z7
 	VPSUBQ    Z13, Z7, K2, Z7
-	VMOVDQU64 Z7, (DI)
-	ADDQ      $64, DI
-	ADDQ      $64, AX
-	CMPQ      AX, DX
+	VMOVDQU64 Z7, (DI)(R11*1)
+	ADDQ      $64, R11
+	CMPQ      R11, R9
 	JB        vector
-
-next:
-	DECQ CX
-	JGE  row
-	VZEROUPPER
-	RET
+	FINISH_ROW
 
 // Y14 = 2⁶³, whose addition turns the signed comparison into an unsigned one, and Y13 = 2³² − 1.
 #define AVX2_CONSTANTS \
@@ -115,32 +142,26 @@ next:
 
 // func multiplyAVX2(products, table []field.Element, entries []uint32, lanes int)
 TEXT ·multiplyAVX2(SB), NOSPLIT, $0-80
-	ARGUMENTS
+	ARGUMENTS(32)
 	AVX2_CONSTANTS
 	JMP next
 
 row:
-	NEXT_ROW
+	START_ROW
 
 vector:
-	VMOVDQU (DI), Y0
-	VMOVDQU (AX), Y1
+	VMOVDQU (DI)(R11*1), Y0
+	VMOVDQU (R10)(R11*1), Y1
 	AVX2_PRODUCT
-	VMOVDQU Y7, (DI)
-	ADDQ    $32, DI
-	ADDQ    $32, AX
-	CMPQ    AX, DX
+	VMOVDQU Y7, (DI)(R11*1)
+	ADDQ    $32, R11
+	CMPQ    R11, R9
 	JB      vector
-
-next:
-	DECQ CX
-	JGE  row
-	VZEROUPPER
-	RET
+	FINISH_ROW
 
 // func multiplyTwoRows(products, table []field.Element, entries []uint32, lanes int)
 TEXT ·multiplyTwoRows(SB), NOSPLIT, $0-80
-	ARGUMENTS
+	ARGUMENTS(32)
 	AVX2_CONSTANTS
 	JMP next
 

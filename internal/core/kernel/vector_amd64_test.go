@@ -12,7 +12,7 @@ import (
 )
 
 func TestSelfTestKeepsRightKernelsOnly(t *testing.T) {
-	for name, supported := range map[string]bool{"avx512": cpu.X86.HasAVX512F, "avx2": cpu.X86.HasAVX2} {
+	for name, supported := range map[string]bool{"avx512": cpu.X86.HasAVX512F, "avx2": cpu.X86.HasAVX2 && cpu.X86.HasBMI2} {
 		if slices.ContainsFunc(available(), func(impl implementation) bool { return impl.name == name }) != supported {
 			t.Errorf("the processor has %s: %v, but the kernel's use differs", name, supported)
 		}
