@@ -73,7 +73,7 @@ Exit status:
 			if err != nil {
 				return err
 			}
-			return a.printResult(outcome.Result, report.Context{Question: j.Question, Claim: j.Claim != "", Saved: outcome.Saved, Written: outcome.Written})
+			return a.printResult(outcome.Result, report.Context{Saved: outcome.Saved, Written: outcome.Written})
 		},
 	}
 	cmd.Flags().StringVar(&j.Plot, "plot", "", "draw what is proven in an SVG `file`")

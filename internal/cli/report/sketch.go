@@ -1,8 +1,10 @@
 package report
 
 import (
+	"fmt"
 	"io"
 
+	"github.com/sketchproof/sketchproof/internal/present"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -34,30 +36,13 @@ type pointSketch struct {
 }
 
 func (s pointSketch) Write(w io.Writer, headline string) error {
-	p := page{headline: headline}
-	p.add("files", "%s", list(s.Datasets))
-	p.addData(s.Columns, s.Points, s.SkippedRows)
-	p.addTickets(s.TicketsLeft)
-	p.add("checksum", "%s", s.Checksum)
-	p.add("size", "%s", size(s.Bytes))
-	return p.write(w)
-}
-
-func (p *page) addData(columns []string, points, skipped int64) {
-	p.add("columns", "%s", list(columns))
-	if skipped == 0 {
-		p.add("data", "%s, no row skipped", count(points, "point"))
-	} else {
-		p.add("data", "%s, %s skipped for a missing value", count(points, "point"), count(skipped, "row"))
-	}
-}
-
-func (p *page) addTickets(left int) {
-	if left == 0 {
-		p.add("tickets", "0 left: 'sketchproof refill' makes more")
-	} else {
-		p.add("tickets", "%d left", left)
-	}
+	var p present.Statement
+	p.Add("files", present.List(s.Datasets))
+	p.AddData(s.Columns, s.Points, s.SkippedRows)
+	p.Add("tickets", tickets(s.TicketsLeft))
+	p.Add("checksum", s.Checksum)
+	p.Add("size", present.Bytes(int64(s.Bytes)))
+	return write(w, headline, p.Facts)
 }
 
 type matrixSketch struct {
@@ -66,8 +51,8 @@ type matrixSketch struct {
 }
 
 func (s matrixSketch) Write(w io.Writer, headline string) error {
-	p := page{headline: headline}
-	p.add("file", "%s", s.Name)
+	var p present.Statement
+	p.Add("file", s.Name)
 	traits := ""
 	if s.Symmetric {
 		traits += ", symmetric"
@@ -75,9 +60,9 @@ func (s matrixSketch) Write(w io.Writer, headline string) error {
 	if s.Integers {
 		traits += ", integers"
 	}
-	p.add("matrix", "%d × %d%s", s.Rows, s.Columns, traits)
-	p.add("space", "%s on the longer side", count(s.Space, "sum"))
-	p.add("tickets", "none needed")
-	p.add("size", "%s", size(s.Bytes))
-	return p.write(w)
+	p.Add("matrix", fmt.Sprintf("%d × %d%s", s.Rows, s.Columns, traits))
+	p.Add("space", present.Count(s.Space, "sum")+" on the longer side")
+	p.Add("tickets", "none needed")
+	p.Add("size", present.Bytes(int64(s.Bytes)))
+	return write(w, headline, p.Facts)
 }
