@@ -41,7 +41,7 @@ install: build ## Copy the command to PREFIX/bin (default ~/.local/bin)
 	install -d "$(DESTDIR)$(PREFIX)/bin"
 	install -m 755 bin/sketchproof "$(DESTDIR)$(PREFIX)/bin/sketchproof"
 
-dist: web $(VENV)/.installed ## Write release archives and this platform's wheel to dist/
+dist: web $(VENV)/.installed ## Write release archives, the sdist and this platform's wheel to dist/
 	PYTHON=$(VENV)/bin/python scripts/dist.sh
 
 bench: build ## Print each speed and size figure beside its baseline

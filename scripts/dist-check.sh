@@ -58,10 +58,10 @@ cd "$scratch"
 printf 'x,y\n0,0\n6,8\n3,3\n' >points.csv
 
 echo "== The archive"
-tar -xzf dist/*.tar.gz
+tar -xzf dist/*-"$(go env GOARCH)".tar.gz
 check_command ./sketchproof-*/sketchproof
 
-echo "== The wheel"
+echo "== The wheel, which was built from the sdist"
 check_package from-wheel dist/*.whl
 
 echo "== pip install from git"

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Writes release archives and this platform's wheel to dist/. Run it through
-# `make dist`, which builds the page first. PLATFORMS narrows the archives.
+# Writes release archives, the sdist and this platform's wheel to dist/. Run it
+# through `make dist`, which builds the page first. PLATFORMS narrows the archives.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -26,8 +26,8 @@ for platform in $platforms; do
   fi
 done
 
-echo "Building the wheel"
-SKETCHPROOF_PAGE_BUILT=1 "$python" -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$stage/out" ./python
+echo "Building the sdist, and the wheel from it"
+SKETCHPROOF_PAGE_BUILT=1 "$python" -m build --outdir "$stage/out" python
 
 sums=$(cd "$stage/out" && if command -v sha256sum >/dev/null; then sha256sum -- *; else shasum -a 256 -- *; fi)
 mv "$stage"/out/* "$dist/"

@@ -3,11 +3,13 @@ import datetime
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import sketchproof
 
-frames = pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame], ids=["pandas", "polars"])
+FRAMES = {"pandas": pd.DataFrame, "polars": pl.DataFrame, "arrow": pa.table}
+frames = pytest.mark.parametrize("frame", FRAMES.values(), ids=FRAMES)
 
 
 def outcome(data, **options):

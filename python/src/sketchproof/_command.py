@@ -39,8 +39,9 @@ def asset(name: str) -> Path:
 
 
 def environment(token: str | None) -> Mapping[str, str]:
-    """Passes the token where other users' process lists do not show it."""
-    return os.environ if token is None else {**os.environ, "SKETCHPROOF_TOKEN": token}
+    """Asks for messages that name keywords. No other user's process list shows a token here."""
+    secret = {} if token is None else {"SKETCHPROOF_TOKEN": token}
+    return {**os.environ, "SKETCHPROOF_TERMS": "python", **secret}
 
 
 def run(

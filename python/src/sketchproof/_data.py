@@ -15,6 +15,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from ._frames import column_labels, is_a
 from .errors import InputError
 
 Column = str | int
@@ -73,8 +74,9 @@ def to_source(
 ) -> Source:
     """Like to_file, for one input or a list of paths, with the choice of columns."""
     several = isinstance(data, list | tuple) and len(data) > 0 and all(map(is_path, data))
-    paths = [to_file(each, folder, name, matrix) for each in (data if several else [data])]
-    labels = list(data.columns) if _is_frame(data) else None
+    inputs = data if several else [data]
+    paths = [to_file(each, folder, name, matrix, dialect) for each in inputs]
+    labels = column_labels(data)
     if isinstance(columns, str):
         columns = columns.split(",")
     chosen = [] if columns is None else [_column(each, labels) for each in columns]
@@ -86,33 +88,47 @@ def to_source(
     return Source(paths, chosen, None if weight is None else _column(weight, labels), settings)
 
 
-def to_file(data: Any, folder: Path, name: str = "data", matrix: bool = False) -> Path:
+def to_file(
+    data: Any,
+    folder: Path,
+    name: str = "data",
+    matrix: bool = False,
+    dialect: Mapping[str, str] | None = None,
+) -> Path:
     """Writes a frame, an array or a sparse matrix into folder. A path stays where it is."""
     if is_path(data):
         return Path(data).expanduser().absolute()
-    if _is_a(data, "polars", "LazyFrame"):
+    if is_a(data, "polars", "LazyFrame"):
         raise InputError("this Polars frame is lazy: pass frame.collect()")
     sparse = sys.modules.get("scipy.sparse")
     if sparse is not None and sparse.issparse(data):
-        if matrix:
-            return _write_sparse(data, folder / f"{name}.mtx")
+        if matrix and data.ndim <= 2:
+            return _write_sparse(data, folder / f"{name}.mtx", may_round(dialect))
         data = data.toarray()
-    if _is_frame(data) and not matrix:
+    if column_labels(data) is not None and not matrix:
         return _write_frame(data, folder / f"{name}.csv")
-    return _write_array(data, folder / f"{name}.npy")
+    return _write_array(data, folder / f"{name}.npy", may_round(dialect))
 
 
 def is_path(data: object) -> bool:
     return isinstance(data, str | os.PathLike)
 
 
-def _is_a(data: object, module: str, kind: str) -> bool:
-    """isinstance, for a library that may not be installed."""
-    return module in sys.modules and isinstance(data, getattr(sys.modules[module], kind))
+def is_sketch(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as content:
+        return content.read(32).startswith((b"sketchproof sketch ", b"sketchproof matrix "))
 
 
-def _is_frame(data: object) -> bool:
-    return _is_a(data, "pandas", "DataFrame") or _is_a(data, "polars", "DataFrame")
+def may_round(dialect: Mapping[str, str] | None) -> bool:
+    return "round" in (dict(dialect or {}).get(key) for key in ("big_integers", "big-integers"))
+
+
+def check_argument_order(data: object, question: object) -> None:
+    named = isinstance(data, str) and data.isalpha() and not Path(data).exists()
+    if not isinstance(question, str) or (named and not question.isalpha()):
+        raise InputError('the data comes first and then the question, as in verify(points, "ball")')
 
 
 def _column(column: Column, labels: list[Any] | None) -> str:
@@ -127,16 +143,18 @@ def _column(column: Column, labels: list[Any] | None) -> str:
 
 def _write_frame(frame: Any, path: Path) -> Path:
     # A narrow float is widened first: its shortest text would read back as another number.
-    if _is_a(frame, "polars", "DataFrame"):
+    if is_a(frame, "polars", "DataFrame"):
         polars = sys.modules["polars"]
-        widened = []
+        widened, unwritable = [], (polars.Object, polars.Binary, polars.Duration)
         for column in frame.get_columns():
             if column.dtype.is_float():
                 column = column.cast(polars.Float64)
-            elif column.dtype.is_nested() or column.dtype in (polars.Object, polars.Binary):
+            elif column.dtype.is_nested() or column.dtype in unwritable:
                 column = polars.Series(column.name, [str(column.dtype)] * len(column))
             widened.append(column)
         polars.DataFrame(widened).write_csv(path, quote_style="non_numeric")
+    elif not is_a(frame, "pandas", "DataFrame"):
+        _write_arrow(frame, path)
     else:
         frame = frame.set_axis([str(label) for label in frame.columns], axis="columns")
         narrow = {label: "float64" for label, kind in frame.dtypes.items() if kind.kind == "f"}
@@ -144,31 +162,37 @@ def _write_frame(frame: Any, path: Path) -> Path:
     return path
 
 
-def _write_array(data: Any, path: Path) -> Path:
+def _write_arrow(table: Any, path: Path) -> None:
+    import pyarrow.csv
+
+    kinds, columns = pyarrow.types, []
+    writable = (kinds.is_integer, kinds.is_decimal, kinds.is_string, kinds.is_large_string)
+    for column in table.columns:
+        if kinds.is_floating(column.type) or kinds.is_boolean(column.type):
+            column = column.cast(pyarrow.float64())
+        elif not any(test(column.type) for test in writable):
+            column = pyarrow.repeat(str(column.type), len(column))
+        columns.append(column)
+    pyarrow.csv.write_csv(pyarrow.table(columns, names=table.column_names), str(path))
+
+
+def _write_array(data: Any, path: Path, rounding: bool) -> Path:
     import numpy as np
 
-    try:
-        array = np.asarray(data)
-        if array.dtype.kind == "O":
-            array = array.astype(np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"cannot read this {type(data).__name__} as numbers: {error}") from None
-    if array.dtype.kind not in "biuf" or array.ndim not in (1, 2):
-        raise InputError(
-            "expected a path, a frame, or rows of real numbers, "
-            f"not {array.ndim}-dimensional data of type {array.dtype}"
-        )
-    if array.dtype.kind == "b":
-        array = array.astype(np.uint8)
-    if np.ma.is_masked(data):
-        array = np.where(np.ma.getmaskarray(data), np.nan, array.astype(np.float64))
-    np.save(path, np.ascontiguousarray(array if array.ndim == 2 else array[:, None]))
+    from ._numbers import to_matrix
+
+    np.save(path, np.ascontiguousarray(to_matrix(data, rounding)))
     return path
 
 
-def _write_sparse(matrix: Any, path: Path) -> Path:
+def _write_sparse(matrix: Any, path: Path, rounding: bool) -> Path:
     from scipy.io import mmwrite
 
-    widest = {"f": "float64", "b": "int64"}.get(matrix.dtype.kind, matrix.dtype)
-    mmwrite(path, matrix.astype(widest), precision=17, symmetry="general")
+    from ._numbers import to_matrix
+
+    entries = matrix.tocoo(copy=True)
+    entries = entries if entries.ndim == 2 else entries.reshape((-1, 1))
+    values = to_matrix(entries.data, rounding)[:, 0]
+    entries.data = values.astype({"f": "float64", "u": "uint64", "i": "int64"}[values.dtype.kind])
+    mmwrite(path, entries, precision=17, symmetry="general")
     return path

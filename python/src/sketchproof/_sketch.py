@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _command
-from ._data import Column, PathLike, Source, Workspace, to_source
+from ._data import Column, PathLike, Source, Workspace, is_path, to_source
 from ._question import flags
 from .errors import InputError, raise_unless_proven
 from .results import Result
@@ -106,6 +106,8 @@ def sketch(
     `data` is a path, a list of paths, a pandas or Polars frame, a NumPy array or a SciPy
     sparse matrix. Each question about points spends one of the `tickets`.
     """
+    if path is not None and not is_path(path):
+        raise InputError('the data comes first and then the path, as in sketch(points, "a.sketch")')
     workspace = Workspace()
     result = Sketch(workspace.path / "data.sketch" if path is None else path)
     result._workspace = workspace

@@ -6,10 +6,20 @@ import dataclasses
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
 from . import _command, _question
-from ._data import Column, PathLike, Source, Workspace, is_path, to_file, to_source
+from ._data import (
+    Column,
+    PathLike,
+    Source,
+    Workspace,
+    check_argument_order,
+    is_path,
+    to_file,
+    to_source,
+)
+from ._labels import align, inner_order
 from ._sketch import Sketch
 from .errors import InputError, raise_unless_proven
 from .results import Ball, Centers, Components, Count, Eigenpairs, Product, Result, Slab, Slabs
@@ -83,6 +93,7 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
     with Workspace() as workspace:
         folder = workspace.path
         source = read_source(data, question, folder, options)
+        options = cast(Options, align(data, source, question, options))
         plot, array = folder / "plot.svg", folder / "answer.npy"
         settings: dict[str, Any] = {
             name: options.get(name)
@@ -104,16 +115,19 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
 
 
 def read_source(data: Any, question: str, folder: Path, options: Mapping[str, Any]) -> Source:
+    check_argument_order(data, question)
+    dialect = options.get("dialect")
     if question == "product":
         if not isinstance(data, tuple | list) or len(data) != 2:
             raise InputError("a product takes a pair of matrices: verify((a, b), 'product')")
-        data = [to_file(data[0], folder, "a", True), to_file(data[1], folder, "b", True)]
+        a, b = data[0], inner_order(*data)
+        data = [to_file(a, folder, "a", True, dialect), to_file(b, folder, "b", True, dialect)]
     return to_source(
         data,
         folder,
         columns=options.get("columns"),
         weight=options.get("weight"),
-        dialect=options.get("dialect"),
+        dialect=dialect,
         matrix=question in _ARRAY_FIELD,
     )
 
@@ -130,7 +144,8 @@ def _dataset_flags(data: Any, options: Options) -> list[str]:
 
 
 def claim_file(claim: Any, question: str, folder: Path) -> Path:
-    if is_path(claim) or (question in _ARRAY_FIELD and not isinstance(claim, Mapping)):
+    whole = isinstance(claim, Mapping | Components)
+    if is_path(claim) or (question in (*_ARRAY_FIELD, "pca") and not whole):
         return to_file(claim, folder, "claim", matrix=True)
     path = folder / "claim.json"
     try:

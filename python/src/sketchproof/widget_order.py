@@ -8,18 +8,18 @@ import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlsplit
 
 from . import _question
-from ._data import Source
+from ._data import Source, check_argument_order, is_sketch
+from ._labels import align
 from ._verify import SharedOptions, claim_file, read_source
 from .errors import InputError
 
 _QUESTIONS = ("ball", "width", "kcenter", "kslab", "count", "point", "product", "eigen", "pca")
 _SCALARS = ("k", "exact", "metric", "optimality", "epsilon", "which")
 _LISTS = ("box", "ball", "slab", "polygon", "at")
-_SKETCH_MAGICS = (b"sketchproof sketch ", b"sketchproof matrix ")
 
 
 class Options(SharedOptions, total=False):
@@ -60,6 +60,7 @@ def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
     """Writes frames and arrays into folder. The verifier itself checks the question."""
     if unknown := options.keys() - (Options.__optional_keys__ - {"timeout"}):
         raise TypeError(f"Widget() has no option {min(unknown)!r}")
+    check_argument_order(data, kind)
     if kind not in _QUESTIONS:
         raise InputError(f"there is no question {kind!r}: ask one of {', '.join(_QUESTIONS)}")
     prover = options.get("prover")
@@ -72,6 +73,7 @@ def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
     for path in source.paths:
         _check_data_file(path)
 
+    options = cast(Options, align(data, source, kind, options))
     question = _question_json(kind, options)
     claimed_matrix = None
     if options.get("claim") is not None:
@@ -98,12 +100,11 @@ def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
 def _check_data_file(path: Path) -> None:
     if not path.is_file():
         raise InputError(f"there is no file {path}")
-    with path.open("rb") as content:
-        if content.read(32).startswith(_SKETCH_MAGICS):
-            raise InputError(
-                "a widget takes data, not a sketch, whose tickets must stay with their ledger: "
-                "use sketchproof.verify"
-            )
+    if is_sketch(path):
+        raise InputError(
+            "a widget takes data, not a sketch, whose tickets must stay with their ledger: "
+            "use sketchproof.verify"
+        )
 
 
 def _read_claim(path: Path) -> Any:
