@@ -19,7 +19,7 @@ type Answer struct {
 	// product
 	Rows    int `json:"rows,omitempty"`
 	Columns int `json:"columns,omitempty"`
-	// Worst is the entry of a claimed product that is farthest from the truth.
+	// Worst is the entry of a claimed product that is farthest from the truth, among those that fare worst.
 	Worst *MatrixEntry `json:"worst,omitempty"`
 
 	// eigen
@@ -35,8 +35,13 @@ type Answer struct {
 	// product, eigen and pca
 	// ErrorBound is the farthest that an entry, a value or a variance can be from the true one.
 	ErrorBound *float64 `json:"error_bound,omitempty"`
-	// Tolerance is what a claim, or the residuals of eigen, were held to.
+	// ErrorBounds has the same for each value or variance, on its own scale.
+	ErrorBounds []float64 `json:"error_bounds,omitempty"`
+	// Tolerance is the most that a claim, or a residual of eigen, was allowed; smaller values are
+	// allowed less. For a claimed product that did not pass, it is what Worst was allowed.
 	Tolerance *float64 `json:"tolerance,omitempty"`
+	// Tolerances has what each residual, or each claimed variance, was allowed.
+	Tolerances []float64 `json:"tolerances,omitempty"`
 }
 
 func (a *Answer) slabs() (slabs []shape.Slab) {

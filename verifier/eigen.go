@@ -3,7 +3,6 @@ package verifier
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/residue"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -35,7 +35,7 @@ func planEigen(ctx context.Context, r request) (plan, error) {
 	}
 	which := slices.Index([]string{"largest", "smallest", "magnitude"}, cmp.Or(r.Which, "largest"))
 	if which < 0 {
-		return plan{}, fmt.Errorf("--which must be largest, smallest or magnitude, not %q", r.Which)
+		return plan{}, usage.Errorf(usage.BadOption, "`which` must be largest, smallest or magnitude, not %q", r.Which)
 	}
 	q := eigenQuestion{a: sketches[0], k: cmp.Or(r.K, 1), which: matrix.Which(which)}
 	if err := q.checkMatrix(); err != nil {
@@ -57,11 +57,11 @@ func planEigen(ctx context.Context, r request) (plan, error) {
 func (q eigenQuestion) checkMatrix() error {
 	switch a := q.a; {
 	case a.rows != a.columns:
-		return fmt.Errorf("eigen needs a square, symmetric matrix, and %s is %d×%d: for a table of points, ask pca", a.part.Name, a.rows, a.columns)
+		return usage.Errorf(usage.BadData, "eigen needs a square, symmetric matrix, and %s is %d×%d: for a table of points, ask pca", a.part.Name, a.rows, a.columns)
 	case len(a.left) == 0 || len(a.right) == 0:
-		return errors.New("this is the sketch of one factor of a product: sketch the matrix again, by itself")
+		return usage.Errorf(usage.BadSketch, "this is the sketch of one factor of a product: sketch the matrix again, by itself")
 	case !a.symmetric:
-		return fmt.Errorf("%s is not symmetric, and eigen needs exact symmetry: if only rounding spoils it, use (A + Aᵀ)/2", a.part.Name)
+		return usage.Errorf(usage.BadData, "%s is not symmetric, and eigen needs exact symmetry: if only rounding spoils it, read it with `symmetrize`, as (A + Aᵀ)/2", a.part.Name)
 	}
 	return nil
 }
@@ -70,11 +70,11 @@ func (q eigenQuestion) checkCount() error {
 	n := q.a.rows
 	switch most := matrix.MaxPairs(n); {
 	case q.k < 1 || q.k > n:
-		return fmt.Errorf("k is %d, but a %d×%d matrix has only %d eigenpairs: choose k from 1 to %d", q.k, n, n, n, n)
+		return usage.Errorf(usage.BadOption, "k is %d, but a %d×%d matrix has only %d eigenpairs: choose `k` from 1 to %d", q.k, n, n, n, n)
 	case q.k > most:
-		return fmt.Errorf("k is %d, and the limit for %d rows is %d: ask for fewer eigenpairs", q.k, n, most)
+		return usage.Errorf(usage.OverLimit, "k is %d, and the limit for %d rows is %d: ask for fewer eigenpairs", q.k, n, most)
 	case !matrix.ProofFits(n, q.k, matrix.Folds(n, q.a.space)):
-		return fmt.Errorf("a space of %d makes the proof too long: sketch the matrix with a larger --space", q.a.space)
+		return usage.Errorf(usage.OverLimit, "a space of %d makes the proof too long: sketch the matrix with a larger `space`", q.a.space)
 	}
 	return nil
 }
@@ -87,12 +87,12 @@ func (r request) claimedVectors(ctx context.Context, n int, inRows bool) (*claim
 	case err != nil:
 		return nil, err
 	case claim.rows != n && claim.columns != n:
-		return nil, fmt.Errorf("the claim %s is %d×%d, but each vector must have %d entries", claim.name, claim.rows, claim.columns, n)
+		return nil, usage.Errorf(usage.BadClaim, "the claim %s is %d×%d, but each vector must have %d entries", claim.name, claim.rows, claim.columns, n)
 	case claim.columns == n && (inRows || claim.rows != n):
 		claim = claim.transposed()
 	}
 	if r.K != 0 && r.K != claim.columns {
-		return nil, fmt.Errorf("the claim %s has %d vectors, and k is %d: leave out -k", claim.name, claim.columns, r.K)
+		return nil, usage.Errorf(usage.BadClaim, "the claim %s has %d vectors, and k is %d: leave out `k`", claim.name, claim.columns, r.K)
 	}
 	return claim, claim.checkScale()
 }
@@ -184,31 +184,58 @@ func (q eigenQuestion) check(s *session) (*Result, error) {
 	if angle.Cosine > maxCosine {
 		return nil, protocol.Reject("orthogonality", "vectors %d and %d are not orthogonal: their cosine is %.3g", angle.First+1, angle.Second+1, angle.Cosine)
 	}
-	answer := q.answer(v, values, angle, s.Epsilon)
+	answer := q.answer(v, values, angle)
 	worst := slices.Max(answer.Residuals)
 	if worst > promised || answer.ErrorBound == nil {
 		return nil, protocol.Reject("residual", "pair %d has a residual of %.3g, and the prover claims at most %.3g", slices.Index(answer.Residuals, worst)+1, worst, promised)
 	}
 	s.trace(Event{Step: "final", Text: fmt.Sprintf("The vectors are orthonormal, and no residual exceeds %.3g.", worst)})
-	result := &Result{Verdict: Verified, Answer: answer, Reason: q.caveat()}
-	if worst > *answer.Tolerance {
-		result.Verdict = Bounded
-		result.Reason = fmt.Sprintf("the residuals are proven, but reach %.3g, above the %.3g that was asked: raise --epsilon or --budget", worst, *answer.Tolerance)
+	r := q.newRuling(v, answer, s.Epsilon)
+	for j, residual := range answer.Residuals {
+		if r.needed = worst; residual > answer.Tolerances[j] {
+			r.undecided = fmt.Sprintf("value %d is %.6g, and its residual of %.3g is above its tolerance of %.3g", j+1, values[j], residual, answer.Tolerances[j])
+			if residual > q.a.size.Norm(1e-14) {
+				r.undecided += ", which a larger `budget` may reach"
+			}
+			break
+		}
 	}
-	return result, v.output.close()
+	return r.apply(&Result{Answer: answer}, 0, nil), v.output.close()
 }
 
-func (q eigenQuestion) caveat() string {
-	if q.k == q.a.rows {
-		return ""
+// newRuling sets the answer's tolerances, and starts with what no verdict on it proves.
+func (q eigenQuestion) newRuling(v *provenVectors, answer *Answer, epsilon float64) (r ruling) {
+	if q.k < q.a.rows {
+		r.caveats = []string{"that these eigenvalues are the " + [...]string{"largest", "smallest", "largest in magnitude"}[q.which] + " is not proven"}
 	}
-	return "these are eigenpairs of the matrix; that they are the " + [...]string{"largest", "smallest", "largest in magnitude"}[q.which] + " is not proven"
+	tolerances, zero := matrix.DefaultResiduals(answer.Values, q.a.size)
+	var zeros float64
+	sizable := slices.Clone(answer.Values)
+	for j, value := range answer.Values {
+		// A value that its residual cannot tell from 0 passes as 0, if both are small enough, and the
+		// Rayleigh quotient, which is far more exact, is no more than the rounding of the entries.
+		residual := answer.Residuals[j]
+		if math.Abs(value) <= 2*residual && math.Abs(value)+residual <= zero && math.Abs(v.pairs[j].Rayleigh()) <= q.a.size.Norm(4*matrix.Roundoff) {
+			tolerances[j], zeros, sizable[j] = zero, max(zeros, math.Abs(value)+matrix.Spread(q.k)*residual), 0
+		}
+		tolerances[j] = cmp.Or(epsilon, tolerances[j])
+	}
+	if zeros > 0 {
+		r.caveats = append(r.caveats, fmt.Sprintf("a value within %s of 0 is 0 up to rounding, and its digits and sign are not proven", roundedUp(zeros)))
+	}
+	if q.a.size.Floor == 0 && q.a.size.Fractions && epsilon == 0 && slices.Min(tolerances) < q.a.size.Norm(1e-16) {
+		r.caveats = append(r.caveats, "this sketch lacks the scale on which 0 is judged: sketch the matrix again")
+	}
+	r.warnOfEpsilon(epsilon, "value", sizable)
+	answer.Tolerances, answer.Tolerance = tolerances, new(slices.Max(tolerances))
+	return r
 }
 
 // answer states the proven bounds. If the k unit vectors have cosines of at most 1/2k, there are k
-// eigenvalues, counted with multiplicity, each within √2·‖residuals‖ of its value.
-func (q eigenQuestion) answer(v *provenVectors, values []float64, angle matrix.Angle, epsilon float64) *Answer {
-	answer := &Answer{Values: values, MaxCosine: new(angle.Cosine + angle.Margin), Tolerance: new(cmp.Or(epsilon, matrix.DefaultResidual(values, q.a.size)))}
+// eigenvalues, counted with multiplicity, each within √2·‖residuals‖ of its value, and k that are
+// each within √(2k) times its own residual.
+func (q eigenQuestion) answer(v *provenVectors, values []float64, angle matrix.Angle) *Answer {
+	answer := &Answer{Values: values, MaxCosine: new(angle.Cosine + angle.Margin)}
 	var bound float64
 	for j, value := range values {
 		answer.Residuals = append(answer.Residuals, v.pairs[j].Residual(value))
@@ -219,6 +246,9 @@ func (q eigenQuestion) answer(v *provenVectors, values []float64, angle matrix.A
 	}
 	if *answer.MaxCosine <= 0.5/float64(q.k) && !math.IsInf(bound, 0) {
 		answer.ErrorBound = &bound
+		for _, residual := range answer.Residuals {
+			answer.ErrorBounds = append(answer.ErrorBounds, finite(matrix.Spread(q.k)*residual+min(residual, math.SmallestNonzeroFloat64)))
+		}
 	}
 	return answer
 }
@@ -241,22 +271,28 @@ func (q eigenQuestion) checkClaim(s *session) (*Result, error) {
 		values[j] = v.pairs[j].Rayleigh()
 		scale = max(scale, math.Abs(values[j]))
 	}
-	overflow := errors.New("the matrix times the claimed vectors is beyond float64: scale the matrix down")
+	overflow := usage.Errorf(usage.BadData, "the matrix times the claimed vectors is beyond float64: scale the matrix down")
 	if !shape.Finite(values...) {
 		return nil, overflow
 	}
 	angle := v.cosines.Max(v.squaredNorms)
-	answer := q.answer(v, values, angle, s.Epsilon)
+	answer := q.answer(v, values, angle)
 	if !shape.Finite(answer.Residuals...) {
 		return nil, overflow
 	}
-	var r ruling
+	r := q.newRuling(v, answer, s.Epsilon)
+	excused := cmp.Or(s.Epsilon, matrix.RoundingResidual(values, q.a.size))
 	for j, residual := range answer.Residuals {
-		// It is rounded up, and taken at a rounded value, so the least residual may be smaller.
-		if residual > *answer.Tolerance {
-			r.require(residual, 2*shape.Ulp(residual)+shape.Ulp(values[j]), *answer.Tolerance, "vector %d is not an eigenvector: its residual is", j+1)
+		c := comparison{measured: residual, allowed: answer.Tolerances[j], excused: excused}
+		if !c.passes() { // It is rounded up, and taken at a rounded value, so the least residual may be smaller.
+			c.margin = 2*shape.Ulp(residual) + shape.Ulp(values[j])
 		}
+		verdict := "may not be"
+		if c.fails() {
+			verdict = "is not"
+		}
+		r.require(c, 1, "vector %d %s an eigenvector: its residual is", j+1, verdict)
 	}
-	r.requireOrthogonal(angle, q.k, s.Epsilon/scale)
-	return r.apply(&Result{Verdict: Verified, Answer: answer, Reason: q.caveat()}), v.output.close()
+	r.requireOrthogonal(angle, q.k, s.Epsilon, scale)
+	return r.apply(&Result{Answer: answer}, scale, q.claim.values), v.output.close()
 }

@@ -1,34 +1,30 @@
 package verifier
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
-	"math"
-
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/residue"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
 // matrices returns the sketches that a question is about, and where the prover keeps their files.
 func (r request) matrices(count int) (sketches []*MatrixSketch, parts []protocol.Part, err error) {
 	if len(r.sources) != count {
-		return nil, nil, fmt.Errorf("%s takes %s, not %d", r.Kind, [...]string{1: "one matrix", 2: "two matrices"}[count], len(r.sources))
+		return nil, nil, usage.Errorf(usage.BadOption, "%s takes %s, not %d", r.Kind, [...]string{1: "one matrix", 2: "two matrices"}[count], len(r.sources))
 	}
 	if len(r.Datasets) != 0 && len(r.Datasets) != count {
-		return nil, nil, fmt.Errorf("%s takes one --dataset for each matrix, not %d for %d", r.Kind, len(r.Datasets), count)
+		return nil, nil, usage.Errorf(usage.BadOption, "%s takes one `dataset` for each matrix, not %d for %d", r.Kind, len(r.Datasets), count)
 	}
 	for i, source := range r.sources {
 		m, ok := source.(*MatrixSketch)
 		if !ok || m == nil || m.rows == 0 {
-			return nil, nil, fmt.Errorf("%s needs a sketch of a matrix: sketch the file with --matrix", r.Kind)
+			return nil, nil, usage.Errorf(usage.BadSketch, "%s needs a sketch of a matrix: sketch the file with `matrix`", r.Kind)
 		}
 		part := m.part
 		if len(r.Datasets) > 0 {
 			part.Name = r.Datasets[i]
 		} else if part.Name == "-" {
-			return nil, nil, errors.New("the sketch does not say which of the prover's files holds the matrix: name it with --dataset")
+			return nil, nil, usage.Errorf(usage.BadOption, "the sketch does not say which of the prover's files holds the matrix: name it with `dataset`")
 		}
 		sketches, parts = append(sketches, m), append(parts, part)
 	}
@@ -104,42 +100,3 @@ func (c *productCheck) matches(right []residue.Element) bool {
 	}
 	return c.Mul(c.Reduce(c.sum), c.Pow(c.secrets.r, uint64(c.folds-1))) == c.Reduce(want)
 }
-
-// A ruling collects the comparisons that decide a claim. The first refutation wins, then the first
-// comparison that is too close to call.
-type ruling struct{ refuted, undecided string }
-
-// require compares a quantity, known to within margin, with the most that the claim allows.
-func (r *ruling) require(measured, margin, allowed float64, format string, args ...any) {
-	switch {
-	case measured+margin <= allowed:
-	case measured-margin > allowed:
-		r.refuted = cmp.Or(r.refuted, fmt.Sprintf(format, args...)+fmt.Sprintf(" %.3g, and the tolerance is %.3g", measured, allowed))
-	default:
-		r.undecided = cmp.Or(r.undecided, fmt.Sprintf(format, args...)+
-			fmt.Sprintf(" %.3g ± %.3g, too near the tolerance of %.3g to decide: change --epsilon", measured, margin, allowed))
-	}
-}
-
-// requireOrthogonal allows claimed vectors the cosine that their tolerance implies, within limits
-// that keep k of them independent.
-func (r *ruling) requireOrthogonal(worst matrix.Angle, k int, relativeTolerance float64) {
-	allowed := maxCosine
-	if relativeTolerance > allowed {
-		allowed = min(relativeTolerance, 0.5/float64(k))
-	}
-	r.require(worst.Cosine, worst.Margin, allowed, "the cosine between vectors %d and %d is", worst.First+1, worst.Second+1)
-}
-
-// apply sets the verdict, unless every comparison passed.
-func (r *ruling) apply(result *Result) *Result {
-	if r.refuted != "" {
-		result.Verdict, result.Reason = Refuted, r.refuted
-	} else if r.undecided != "" {
-		result.Verdict, result.Reason = Bounded, r.undecided
-	}
-	return result
-}
-
-// finite turns an overflow into the largest float, where that is harmless: in a tolerance.
-func finite(x float64) float64 { return min(x, math.MaxFloat64) }

@@ -18,25 +18,30 @@ const (
 )
 
 type matrixFile struct {
-	Part       partFile `json:"part"`
-	Rows       int      `json:"rows"`
-	Columns    int      `json:"columns"`
-	Entries    int64    `json:"entries"`
-	Space      int      `json:"space"`
-	Checksum   uint64   `json:"checksum,string"`
-	Symmetric  bool     `json:"symmetric"`
-	Fractions  bool     `json:"fractions"`
-	Peak       float64  `json:"peak"`
-	Squares    float64  `json:"squares"`
-	Seed       []byte   `json:"seed"`
-	LeftBytes  int      `json:"left_bytes"`
-	RightBytes int      `json:"right_bytes"`
+	Part       partFile    `json:"part"`
+	Rows       int         `json:"rows"`
+	Columns    int         `json:"columns"`
+	Entries    int64       `json:"entries"`
+	Space      int         `json:"space"`
+	Checksum   uint64      `json:"checksum,string"`
+	Symmetric  bool        `json:"symmetric"`
+	Fractions  bool        `json:"fractions"`
+	Peak       float64     `json:"peak"`
+	Squares    float64     `json:"squares"`
+	Least      float64     `json:"least,omitempty"`
+	Floor      float64     `json:"floor,omitempty"`
+	RowTops    matrix.Tops `json:"row_tops,omitempty"`
+	ColumnTops matrix.Tops `json:"column_tops,omitempty"`
+	Seed       []byte      `json:"seed"`
+	LeftBytes  int         `json:"left_bytes"`
+	RightBytes int         `json:"right_bytes"`
 }
 
 func (m *MatrixSketch) header() []byte {
 	line, _ := json.Marshal(matrixFile{ // its floats are finite
 		partFile(m.part), m.rows, m.columns, m.entries, m.space, m.checksum, m.symmetric,
-		m.size.Fractions, m.size.Peak, m.size.Squares, m.seed[:], len(m.left), len(m.right),
+		m.size.Fractions, m.size.Peak, m.size.Squares, m.size.Least, m.size.Floor, m.size.RowTops, m.size.ColumnTops,
+		m.seed[:], len(m.left), len(m.right),
 	})
 	return fmt.Appendf(nil, "%s%s\n%s\n", matrixMagic, matrixVersion, line)
 }
@@ -64,7 +69,7 @@ func openMatrixSketch(data []byte) (Source, error) {
 	sums = bytes.Clone(sums)
 	m := &MatrixSketch{
 		seed: [32]byte(f.Seed), part: protocol.Part(f.Part), rows: f.Rows, columns: f.Columns, entries: f.Entries, space: f.Space,
-		size:     matrix.Size{Peak: f.Peak, Squares: f.Squares, Fractions: f.Fractions},
+		size:     matrix.Size{Peak: f.Peak, Squares: f.Squares, Fractions: f.Fractions, Least: f.Least, Floor: f.Floor, RowTops: f.RowTops, ColumnTops: f.ColumnTops},
 		checksum: f.Checksum, symmetric: f.Symmetric, left: sums[:f.LeftBytes], right: sums[f.LeftBytes:],
 	}
 	if !m.wellFormed(m.left, m.columns) || !m.wellFormed(m.right, m.rows) {
@@ -75,7 +80,7 @@ func openMatrixSketch(data []byte) (Source, error) {
 
 func (f matrixFile) plausible(sumBytes int) bool {
 	return len(f.Seed) == 32 && min(f.Rows, f.Columns, f.Space) >= 1 && max(f.Rows, f.Columns) <= matrix.MaxDimension &&
-		f.Space <= matrix.MaxSpace && min(f.Peak, f.Squares) >= 0 && (!f.Symmetric || f.Rows == f.Columns) &&
+		f.Space <= matrix.MaxSpace && min(f.Peak, f.Squares, f.Least, f.Floor) >= 0 && (!f.Symmetric || f.Rows == f.Columns) &&
 		f.LeftBytes >= 0 && f.LeftBytes <= sumBytes && f.RightBytes == sumBytes-f.LeftBytes
 }
 

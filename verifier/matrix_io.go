@@ -11,6 +11,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/format/write"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // A MatrixOutput receives a product, eigenvectors (one in each column) or principal components (one
@@ -82,7 +83,7 @@ func (w *rowWriter) put(values []float64) {
 
 func (w *rowWriter) endRow() {
 	if at := slices.IndexFunc(w.values, func(x float64) bool { return math.IsInf(x, 0) }); at >= 0 && w.err == nil {
-		w.err = fmt.Errorf("the entry in row %d, column %d is beyond float64: scale the matrices down", w.row+1, at+1)
+		w.err = usage.Errorf(usage.BadData, "the entry in row %d, column %d is beyond float64: scale the matrices down", w.row+1, at+1)
 	}
 	if w.err != nil {
 		return
@@ -121,11 +122,12 @@ func readClaimedMatrix(ctx context.Context, in Input, limit int) (*claimedMatrix
 		return nil, err
 	}
 	rows, columns := file.Shape()
-	tooLarge := fmt.Errorf("the claim %s has more than %d entries: check it in blocks", in.Name, limit)
+	tooLarge := usage.Errorf(usage.BadClaim, "the claim %s has more than %d entries: check it in blocks", in.Name, limit)
 	if int64(rows)*int64(columns) > int64(limit) {
 		return nil, tooLarge
 	}
 	values := make([]float64, max(rows, 0)*columns)
+	repeated := map[int]*matrix.Exact{} // they add exactly, and are rounded once
 	err = file.Each(ctx, func(entries table.Entries) error {
 		for k, x := range entries.Values {
 			i, j := entries.At(k)
@@ -134,14 +136,23 @@ func readClaimedMatrix(ctx context.Context, in Input, limit int) (*claimedMatrix
 					return tooLarge
 				}
 			}
-			if values[i*columns+j] += x; math.IsInf(values[i*columns+j], 0) {
-				return fmt.Errorf("the entries at row %d, column %d add up to more than a float64 holds", i+1, j+1)
+			at := i*columns + j
+			if values[at] == 0 && repeated[at] == nil {
+				values[at] = x
+				continue
 			}
+			if repeated[at] == nil {
+				repeated[at] = new(matrix.Exact).SetFloat(values[at])
+			}
+			values[at], _ = repeated[at].Add(new(matrix.Exact).SetFloat(x)).Float()
 		}
 		return nil
 	})
+	if at := slices.IndexFunc(values, func(x float64) bool { return math.IsInf(x, 0) }); at >= 0 && err == nil {
+		err = usage.Errorf(usage.BadClaim, "the claim's entries at row %d, column %d add up to more than a float64 holds", at/columns+1, at%columns+1)
+	}
 	if rows, columns = file.Shape(); err == nil && len(values) == 0 {
-		err = fmt.Errorf("the claim %s is empty", in.Name)
+		err = usage.Errorf(usage.BadClaim, "the claim %s is empty", in.Name)
 	}
 	return &claimedMatrix{in.Name, rows, columns, values}, err
 }
@@ -164,7 +175,7 @@ func (c *claimedMatrix) checkScale() error {
 	}
 	for j, peak := range peaks {
 		if peak != 0 && (peak < 0x1p-200 || peak > 0x1p200) {
-			return fmt.Errorf("vector %d of the claim has entries of size %.3g: scale it to a length near 1", j+1, peak)
+			return usage.Errorf(usage.BadClaim, "vector %d of the claim has entries of size %.3g: scale it to a length near 1", j+1, peak)
 		}
 	}
 	return nil

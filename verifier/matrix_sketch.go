@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -84,10 +84,10 @@ func SketchMatrix(ctx context.Context, in Input, o MatrixOptions) (*MatrixSketch
 	m := &MatrixSketch{seed: matrixSeed(), space: cmp.Or(o.Space, matrix.MaxSpace)}
 	if o.Like != nil {
 		if o.Like.rows == 0 {
-			return nil, errors.New("the sketch to be like has no secrets: make it with SketchMatrix or Open")
+			return nil, usage.Errorf(usage.BadSketch, "the sketch to be like has no secrets: make it with SketchMatrix or Open")
 		}
 		if o.Space != 0 && o.Space != o.Like.space {
-			return nil, errors.New("a sketch made like another has that one's space: leave out --space")
+			return nil, usage.Errorf(usage.BadOption, "a sketch made like another has that one's space: leave out `space`")
 		}
 		m.seed, m.space = o.Like.seed, o.Like.space
 	}
@@ -146,7 +146,7 @@ func balancedSpace(rows, inner, columns int) int {
 
 func checkSpace(space int) error {
 	if space < 0 || space > matrix.MaxSpace {
-		return fmt.Errorf("--space must be from 1 to %d, not %d", matrix.MaxSpace, space)
+		return usage.Errorf(usage.BadOption, "`space` must be from 1 to %d, not %d", matrix.MaxSpace, space)
 	}
 	return nil
 }
@@ -156,18 +156,18 @@ func matrixSeed() (seed [32]byte) {
 	return seed
 }
 
-func openMatrix(in Input) (*table.Matrix, error) {
+func openMatrix(in Input) (matrix.File, error) {
 	switch {
 	case in.Reader == nil:
-		return nil, errors.New("the matrix has no reader")
+		return nil, usage.Errorf(usage.BadOption, "the matrix has no reader")
 	case in.Parts > 1:
-		return nil, errors.New("a matrix cannot be read in parts")
+		return nil, usage.Errorf(usage.BadOption, "a matrix cannot be read in parts")
 	}
-	return table.OpenMatrix(in.Name, in.Reader, table.Options{Columns: in.Columns, Weight: in.Weight, Dialect: in.Dialect})
+	return matrix.Open(in.Name, in.Reader, table.Options{Columns: in.Columns, Weight: in.Weight, Dialect: in.Dialect})
 }
 
 // read fills in a sketch that has its seed and its space.
-func (m *MatrixSketch) read(ctx context.Context, in Input, file *table.Matrix, keepLeft, keepRight bool) error {
+func (m *MatrixSketch) read(ctx context.Context, in Input, file matrix.File, keepLeft, keepRight bool) error {
 	start := time.Now()
 	secrets := newMatrixSecrets(m.seed)
 	left := &folder{field: secrets.field, space: m.space, weights: secrets.alpha, powers: secrets.field.NewPowers(secrets.r)}
@@ -180,10 +180,10 @@ func (m *MatrixSketch) read(ctx context.Context, in Input, file *table.Matrix, k
 	// Limits are checked before any index is used: at once, or as a text file grows.
 	fits := func(rows int) error {
 		if max(rows, columns) > matrix.MaxDimension {
-			return fmt.Errorf("the matrix has more than %d rows or columns: split it into blocks", matrix.MaxDimension)
+			return usage.Errorf(usage.OverLimit, "the matrix has more than %d rows or columns: split it into blocks", matrix.MaxDimension)
 		}
 		if keepLeft && (columns-1)/m.space >= matrix.MaxFolds || keepRight && (rows-1)/m.space >= matrix.MaxFolds {
-			return fmt.Errorf("--space %d is too small: it must be at least 1/%d of the inner dimension", m.space, matrix.MaxFolds)
+			return usage.Errorf(usage.BadOption, "`space` %d is too small: it must be at least 1/%d of the inner dimension", m.space, matrix.MaxFolds)
 		}
 		return nil
 	}
@@ -191,6 +191,7 @@ func (m *MatrixSketch) read(ctx context.Context, in Input, file *table.Matrix, k
 		return fmt.Errorf("%s: %w", in.Name, err)
 	}
 	var checksum matrix.Checksum
+	var sizer matrix.Sizer
 	err := file.Each(ctx, func(entries table.Entries) error {
 		if rows < 0 && len(entries.Values) > 0 {
 			last, _ := entries.At(len(entries.Values) - 1)
@@ -199,7 +200,7 @@ func (m *MatrixSketch) read(ctx context.Context, in Input, file *table.Matrix, k
 			}
 		}
 		m.entries += int64(len(entries.Values))
-		m.size.Add(entries.Values)
+		sizer.Add(entries)
 		checksum.Add(entries)
 		if keepLeft {
 			left.add(entries)
@@ -216,7 +217,7 @@ func (m *MatrixSketch) read(ctx context.Context, in Input, file *table.Matrix, k
 		return err
 	}
 	if m.rows, m.columns = file.Shape(); m.rows < 1 || m.columns < 1 {
-		return fmt.Errorf("%s has no rows or no columns", in.Name)
+		return usage.Errorf(usage.BadData, "%s has no rows or no columns", in.Name)
 	}
 	if keepLeft {
 		m.left = left.encode(m.columns)
@@ -225,6 +226,7 @@ func (m *MatrixSketch) read(ctx context.Context, in Input, file *table.Matrix, k
 		m.right = right.encode(m.rows)
 	}
 	m.part = protocol.Part{Name: filepath.Base(cmp.Or(in.Name, "-")), Columns: slices.Clone(in.Columns), Dialect: maps.Clone(in.Dialect)}
+	m.size = sizer.Size(m.rows, m.columns)
 	m.symmetric = skew != nil && m.rows == m.columns && secrets.field.Reduce(skew.sum) == 0
 	m.checksum, m.notes, m.seconds = checksum.Value(), file.Notes(), time.Since(start).Seconds()
 	return nil

@@ -1,14 +1,13 @@
 package verifier
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/format/write"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -37,17 +36,17 @@ func planProduct(ctx context.Context, r request) (plan, error) {
 			q.claim = q.claim.transposed()
 		}
 		if q.claim.rows != q.a.rows || q.claim.columns != q.b.columns {
-			return plan{}, fmt.Errorf("the claim %s is %d×%d, and the product is %d×%d", q.claim.name, q.claim.rows, q.claim.columns, q.a.rows, q.b.columns)
+			return plan{}, usage.Errorf(usage.BadClaim, "the claim %s is %d×%d, and the product is %d×%d", q.claim.name, q.claim.rows, q.claim.columns, q.a.rows, q.b.columns)
 		}
 	} else if r.Epsilon != 0 {
-		return plan{}, errors.New("a product is proven exactly, so --epsilon is only for a claim: leave it out")
+		return plan{}, usage.Errorf(usage.BadOption, "a product is proven exactly, so `epsilon` is only for a claim: leave it out")
 	}
 	numbers := int64(q.a.rows) * int64(q.b.columns) * int64(2*matrix.Folds(q.a.columns, q.a.space)-1)
 	return plan{kind: "product", parts: parts, byteLimit: proofLimit(numbers), params: q.put, check: q.check}, nil
 }
 
 func shapeMismatch(a string, aRows, aColumns int, b string, bRows, bColumns int) error {
-	return fmt.Errorf("the shapes do not match: %s is %d×%d and %s is %d×%d, but the first must have as many columns as the second has rows",
+	return usage.Errorf(usage.BadData, "the shapes do not match: %s is %d×%d and %s is %d×%d, but the first must have as many columns as the second has rows",
 		a, aRows, aColumns, b, bRows, bColumns)
 }
 
@@ -58,14 +57,14 @@ func (q productQuestion) checkFactors() error {
 	case a.columns != b.rows:
 		return shapeMismatch(a.part.Name, a.rows, a.columns, b.part.Name, b.rows, b.columns)
 	case len(a.left) == 0 || len(b.right) == 0:
-		return errors.New("a sketch of one factor serves only its own side: sketch the matrices again, in this order")
+		return usage.Errorf(usage.BadSketch, "a sketch of one factor serves only its own side: sketch the matrices again, in this order")
 	case min(a.space, b.space) < a.columns && (a.space != b.space || a.seed != b.seed):
-		return fmt.Errorf("sketches with a space below the inner dimension, %d, must share their secrets: make one --like the other", a.columns)
+		return usage.Errorf(usage.BadSketch, "sketches with a space below the inner dimension, %d, must share their secrets: make one `like` the other", a.columns)
 	case !matrix.ProofFits(a.rows, b.columns, 1):
-		return fmt.Errorf("the product is %d×%d, beyond the limits of %d entries and %d columns: multiply in blocks",
+		return usage.Errorf(usage.OverLimit, "the product is %d×%d, beyond the limits of %d entries and %d columns: multiply in blocks",
 			a.rows, b.columns, matrix.MaxNumbers, matrix.MaxRowNumbers)
 	case !matrix.ProofFits(a.rows, b.columns, folds):
-		return fmt.Errorf("a space of %d needs %d numbers for each entry of the product, which is too long a proof: raise --space", a.space, 2*folds-1)
+		return usage.Errorf(usage.OverLimit, "a space of %d needs %d numbers for each entry of the product, which is too long a proof: raise `space`", a.space, 2*folds-1)
 	}
 	return nil
 }
@@ -83,7 +82,7 @@ func (m *MatrixSketch) putSummary(ch *protocol.Channel) {
 	ch.PutWord(m.checksum)
 }
 
-// reach bounds Σ_l |A[i,l]·B[l,j]|, times factor, unless entries are repeated.
+// reach bounds Σ_l |A[i,l]·B[l,j]|, times factor.
 func (q productQuestion) reach(factor float64) float64 {
 	a, b := q.a.size, q.b.size
 	// The peaks are multiplied first: either alone may be extreme.
@@ -108,12 +107,12 @@ func (q productQuestion) check(s *session) (*Result, error) {
 	check, output := s.newProductCheck(q.a, q.b.seed), s.Output.start(rows, columns, integers)
 	var entry matrix.Exact
 	var rounding float64
-	comparison := productClaim{claimedMatrix: q.claim}
+	comparison := q.newClaim(s.Epsilon)
 	for i := range rows {
 		err := check.readRow(i, columns, &entry, func(j int) {
 			rounding = max(rounding, output.set(j, &entry))
 			if q.claim != nil {
-				comparison.add(i, j, &entry, output.values[j])
+				comparison.add(i, j, &entry)
 			}
 		})
 		if err != nil {
@@ -137,62 +136,10 @@ func (q productQuestion) check(s *session) (*Result, error) {
 	}
 	result := &Result{Verdict: Verified, Answer: &Answer{Rows: rows, Columns: columns, ErrorBound: &rounding}}
 	if q.claim != nil {
-		return comparison.judge(result, cmp.Or(s.Epsilon, q.floatTolerance()), s.Output != nil), nil
+		return comparison.judge(result, s.Output != nil), nil
 	}
 	if q.ofIntegers() && rounding > 0 {
 		result.Reason = "some entries may not fit 64 bits, so the file holds rounded floats: write .csv or .mtx for every digit"
 	}
 	return result, nil
-}
-
-// floatTolerance is the most that any order of float64 operations errs by: γₙ·Σ|a||b|, with
-// underflow, or nothing for integers whose partial sums all fit.
-func (q productQuestion) floatTolerance() float64 {
-	if q.ofIntegers() && q.reach(1) <= 1<<52 {
-		return 0
-	}
-	inner := float64(q.a.columns)
-	return finite(q.reach((inner+2)*matrix.Roundoff) + inner*math.SmallestNonzeroFloat64)
-}
-
-// A productClaim finds the entry of a claim that is farthest from the prover's product. It uses no
-// secret, and is reported only after that product is proven.
-type productClaim struct {
-	*claimedMatrix
-	worst      MatrixEntry
-	distance   float64 // of the worst entry, rounded to nearest
-	bound      float64 // on every distance
-	difference matrix.Exact
-}
-
-func (c *productClaim) add(i, j int, entry *matrix.Exact, rounded float64) {
-	claimed := c.row(i)[j]
-	difference, rounding := c.difference.SetFloat(claimed).Sub(entry).Float()
-	distance := math.Abs(difference)
-	if distance > c.distance || c.worst.Row == 0 {
-		c.distance, c.worst = distance, MatrixEntry{i + 1, j + 1, claimed, rounded}
-	}
-	if rounding > 0 {
-		distance = matrix.Up(distance)
-	}
-	c.bound = max(c.bound, distance)
-}
-
-func (c *productClaim) judge(result *Result, tolerance float64, hasOutput bool) *Result {
-	answer := result.Answer
-	answer.Tolerance, answer.Worst = &tolerance, &c.worst
-	var margin float64
-	if c.distance == tolerance { // only then can its rounding decide
-		margin = c.bound - c.distance
-	}
-	if hasOutput {
-		c.bound = max(c.bound, *answer.ErrorBound)
-	}
-	if answer.ErrorBound = &c.bound; math.IsInf(c.bound, 0) {
-		answer.ErrorBound = nil
-	}
-	var r ruling
-	r.require(c.distance, margin, tolerance, "row %d, column %d of the claim is %v and the product has %v there: they differ by",
-		c.worst.Row, c.worst.Column, c.worst.Claimed, c.worst.Proven)
-	return r.apply(result)
 }

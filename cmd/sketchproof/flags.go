@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/sketchproof/sketchproof/internal/cli/job"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
@@ -76,7 +78,21 @@ func addReadingFlags(cmd *cobra.Command, r *job.Reading) {
 	cmd.Flags().StringVar(&r.Weight, "weight", "", "`column` of whole multiplicities; negative ones delete")
 
 	r.Dialect = map[string]string{}
+	cmd.PreRunE = func(_ *cobra.Command, args []string) error {
+		ofMatrix := cmd.Flags().Changed("matrix") || len(args) == 0 || args[0] == "eigen" || args[0] == "product"
+		if r.Dialect[matrix.Symmetrize] != "" && !ofMatrix {
+			return errors.New("--symmetrize is for a matrix (eigen, product or sketch --matrix), not for points: leave it out")
+		}
+		return nil
+	}
 	inGroup(cmd, fileGroup, func(flags *pflag.FlagSet) {
+		flags.BoolFunc(matrix.Symmetrize, "read a matrix as (A + Aᵀ)/2", func(text string) error {
+			on, err := strconv.ParseBool(text)
+			if delete(r.Dialect, matrix.Symmetrize); on {
+				r.Dialect[matrix.Symmetrize] = "yes"
+			}
+			return err
+		})
 		for _, setting := range table.DialectFlags {
 			help := setting.Help
 			if setting.Values != nil {

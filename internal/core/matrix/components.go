@@ -91,10 +91,14 @@ func (c *Covariance) Residual(value float64, v []float64) float64 {
 	return math.Sqrt(squares)
 }
 
-// Variance returns vᵀCv in floats, in the units of Scaled.
-func (c *Covariance) Variance(v []float64) (variance float64) {
+// Variance returns vᵀCv for a unit vector, in the data's units, and a bound on its error that is on
+// the scale of the columns that v combines.
+func (c *Covariance) Variance(v []float64) (variance, margin float64) {
+	var reach float64
 	for i, x := range v {
 		variance += x * Dot(c.row(i), v)
+		reach += math.Abs(x) * c.Deviations[i]
 	}
-	return variance
+	d := float64(len(v))
+	return math.Ldexp(variance, c.Exp), 4*(d+4)*Roundoff*reach*reach + math.Ldexp(4*d*d, c.Exp-1074)
 }

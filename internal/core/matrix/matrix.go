@@ -98,33 +98,3 @@ func Dot(a, b []float64) float64 {
 	}
 	return s0 + s1 + s2 + s3
 }
-
-// A Size summarises the magnitudes of a matrix's entries. It sets default tolerances and the type
-// of the output; nothing that is proven rests on it. The zero value has seen no entry.
-type Size struct {
-	Peak      float64 // the largest magnitude
-	Squares   float64 // Σ (x/Peak)²
-	Fractions bool    // some entry is not a whole number of at most 2⁶³
-}
-
-// Add takes more entries.
-func (s *Size) Add(values []float64) {
-	peak, squares := s.Peak, s.Squares
-	for _, x := range values {
-		x = math.Abs(x)
-		if x > peak {
-			squares *= (peak / x) * (peak / x)
-			peak = x
-		}
-		if x != 0 {
-			squares += (x / peak) * (x / peak)
-		}
-	}
-	s.Peak, s.Squares, s.Fractions = peak, squares, s.Fractions || peak > 1<<63
-	for i := 0; i < len(values) && !s.Fractions; i++ {
-		s.Fractions = values[i] != math.Floor(values[i])
-	}
-}
-
-// Norm returns factor times the Frobenius norm. A small factor keeps it finite.
-func (s Size) Norm(factor float64) float64 { return factor * math.Sqrt(s.Squares) * s.Peak }

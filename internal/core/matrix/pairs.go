@@ -49,16 +49,6 @@ func Ratio(a, b *Exact) float64 {
 	return ratio
 }
 
-// DefaultResidual is the residual that eigen accepts unless the user names one. Its second term
-// is for values near 0, whose residuals cannot fall below the rounding error of A·v.
-func DefaultResidual(values []float64, size Size) float64 {
-	tolerance := size.Norm(1e-12)
-	for _, value := range values {
-		tolerance = max(tolerance, 1e-9*math.Abs(value))
-	}
-	return tolerance
-}
-
 // cosineBlock rows are summed apart, which keeps the error of n rows near (256 + n/256)·u.
 const cosineBlock = 256
 

@@ -118,12 +118,12 @@ func TestDishonestEigenpairsAreRejected(t *testing.T) {
 
 func TestATrueButWideResidualIsOnlyBounded(t *testing.T) {
 	loose := cheat.On(func(step *prove.Eigenpairs) { step.Values[0] += 0.25 })
-	if answer := wantVerdict(t, must(eigen(repeated, verifier.Question{}, verifier.Options{}, loose)), verifier.Bounded, "reach 0.25"); *answer.ErrorBound < 0.25 {
+	if answer := wantVerdict(t, must(eigen(repeated, verifier.Question{}, verifier.Options{}, loose)), verifier.Bounded, "residual of 0.25"); *answer.ErrorBound < 0.25 {
 		t.Errorf("4.25 is said to be within %v of an eigenvalue", *answer.ErrorBound)
 	}
 	wantVerdict(t, must(eigen(repeated, verifier.Question{Epsilon: 0.3}, verifier.Options{}, loose)), verifier.Verified, "")
-	wantVerdict(t, must(eigen(torus(20), verifier.Question{K: 2, Epsilon: 1e-30}, verifier.Options{}, nil)), verifier.Bounded, "--epsilon")
-	wantVerdict(t, must(eigen(torus(60), verifier.Question{K: 9, BudgetSeconds: 0.001}, verifier.Options{}, nil)), verifier.Bounded, "--budget")
+	wantVerdict(t, must(eigen(torus(20), verifier.Question{K: 2, Epsilon: 1e-30}, verifier.Options{}, nil)), verifier.Bounded, "`epsilon=")
+	wantVerdict(t, must(eigen(torus(60), verifier.Question{K: 9, BudgetSeconds: 0.001}, verifier.Options{}, nil)), verifier.Bounded, "`budget`")
 }
 
 func TestClaimedEigenvectors(t *testing.T) {
@@ -158,11 +158,11 @@ func TestBadEigenQuestionsAreUsageErrors(t *testing.T) {
 		{a: repeated, q: verifier.Question{K: 4}, words: "only 3 eigenpairs"},
 		{a: repeated, q: verifier.Question{K: -1}, words: "from 1 to 3"},
 		{a: coordinates("long.mtx", "symmetric", 99999, 99999, nil), q: verifier.Question{K: 999}, words: "fewer eigenpairs"},
-		{a: repeated, q: verifier.Question{Which: "best"}, words: "--which"},
+		{a: repeated, q: verifier.Question{Which: "best"}, words: "`which`"},
 		{a: repeated, q: verifier.Question{Epsilon: math.NaN()}, words: "epsilon"},
 		{a: repeated, q: verifier.Question{Claim: []byte("{}")}, words: "matrix file"},
 		{a: repeated, o: square.claim(), words: "must have 3 entries"},
-		{a: repeated, q: verifier.Question{K: 1}, o: tall.claim(), words: "leave out -k"},
+		{a: repeated, q: verifier.Question{K: 1}, o: tall.claim(), words: "leave out `k`"},
 		{a: repeated, o: text("v.csv", "1e300\n0\n0\n").claim(), words: "length near 1"},
 	} {
 		_, err := eigen(bad.a, bad.q, bad.o, nil)

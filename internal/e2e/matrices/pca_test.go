@@ -50,7 +50,7 @@ func TestVariancesOfHardCases(t *testing.T) {
 	// A deleted outlier leaves no trace.
 	wantVariances(t, of([]int64{1, 3, 1, -3}, []float64{0}, []float64{1e200}, []float64{2}, []float64{1e200}), 2)
 
-	wantVerdict(t, of(nil, []float64{1e9, 0}, []float64{-1e9, 0}, []float64{0, 1}).Ask(t, pca(2), nil), verifier.Verified, "from component 2 on")
+	wantVerdict(t, of(nil, []float64{1e9, 0}, []float64{-1e9, 0}, []float64{0, 1}).Ask(t, pca(2), nil), verifier.Verified, "")
 
 	overflowing := of(nil, []float64{-1e200}, []float64{1e200})
 	_, err := verifier.Verify(t.Context(), pca(1), overflowing.Options(nil), overflowing.Sketch(t))
@@ -141,7 +141,7 @@ func TestClaimedComponents(t *testing.T) {
 func TestVariancesLessExactThanAskedAreOnlyBounded(t *testing.T) {
 	question := pca(1)
 	question.Epsilon = 1e-30
-	wantVerdict(t, provertest.FromPoints(t, axes, nil).Ask(t, question, nil), verifier.Bounded, "raise --epsilon")
+	wantVerdict(t, provertest.FromPoints(t, axes, nil).Ask(t, question, nil), verifier.Bounded, "`epsilon=")
 }
 
 func TestBadPCAQuestionsAreUsageErrors(t *testing.T) {

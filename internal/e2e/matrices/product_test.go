@@ -145,7 +145,7 @@ func TestSavedSketchesServeEitherSide(t *testing.T) {
 		provertest.WantRejected(t, must(verifier.Verify(t.Context(), product, withProver(o, liar("entry-off-by-one"), square, tall), sources...)), "product")
 	}
 	_, err := verifier.Verify(t.Context(), product, withProver(verifier.Options{}, nil), folded, whole)
-	wantError(t, err, "--like")
+	wantError(t, err, "`like`")
 	_, err = verifier.SketchMatrix(t.Context(), square.input(), verifier.MatrixOptions{Like: &verifier.MatrixSketch{}})
 	wantError(t, err, "no secrets")
 }
@@ -245,9 +245,9 @@ func TestBadProductsAreUsageErrors(t *testing.T) {
 		{a: file{npy.name, npy.data[:len(npy.data)-3]}, b: square, words: "truncated"},
 		{a: market("real general\n99999999 2 0\n"), b: square, words: "rows or columns"},
 		{a: market("real general\n99999 99999 0\n"), b: market("real general\n99999 99999 0\n"), words: "multiply in blocks"},
-		{a: market("real general\n2000 2000 0\n"), b: market("real general\n2000 2000 0\n"), space: 1, words: "raise --space"},
+		{a: market("real general\n2000 2000 0\n"), b: market("real general\n2000 2000 0\n"), space: 1, words: "raise `space`"},
 		{a: market("real general\n1 2000000 0\n"), b: text("n.mtx", "%%MatrixMarket matrix coordinate real general\n2000000 1 0\n"), space: 1, words: "too small"},
-		{a: square, b: square, space: -1, words: "--space must be"},
+		{a: square, b: square, space: -1, words: "`space` must be"},
 		{a: text("huge.csv", "1e200\n"), b: text("huge.csv", "1e200\n"), words: "beyond float64"},
 		{a: square, b: square, o: tall.claim(), words: "is 3×2, and the product is 2×2"},
 		{a: square, b: square, o: verifier.Options{Datasets: []string{"one"}}, words: "for each matrix"},

@@ -18,6 +18,8 @@ type EigenTask struct {
 	Which matrix.Which
 	// Residual returns the residual that is good enough for the given values.
 	Residual func(values []float64) float64
+	// Graded says that the rows differ greatly in scale, so that Jacobi's method may do better.
+	Graded bool
 	// Deadline ends an iteration, which then returns what it has. The zero value means none.
 	Deadline time.Time
 }
@@ -40,7 +42,9 @@ var errNoConvergence = errors.New("the eigenvalue solver did not converge")
 // Eigen finds eigenpairs of a symmetric matrix. A value beyond float64 is returned as infinite.
 func Eigen(ctx context.Context, a *Matrix, task EigenTask) (Pairs, error) {
 	// Entries near 1 keep the solvers clear of overflow and underflow.
-	_, exponent := math.Frexp(a.Size().Peak)
+	var stored matrix.Size
+	stored.Add(a.values)
+	_, exponent := math.Frexp(stored.Peak)
 	scaled := *a
 	scaled.values = scaleAll(a.values, -exponent)
 	residual := task.Residual
@@ -50,8 +54,16 @@ func Eigen(ctx context.Context, a *Matrix, task EigenTask) (Pairs, error) {
 	if err != nil {
 		return Pairs{}, err
 	}
+	tidy(pairs.Vectors, task.K, 0x1p70)
+	if task.Graded && a.Rows <= maxJacobi {
+		if worst := scaled.worstResidual(pairs); worst > task.Residual(pairs.Values) {
+			sharper := jacobi(ctx, a.Rows, scaled.dense()).best(task.K, task.Which)
+			if tidy(sharper.Vectors, task.K, 0x1p1000); ctx.Err() == nil && scaled.worstResidual(sharper) < worst {
+				pairs = sharper
+			}
+		}
+	}
 	pairs.Values = scaleAll(pairs.Values, exponent)
-	tidy(pairs.Vectors, task.K)
 	return pairs, nil
 }
 
@@ -80,19 +92,23 @@ func solve(ctx context.Context, a *Matrix, task EigenTask) (Pairs, error) {
 }
 
 func solveDense(a *Matrix, task EigenTask) (Pairs, error) {
-	n := a.Rows
-	dense := make([]float64, n*n)
-	for i := range n {
-		columns, values := a.row(i)
-		for k, j := range columns {
-			dense[i*n+int(j)] += values[k]
-		}
-	}
-	all, err := decompose(n, dense)
+	all, err := decompose(a.Rows, a.dense())
 	if err != nil {
 		return Pairs{}, err
 	}
 	return all.best(task.K, task.Which), nil
+}
+
+// dense returns a copy of a square matrix, row after row.
+func (m *Matrix) dense() []float64 {
+	dense := make([]float64, m.Rows*m.Rows)
+	for i := range m.Rows {
+		columns, values := m.row(i)
+		for k, j := range columns {
+			dense[i*m.Rows+int(j)] += values[k]
+		}
+	}
+	return dense
 }
 
 // decompose returns all eigenpairs of a symmetric n×n matrix, in rising order.
@@ -127,9 +143,9 @@ func pick(values []float64, width int, columns []int) []float64 {
 	return picked
 }
 
-// tidy makes each vector's largest entry positive, and drops the bits below 2⁻⁷⁰, which would only
+// tidy makes each vector's largest entry positive, and drops the bits below 1/grid, which would only
 // lengthen the exact product.
-func tidy(vectors []float64, k int) {
+func tidy(vectors []float64, k int, grid float64) {
 	peaks := make([]float64, k)
 	for at, x := range vectors {
 		if math.Abs(x) > math.Abs(peaks[at%k]) {
@@ -137,6 +153,6 @@ func tidy(vectors []float64, k int) {
 		}
 	}
 	for at, x := range vectors {
-		vectors[at] = math.Round(x*math.Copysign(0x1p70, peaks[at%k])) * 0x1p-70
+		vectors[at] = math.Round(x*math.Copysign(grid, peaks[at%k])) / grid
 	}
 }

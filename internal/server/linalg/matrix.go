@@ -45,14 +45,24 @@ func (m *Matrix) row(i int) (columns []int32, values []float64) {
 }
 
 // Size summarises the magnitudes of the entries.
-func (m *Matrix) Size() (size matrix.Size) {
-	size.Add(m.values)
-	return size
+func (m *Matrix) Size() matrix.Size {
+	var sizer matrix.Sizer
+	for i := range m.Rows {
+		columns, values := m.row(i)
+		if !m.sparse() {
+			sizer.Add(table.Entries{Row: i, Values: values})
+			continue
+		}
+		for k, j := range columns {
+			sizer.Add(table.Entries{Rows: []int{i}, Columns: []int{int(j)}, Values: values[k : k+1]})
+		}
+	}
+	return sizer.Size(m.Rows, m.Columns)
 }
 
 // Load reads a matrix, and returns it with its public checksum. It calls reserve before it takes
 // more memory, and stops at its first error.
-func Load(ctx context.Context, file *table.Matrix, reserve func(bytes int64) error) (*Matrix, uint64, error) {
+func Load(ctx context.Context, file matrix.File, reserve func(bytes int64) error) (*Matrix, uint64, error) {
 	var checksum matrix.Checksum
 	var list triples
 	var dense []float64

@@ -3,6 +3,7 @@ package prove
 import (
 	"cmp"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
@@ -47,8 +48,8 @@ func proveEigen(s *session) error {
 	}
 	a, size := loaded[0], loaded[0].Size()
 	pairs, err := linalg.Eigen(s.ctx, a, linalg.EigenTask{
-		K: k, Which: which, Deadline: time.Now().Add(budget),
-		Residual: func(values []float64) float64 { return cmp.Or(epsilon, matrix.DefaultResidual(values, size)) / 2 },
+		K: k, Which: which, Graded: size.Peak > 1e4*size.Floor, Deadline: time.Now().Add(budget),
+		Residual: func(values []float64) float64 { return cmp.Or(epsilon, strictestResidual(values, size)) / 2 },
 	})
 	if err != nil {
 		return err
@@ -57,6 +58,17 @@ func proveEigen(s *session) error {
 		return errEigenvalueOverflows
 	}
 	return s.putEigenpairs(a, &Eigenpairs{Pairs: pairs}, space)
+}
+
+// strictestResidual is a residual that the verifier's default accepts for all of the values.
+func strictestResidual(values []float64, size matrix.Size) float64 {
+	tolerances, zero := matrix.DefaultResiduals(values, size)
+	for j, value := range values {
+		if math.Abs(value) < zero/2 {
+			tolerances[j] = max(tolerances[j], zero/2)
+		}
+	}
+	return slices.Min(tolerances)
 }
 
 var errEigenvalueOverflows = protocol.Refuse(protocol.BadData, "an eigenvalue is beyond float64: scale the matrix down")

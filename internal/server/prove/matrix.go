@@ -64,7 +64,7 @@ func (s *session) loadMatrix(part protocol.Part, asked matrixSummary) (*linalg.M
 		return nil, err
 	}
 	defer func() { _ = reader.Close() }() // it was only read
-	file, err := table.OpenMatrix(part.Name, reader, table.Options{Columns: part.Columns, Dialect: part.Dialect})
+	file, err := matrix.Open(part.Name, reader, table.Options{Columns: part.Columns, Dialect: part.Dialect})
 	if err != nil {
 		return nil, protocol.Refuse(protocol.BadData, "%v", err)
 	}
