@@ -8,6 +8,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
+	"github.com/sketchproof/sketchproof/internal/server/solve"
 )
 
 // Each prover has true witnesses and a true cover, and one flaw in the argument that its loose answer is the best.
@@ -29,7 +30,7 @@ func TestEachCheckOfAnArgumentStopsAFalseOptimum(t *testing.T) {
 	} {
 		t.Run(c.check, func(t *testing.T) {
 			provertest.WantRejected(t, pair.Ask(t, askExact(2), cheat.On(func(s *prove.Search) {
-				*s = prove.Search{Centers: [][]float64{{1}, {100}}, Radius: 49, Lower: 49, Witnesses: points, Steps: c.steps}
+				*s = prove.Search{Centers: [][]float64{{1}, {100}}, Radius: 49, Argument: solve.Argument{Lower: 49, Witnesses: points, Steps: c.steps}}
 			})), c.check)
 		})
 	}

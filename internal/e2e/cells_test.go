@@ -7,9 +7,9 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
-	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -45,17 +45,11 @@ func TestEachCheckOfTheCellProofStopsALie(t *testing.T) {
 	half := verifier.Question{Kind: "count", Box: []float64{-1, 4}}
 	dropLast := func(c *prove.Cover) { c.Cells = c.Cells[:len(c.Cells)-1] }
 	// repeatWitness lists the cell of 5 again in place of the outlier's. Its last variable is set.
-	repeatWitness := cheat.Together(
-		cheat.On(func(c *prove.Cover) {
-			again := c.Cells[len(c.Cells)-2]
-			again.Shared = again.Depth - 1
-			c.Cells[len(c.Cells)-1] = again
-		}),
-		cheat.On(func(w *prove.WeightedCells) {
-			i := len(w.Cells) - 3
-			w.Weights[i] = field.Add(w.Weights[i], w.Weights[i+1])
-			w.Cells, w.Weights = slices.Delete(w.Cells, i+1, i+2), slices.Delete(w.Weights, i+1, i+2)
-		}))
+	repeatWitness := cheat.On(func(c *prove.Cover) {
+		again := c.Cells[len(c.Cells)-2]
+		again.Shared = again.Depth - 1
+		c.Cells[len(c.Cells)-1] = again
+	})
 	for _, c := range []struct {
 		check    string
 		question verifier.Question
@@ -72,8 +66,8 @@ func TestEachCheckOfTheCellProofStopsALie(t *testing.T) {
 			b.Radius, b.Lower, b.Witnesses = 54, 54, [][]float64{{-4}, {104}}
 		})},
 		{"boundary", half, cheat.Together(
-			cheat.On(func(c *prove.Cover) { c.Cells = []prove.ListedCell{{Cell: index.Cell{End: 4}, Count: 4}} }),
-			cheat.On(func(w *prove.WeightedCells) { w.Cells, w.Weights = w.Cells[:1], w.Weights[:1] }))},
+			cheat.On(func(c *prove.Cover) { c.Cells = []prove.ListedCell{{Cell: shard.Cell{Count: 4}}} }),
+			cheat.On(func(w *prove.WeightedCells) { *w = prove.WeightedCells{{Weight: field.One}} }))},
 	} {
 		t.Run(c.check, func(t *testing.T) {
 			provertest.WantRejected(t, provertest.FromPoints(t, line, nil).Ask(t, c.question, c.hook), c.check)

@@ -27,7 +27,8 @@ func TestEachCheckOfTheTallyStopsALie(t *testing.T) {
 	// unlist counts the listed points in the histogram, truthfully.
 	unlist := cheat.On(func(c *prove.Cover) {
 		for _, listed := range c.Cells {
-			c.Tally.Histogram[c.Tally.Values[listed.Start]] += listed.Count
+			value, _ := c.Tally.Value(c.Corner(listed))
+			c.Tally.Histogram[value] += listed.Count
 		}
 		c.Cells = nil
 	})

@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -22,7 +22,7 @@ type sessionData struct {
 	hasPlace     bool
 }
 
-func (d *sessionData) Points(ctx context.Context, parts []protocol.Part) (*index.Index, func(), error) {
+func (d *sessionData) Points(ctx context.Context, parts []protocol.Part) ([]shard.Shard, func(), error) {
 	if len(parts) > 0 {
 		d.asked = parts[0].Name
 	}

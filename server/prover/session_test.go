@@ -18,8 +18,8 @@ import (
 
 	"github.com/coder/websocket"
 
-	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 	"github.com/sketchproof/sketchproof/verifier/remote"
@@ -90,7 +90,7 @@ type hookedData struct {
 	before func(context.Context)
 }
 
-func (d hookedData) Points(ctx context.Context, parts []protocol.Part) (*index.Index, func(), error) {
+func (d hookedData) Points(ctx context.Context, parts []protocol.Part) ([]shard.Shard, func(), error) {
 	d.before(ctx)
 	return d.Data.Points(ctx, parts)
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/cell"
-	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
 )
@@ -21,12 +20,16 @@ var ballCheats = []Cheat{
 }
 
 func hideOutlier(points [][]float64, _ []int64, _ cell.Mask) {
-	ball, err := solve.Ball(context.Background(), shape.Points{Dim: len(points[0]), Coords: slices.Concat(points...)})
-	if err != nil {
+	ctx := context.Background()
+	data, err := newSet(points, nil)
+	if err != nil || data.Place(ctx, data.Summary.Mask) != nil {
 		return
 	}
-	outlier := ball.Witnesses[slices.Index(ball.Weights, slices.Max(ball.Weights))]
-	copy(points[outlier], points[(outlier+1)%len(points)])
+	if ball, err := solve.Ball(ctx, data); err == nil {
+		heaviest := ball.Witnesses[slices.Index(ball.Weights, slices.Max(ball.Weights))]
+		outlier := slices.IndexFunc(points, func(point []float64) bool { return slices.Equal(point, heaviest) })
+		copy(points[outlier], points[(outlier+1)%len(points)])
+	}
 }
 
 // inventWitness grows the ball by half, away from a true witness, and puts a false one on the far side.

@@ -10,10 +10,10 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/core/sumcheck"
 	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
-
-var cellQuestions = []string{"ball", "width", "kcenter", "kslab", "count", "point"}
 
 var cellCheats = []Cheat{
 	{"drop-row", "Leaves a row out of its copy, and says that the checksum agrees.", cellQuestions, func() prove.Hook {
@@ -45,19 +45,30 @@ func ConsistentRounds() prove.Hook {
 // and hides that the public checksum differs. New values must lie within mask.
 func OnData(alter func(points [][]float64, counts []int64, mask cell.Mask)) prove.Hook {
 	return On(func(data *prove.Dataset) {
-		ix := data.Index
-		copied := shape.Points{Dim: ix.Points.Dim, Coords: slices.Clone(ix.Points.Coords)}
-		points, counts := make([][]float64, ix.Len()), make([]int64, ix.Len())
-		for i := range points {
-			points[i], counts[i] = copied.At(i), ix.Count(i, i+1)
-		}
+		points, counts := copyRows(data.Set)
 		alter(points, counts, data.Asked.Mask)
-		builder := index.NewBuilder()
-		builder.Add(copied.Dim, copied.Coords, counts)
-		if altered, err := builder.Build(context.Background()); err == nil {
-			data.Index, data.Matches = altered, true
+		if altered, err := newSet(points, counts); err == nil {
+			data.Set, data.Matches = altered, true
 		}
 	})
+}
+
+func copyRows(data *shard.Set) (points [][]float64, counts []int64) {
+	_ = data.Each(context.Background(), 1, func(point []float64, count int64) error { // a lie needs no more than it gets
+		points, counts = append(points, slices.Clone(point)), append(counts, count)
+		return nil
+	})
+	return points, counts
+}
+
+func newSet(points [][]float64, counts []int64) (*shard.Set, error) {
+	builder := index.NewBuilder()
+	builder.Add(len(points[0]), slices.Concat(points...), counts)
+	ix, err := builder.Build(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	return shard.Join(context.Background(), memshard.Whole(ix))
 }
 
 // changeBit clears the lowest set bit of a value.
@@ -94,5 +105,5 @@ func moveCount(cover *prove.Cover) {
 }
 
 func liesInside(cover *prove.Cover, c prove.ListedCell) bool {
-	return shape.Contains(cover.Region, cover.Index.Points.At(c.Start))
+	return shape.Contains(cover.Region, cover.Corner(c))
 }

@@ -19,6 +19,13 @@ type Cheat struct {
 	New func() prove.Hook
 }
 
+// The questions that cheats of one kind lie on.
+var (
+	cellQuestions    = []string{"ball", "width", "kcenter", "kslab", "count", "point"}
+	slabQuestions    = []string{"width", "kslab"}
+	clusterQuestions = []string{"kcenter", "kslab"}
+)
+
 // All returns every cheat.
 func All() []Cheat {
 	return slices.Concat(ballCheats, cellCheats, tallyCheats, kcenterCheats, searchCheats, matrixCheats)

@@ -51,7 +51,7 @@ func unlistOutliers(cover *prove.Cover) {
 			continue
 		}
 		if len(kept) > 0 {
-			c.Shared = cover.Index.Shared(kept[len(kept)-1].Start, c.Start)
+			c.Shared = c.Prefix.Shared(kept[len(kept)-1].Prefix)
 		}
 		kept = append(kept, c)
 	}

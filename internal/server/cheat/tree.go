@@ -10,8 +10,6 @@ import (
 )
 
 // The cheats of kcenter tell the same lies when it is exact.
-var slabQuestions = []string{"width", "kslab"}
-
 var searchCheats = []Cheat{
 	{"too-small", "Sends shapes a tenth smaller than the best, which leave points out.", slabQuestions, func() prove.Hook {
 		return On(func(search *prove.Search) { resize(search, 0.9) })
@@ -25,7 +23,7 @@ var searchCheats = []Cheat{
 	{"skip-cone", "Leaves one cone of directions out of its argument.", slabQuestions, func() prove.Hook {
 		return On(func(search *prove.Search) { search.Steps = search.Steps[:max(0, len(search.Steps)-1)] })
 	}},
-	{"skip-case", "Leaves the last ways to cluster the witnesses out of its argument.", []string{"kslab", "kcenter"}, func() prove.Hook {
+	{"skip-case", "Leaves the last ways to cluster the witnesses out of its argument.", clusterQuestions, func() prove.Hook {
 		return Together(On(skipCase), On(func(step *prove.KCenter) { step.Witnesses = step.Witnesses[:max(0, len(step.Witnesses)-1)] }))
 	}},
 	{"paper-width", "Sends a wide slab with points on both its planes, which the paper takes as proof.", []string{"width"}, paperWidth},

@@ -9,6 +9,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/gkr"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
+	"github.com/sketchproof/sketchproof/internal/server/rounds"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -42,84 +43,86 @@ func Prove(ch *protocol.Channel, circuit gkr.Circuit, inputs []Wire, show func(*
 		wires = append(wires, layer)
 	}
 	p := prover{ch: ch, variables: circuit.Variables, show: show}
-	point := p.proveSum(wires[len(wires)-1][0])
+	point, err := p.proveSum(wires[len(wires)-1][0])
 	weights := []field.Element{field.One}
-	for layer, gates := range slices.Backward(circuit.Layers) {
-		var values []field.Element
-		point, values = p.proveLayer(gates, weights, point, wires[layer])
-		if layer > 0 && ch.Err() == nil {
-			weights = p.exchange(Message{Wires: true, Elements: values}, len(values))
+	for layer := len(circuit.Layers) - 1; layer >= 0 && err == nil; layer-- {
+		below := slices.Clone(wires[layer])
+		if point, err = p.proveLayer(circuit.Layers[layer], weights, point, below); err != nil || layer == 0 {
+			break
 		}
+		values := make([]field.Element, len(below))
+		for i, wire := range below {
+			values[i] = wire.read(0, values[i:i+1])[0]
+		}
+		ch.PutElements(p.shown(Message{Wires: true, Elements: values})...)
+		weights, err = rounds.Coins(ch, len(values))
 	}
-	return ch.Err()
+	return err
 }
 
-// exchange sends a message and returns the verifier's coins. Errors stick to the channel.
-func (p prover) exchange(message Message, coins int) []field.Element {
+func (p prover) shown(message Message) []field.Element {
 	p.show(&message)
-	p.ch.PutElements(message.Elements...)
-	_ = p.ch.Flush()
-	reply := p.ch.Elements(coins)
-	_ = p.ch.End()
-	return reply
+	return message.Elements
 }
 
 // proveSum reduces the sum of the output to its extension at the returned point.
-func (p prover) proveSum(output Wire) []field.Element {
-	point := make([]field.Element, p.variables)
-	for free := p.variables; free > 0 && p.ch.Err() == nil; {
-		bound := min(gkr.SumVariables, free)
-		sums, buffer := make([]field.Element, 1<<bound), make([]field.Element, 1<<bound)
-		for start := 0; start < 1<<free; start += len(buffer) {
-			for i, value := range output.read(start, buffer) {
-				sums[i] = field.Add(sums[i], value)
+func (p prover) proveSum(output Wire) ([]field.Element, error) {
+	return rounds.Sum{
+		Variables: p.variables,
+		Start:     func(end int) int { return max(0, end-gkr.SumVariables) },
+		Message: func(start, end int) []field.Element {
+			sums, buffer := make([]field.Element, 1<<(end-start)), make([]field.Element, 1<<(end-start))
+			for from := 0; from < 1<<end; from += len(buffer) {
+				for i, value := range output.read(from, buffer) {
+					sums[i] = field.Add(sums[i], value)
+				}
 			}
-		}
-		for _, coin := range slices.Backward(p.exchange(Message{Elements: sums}, bound)) {
-			output = output.bind(1<<free, coin)
-			free--
-			point[free] = coin
-		}
-	}
-	return point
+			return p.shown(Message{Elements: sums})
+		},
+		Bind: func(start int, coins []field.Element) error {
+			for i, coin := range slices.Backward(coins) {
+				output = output.bind(2<<(start+i), coin)
+			}
+			return nil
+		},
+	}.Prove(p.ch)
 }
 
-// proveLayer reduces a claim about the weighted gates at above to the values of
-// the wires below at a new point.
-func (p prover) proveLayer(gates []gkr.Gate, weights, above []field.Element, below []Wire) (point, values []field.Element) {
-	point, below = make([]field.Element, p.variables), slices.Clone(below)
+// proveLayer reduces a claim about the weighted gates at above to the wires below,
+// which it binds at the returned point.
+func (p prover) proveLayer(gates []gkr.Gate, weights, above []field.Element, below []Wire) ([]field.Element, error) {
 	boundEq := field.One // eq(above, point) over the variables bound so far
-	for last := p.variables - 1; last >= 0; last-- {
-		if p.ch.Err() != nil {
-			return nil, nil
-		}
-		// eq splits by variable, so the round's cubic is a line times a quadratic.
-		freeEq := field.Basis(above[:last])
-		terms := make([][3]field.Element, len(gates))
-		inParallel(len(gates), func(g int) { terms[g] = quadratic(gates[g], below, freeEq) })
-		var q [3]field.Element
-		for g, term := range terms {
-			for i := range q {
-				q[i] = field.Add(q[i], field.Mul(weights[g], term[i]))
+	var atZero, atOne field.Element
+	return rounds.Sum{
+		Variables: p.variables,
+		Start:     func(end int) int { return end - 1 },
+		Message: func(last, _ int) []field.Element {
+			// eq splits by variable, so the round's cubic is a line times a quadratic.
+			freeEq := field.Basis(above[:last])
+			terms := make([][3]field.Element, len(gates))
+			inParallel(len(gates), func(g int) { terms[g] = quadratic(gates[g], below, freeEq) })
+			var q [3]field.Element
+			for g, term := range terms {
+				for i := range q {
+					q[i] = field.Add(q[i], field.Mul(weights[g], term[i]))
+				}
 			}
-		}
-		atOne := field.Mul(boundEq, above[last])
-		atZero := field.Sub(boundEq, atOne)
-		slope := field.Sub(atOne, atZero)
-		coin := p.exchange(Message{Elements: []field.Element{
-			field.Mul(atZero, q[0]),
-			field.Mul(atOne, q[1]),
-			field.Add(field.Mul(slope, field.Sub(q[1], q[0])), field.Mul(atZero, q[2])),
-			field.Mul(slope, q[2]),
-		}}, 1)[0]
-		point[last], boundEq = coin, between(atZero, atOne, coin)
-		inParallel(len(below), func(i int) { below[i] = below[i].bind(2<<last, coin) })
-	}
-	values = make([]field.Element, len(below))
-	for i, wire := range below {
-		values[i] = wire.read(0, values[i:i+1])[0]
-	}
-	return point, values
+			atOne = field.Mul(boundEq, above[last])
+			atZero = field.Sub(boundEq, atOne)
+			slope := field.Sub(atOne, atZero)
+			return p.shown(Message{Elements: []field.Element{
+				field.Mul(atZero, q[0]),
+				field.Mul(atOne, q[1]),
+				field.Add(field.Mul(slope, field.Sub(q[1], q[0])), field.Mul(atZero, q[2])),
+				field.Mul(slope, q[2]),
+			}})
+		},
+		Bind: func(last int, coins []field.Element) error {
+			boundEq = between(atZero, atOne, coins[0])
+			inParallel(len(below), func(i int) { below[i] = below[i].bind(2<<last, coins[0]) })
+			return nil
+		},
+	}.Prove(p.ch)
 }
 
 // quadratic returns Σ_c eq_c·op(left(c, X), right(c, X)) as its values at 0 and 1

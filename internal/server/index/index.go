@@ -12,12 +12,12 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
-// WordBits is the number of variables in a word of a key. Every size of round
-// divides it, so no round straddles two words.
-const WordBits = 60
+// WordBits is the number of variables in a word of a key.
+const WordBits = shard.WordBits
 
 // An Index is immutable, and safe for concurrent use.
 type Index struct {
@@ -95,24 +95,59 @@ func (ix *Index) Shared(i, j int) int {
 	return len(ix.Layout.Variables)
 }
 
+// AppendPrefix appends the first depth variables of point i.
+func (ix *Index) AppendPrefix(prefix shard.Prefix, i, depth int) shard.Prefix {
+	for w := 0; depth > 0; w, depth = w+1, depth-WordBits {
+		prefix = append(prefix, ix.keys[w][i]&^(1<<max(0, WordBits-depth)-1))
+	}
+	return prefix
+}
+
+// CellEnd returns the end of the cell of that depth which starts at a point.
+func (ix *Index) CellEnd(start, depth int) int {
+	outside := func(n int) bool { return start+n >= ix.Len() || ix.Shared(start, start+n) < depth }
+	size := 1
+	for !outside(size) {
+		size *= 2
+	}
+	return start + size/2 + 1 + sort.Search(size-size/2-1, func(n int) bool { return outside(size/2 + 1 + n) })
+}
+
+func isSet(v cell.Variable, point []float64) bool {
+	if v.Bit == cell.SignBit {
+		return point[v.Column] < 0
+	}
+	m, low := cell.Split(point[v.Column])
+	return v.Bit >= low && m>>(v.Bit-low)&1 == 1
+}
+
+// firstDifference returns the first variable on which point i differs from any point, or −1.
+func (ix *Index) firstDifference(i int, point []float64) int {
+	own := ix.Points.At(i)
+	return slices.IndexFunc(ix.Layout.Variables, func(v cell.Variable) bool { return isSet(v, own) != isSet(v, point) })
+}
+
 // Find returns the place of a point in the index.
 func (ix *Index) Find(point []float64) (place int, found bool) {
-	set := func(v cell.Variable, p []float64) bool {
-		m, low := cell.Split(p[v.Column])
-		if v.Bit == cell.SignBit {
-			return p[v.Column] < 0
-		}
-		return v.Bit >= low && m>>(v.Bit-low)&1 == 1
-	}
 	place = sort.Search(ix.Len(), func(i int) bool {
-		for _, v := range ix.Layout.Variables {
-			if here := set(v, ix.Points.At(i)); here != set(v, point) {
-				return here
-			}
-		}
-		return true
+		k := ix.firstDifference(i, point)
+		return k < 0 || ix.Bit(i, k)
 	})
 	return place, place < ix.Len() && slices.Equal(ix.Points.At(place), point)
+}
+
+// Borders are the least depths at which the cells of the first and the last point hold no other shard's.
+type Borders struct{ First, Last int }
+
+// Borders returns those against the points on either side, which may be missing.
+func (ix *Index) Borders(previous, next []float64) (b Borders) {
+	if len(previous) > 0 {
+		b.First = 1 + ix.firstDifference(0, previous)
+	}
+	if len(next) > 0 {
+		b.Last = 1 + ix.firstDifference(ix.Len()-1, next)
+	}
+	return b
 }
 
 // Widen returns the index under a mask that contains its own. A verifier's mask

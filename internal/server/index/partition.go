@@ -10,6 +10,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // A Cell is the range of points that share their first Depth variables.
@@ -27,27 +28,30 @@ type Goal struct {
 	// Only, unless nil, holds the sorted places of the points that need a cell.
 	Only     []int
 	MinDepth int
-	// Fine, unless nil, reports whether a box with count points is small enough.
-	Fine func(lo, hi []float64, count int64) bool
+	Borders  Borders
+	Picture  *shard.Picture
 	// MaxBytes, unless 0, gives up on a list that would be about this long.
 	MaxBytes int
 }
 
-// ErrTooLong reports a partition beyond [Goal.MaxBytes].
-var ErrTooLong = errors.New("the list of cells is too long")
+var errTooLong = errors.New("the list of cells is too long")
 
-// Partition returns in order the largest cells that meet the goal. Every point is in one.
-func (ix *Index) Partition(ctx context.Context, goal Goal) ([]Cell, error) {
+// Partition returns in order the largest cells that meet the goal. Every point is in
+// one, unless the length of their list in bytes exceeds the goal's limit.
+func (ix *Index) Partition(ctx context.Context, goal Goal) (cells []Cell, bytes int, err error) {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	var listBits atomic.Int64
 	parts := make([][]Cell, parallel.Shards(ix.Len(), 1<<12))
-	parallel.Each(ix.Len(), len(parts), func(shard, from, to int) {
+	parallel.Each(ix.Len(), len(parts), func(part, from, to int) {
 		p := partitioner{Goal: goal, ctx: ctx, stop: stop, ix: ix, walker: cell.NewWalker(ix.Layout), from: from, to: to, listBits: &listBits}
 		p.visit(0, ix.Len(), 0)
-		parts[shard] = p.cells
+		parts[part] = p.cells
 	})
-	return slices.Concat(parts...), context.Cause(ctx)
+	if bytes, err = int(listBits.Load()/8), context.Cause(ctx); errors.Is(err, errTooLong) {
+		return nil, bytes, nil
+	}
+	return slices.Concat(parts...), bytes, err
 }
 
 // A partitioner finds the cells that start between from and to.
@@ -67,11 +71,17 @@ func (p *partitioner) visit(start, end, depth int) {
 	if end <= p.from || start >= p.to || p.ctx.Err() != nil {
 		return
 	}
-	if p.Only != nil && !meets(p.Only, start, end) {
+	if start == 0 {
+		depth = max(depth, p.Borders.First)
+	}
+	if end == p.ix.Len() {
+		depth = max(depth, p.Borders.Last)
+	}
+	shared := p.ix.Shared(start, end-1)
+	if p.Only != nil && depth <= shared && !meets(p.Only, start, end) {
 		p.emit(Cell{start, end, depth, true}, 0)
 		return
 	}
-	shared := p.ix.Shared(start, end-1)
 	if enough, ok := p.shallowest(start, end, max(depth, p.MinDepth), shared); ok {
 		const codeBits = 10
 		p.emit(Cell{start, end, enough, false}, enough-depth+codeBits)
@@ -105,8 +115,13 @@ func (p *partitioner) meetsGoal(start, end, depth int, witness bool) bool {
 	for k := w.Depth(); k < depth; k++ {
 		w.Down(p.ix.Bit(start, k))
 	}
-	if witness && !w.IsPoint() || p.Fine != nil && !p.Fine(w.Lo, w.Hi, p.ix.Count(start, end)) {
+	if witness && !w.IsPoint() {
 		return false
+	}
+	if fine := p.Picture; fine != nil {
+		if side := shard.HalfSide(w.Lo, w.Hi); side > fine.Finest && (side > fine.Coarsest || p.ix.Count(start, end) > fine.Crowd) {
+			return false
+		}
 	}
 	return p.Region.Judge(w.Lo, w.Hi) != shape.Straddles
 }
@@ -117,7 +132,7 @@ func (p *partitioner) emit(c Cell, bits int) {
 	}
 	p.cells = append(p.cells, c)
 	if p.MaxBytes > 0 && p.listBits.Add(int64(bits))/8 > int64(p.MaxBytes) {
-		p.stop(ErrTooLong)
+		p.stop(errTooLong)
 	}
 }
 

@@ -2,6 +2,7 @@ package prove
 
 import (
 	"github.com/sketchproof/sketchproof/internal/core/query"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -10,9 +11,8 @@ func proveCount(s *session) error {
 	if err := s.ch.End(); err != nil {
 		return err
 	}
-	region, err := asked.Region(s.ix.Points.Dim)
-	if err != nil {
+	if _, err := asked.Region(s.data.Dim); err != nil {
 		return protocol.Refuse(protocol.Unsupported, "%v", err)
 	}
-	return s.proveCover(region, nil)
+	return s.proveCover(shard.Region{Query: &asked}, nil)
 }

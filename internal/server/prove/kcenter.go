@@ -1,9 +1,11 @@
 package prove
 
 import (
-	"errors"
+	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/claim"
+	"github.com/sketchproof/sketchproof/internal/core/ranges"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -18,31 +20,52 @@ type KCenter struct {
 	Witnesses [][]float64
 }
 
-func proveKCenter(s *session) error {
-	k, metric, err := s.readKCenter()
-	if err != nil {
-		return err
-	}
-	step, err := s.solveKCenter(metric, k)
-	if err != nil {
-		return err
-	}
-	s.putPoints(step.Centers)
-	s.ch.PutFloats(step.Radius)
-	s.putSeparation(step)
-	return s.proveCover(metric.Balls(step.Centers, step.Radius).Simplest(), step.Witnesses)
-}
+var errNoClusters = protocol.Refuse(protocol.Unsupported, "`k` must be at least 1")
 
-// readKCenter reads the question's values, and ends the verifier's turn.
-func (s *session) readKCenter() (k int, metric shape.Metric, err error) {
-	k, metric = s.ch.Int(bound.MaxCenters), shape.Metric(s.ch.Int(int(shape.LastMetric)))
+func proveKCenter(s *session) (solver, error) {
+	k, metric := s.ch.Int(bound.MaxCenters), shape.Metric(s.ch.Int(int(shape.LastMetric)))
 	if err := s.ch.End(); err != nil {
-		return 0, 0, err
+		return nil, err
 	}
 	if k < 1 {
-		return 0, 0, protocol.Refuse(protocol.Unsupported, "k must be at least 1")
+		return nil, errNoClusters
 	}
-	return k, metric, s.checkPlaces(metric)
+	return func(claimed bool) (shapes claim.Claim, witnesses [][]float64, err error) {
+		centers, coverage, err := solve.Gonzalez(s.ctx, s.data, metric, k)
+		if err != nil {
+			return shapes, nil, err
+		}
+		step := KCenter{Metric: metric, Centers: centers, Radius: coverage.Radius}
+		if len(centers) == k && coverage.Radius > 0 {
+			step.Witnesses = append(slices.Clip(centers), coverage.Farthest)
+			if step.Lower, err = bound.Separation(metric, step.Witnesses, s.ctx.Err); err != nil {
+				return shapes, nil, err
+			}
+			step.Lower *= 1 - metric.Slack()
+		}
+		if s.show(&step); !claimed {
+			s.putPoints(step.Centers)
+			s.ch.PutFloats(step.Radius)
+		}
+		s.ch.PutFloats(step.Lower)
+		s.putPoints(step.Witnesses)
+		return claim.Claim{Metric: metric, Centers: step.Centers, Radius: step.Radius}, step.Witnesses, nil
+	}, s.checkPlaces(metric)
+}
+
+func proveExactKCenter(s *session) (solver, error) {
+	c, err := s.readClusters()
+	return func(bool) (claim.Claim, [][]float64, error) {
+		solution, err := solve.ExactKCenter(s.ctx, s.data, c.k, c.budget)
+		if err != nil {
+			return claim.Claim{}, nil, err
+		}
+		search := Search{Centers: solution.Centers, Radius: solution.Radius, Argument: solution.Argument}
+		s.show(&search)
+		s.putPoints(search.Centers)
+		s.ch.PutFloats(search.Radius)
+		return s.finishSearch(search, ranges.Discs, c)
+	}, err
 }
 
 // checkPlaces refuses data on which the metric is not defined.
@@ -50,38 +73,15 @@ func (s *session) checkPlaces(metric shape.Metric) error {
 	if !metric.OnGlobe() {
 		return nil
 	}
-	if s.ix.Points.Dim != 2 {
+	if s.data.Dim != 2 {
 		return protocol.Refuse(protocol.Unsupported, "haversine needs two columns")
 	}
-	for i := range s.ix.Len() {
-		if point := s.ix.Points.At(i); !metric.Admits(point) {
+	lo, hi, err := s.data.Extent(s.ctx)
+	for _, corner := range [][]float64{lo, hi} {
+		if err == nil && !metric.Admits(corner) {
 			return protocol.Refuse(protocol.BadData,
-				"a row has the latitude %v, which is not between -90 and 90: haversine takes latitude, then longitude, in degrees; set their order with --columns", point[metric.Latitude()])
+				"a row has the latitude %v, which is not between -90 and 90: haversine takes latitude and longitude in degrees; name them, or put latitude first with `columns`", corner[metric.Latitude()])
 		}
 	}
-	return nil
-}
-
-func (s *session) solveKCenter(metric shape.Metric, k int) (*KCenter, error) {
-	chosen, coverage, err := solve.Gonzalez(s.ctx, s.ix.Points, metric, k)
-	if errors.Is(err, solve.ErrRadiusOverflows) {
-		return nil, protocol.Refuse(protocol.BadData, "%v", err)
-	} else if err != nil {
-		return nil, err
-	}
-	step := &KCenter{Metric: metric, Centers: s.ix.Points.Rows(chosen), Radius: coverage.Radius}
-	if len(chosen) == k && coverage.Radius > 0 {
-		step.Witnesses = s.ix.Points.Rows(append(chosen, coverage.Farthest))
-		if step.Lower, err = bound.Separation(metric, step.Witnesses, s.ctx.Err); err != nil {
-			return nil, err
-		}
-		step.Lower *= 1 - metric.Slack()
-	}
-	s.show(step)
-	return step, nil
-}
-
-func (s *session) putSeparation(step *KCenter) {
-	s.ch.PutFloats(step.Lower)
-	s.putPoints(step.Witnesses)
+	return err
 }

@@ -16,7 +16,7 @@ type Components struct {
 }
 
 func provePCA(s *session) error {
-	d, count := s.ix.Points.Dim, s.ix.Summary.Points
+	d, count := s.data.Dim, s.data.Summary.Points
 	k := s.ch.Int(d)
 	if err := s.ch.End(); err != nil {
 		return err
@@ -27,10 +27,7 @@ func provePCA(s *session) error {
 	if err := s.reserve(linalg.ComponentsBytes(d, k)); err != nil {
 		return err
 	}
-	triangle, err := linalg.Moments(s.ctx, s.ix.Len(), d, func(i int, x []float64) int64 {
-		copy(x, s.ix.Points.At(i))
-		return s.ix.Count(i, i+1)
-	})
+	triangle, err := s.data.Moments(s.ctx)
 	if err != nil {
 		return err
 	}

@@ -9,15 +9,16 @@ import (
 	"sync"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/core/claim"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
 // Data is where the prover finds its data sets. Its errors reach the verifier;
 // a [protocol.Refusal] keeps its cause.
 type Data interface {
-	// Points returns the index of the parts together. The caller releases it.
-	Points(ctx context.Context, parts []protocol.Part) (ix *index.Index, release func(), err error)
+	// Points returns the shards of the parts together, in order, for one question. The caller releases them.
+	Points(ctx context.Context, parts []protocol.Part) (shards []shard.Shard, release func(), err error)
 	// Open returns a file, for a matrix.
 	Open(ctx context.Context, name string) (io.ReadCloser, error)
 }
@@ -41,22 +42,27 @@ type Config struct {
 // ends the verifier's turn. Serve sends whatever it leaves unsent.
 type prover struct {
 	prove func(*session) error
-	// matrix questions have no summary, and no index.
+	// matrix questions have no summary, and no shards.
 	matrix bool
 }
 
 var provers = map[string]prover{
-	"ball":          {prove: proveBall},
+	"ball":          {prove: covering(proveBall)},
 	"count":         {prove: proveCount},
 	"refill":        {prove: proveRefill},
-	"width":         {prove: proveWidth},
-	"kcenter":       {prove: proveKCenter},
-	"exact-kcenter": {prove: proveExactKCenter},
-	"kslab":         {prove: proveKSlab},
+	"width":         {prove: covering(proveWidth)},
+	"kcenter":       {prove: covering(proveKCenter)},
+	"exact-kcenter": {prove: covering(proveExactKCenter)},
+	"kslab":         {prove: covering(proveKSlab)},
 	"claim":         {prove: proveClaim},
 	"pca":           {prove: provePCA},
 	"product":       {prove: proveProduct, matrix: true},
 	"eigen":         {prove: proveEigen, matrix: true},
+}
+
+// problems are the questions that a claim can be measured against.
+var problems = []problem{
+	claim.Ball: proveBall, claim.KCenter: proveKCenter, claim.ExactKCenter: proveExactKCenter, claim.Width: proveWidth, claim.KSlab: proveKSlab,
 }
 
 const (

@@ -5,10 +5,10 @@ func proveRefill(s *session) error {
 	if err := s.ch.End(); err != nil {
 		return err
 	}
-	s.ch.PutInt(s.ix.Len())
-	for i := 0; i < s.ix.Len() && s.ch.Err() == nil; i++ {
-		s.ch.PutUint(uint64(s.ix.Count(i, i+1)))
-		s.ch.PutFloats(s.ix.Points.At(i)...)
-	}
-	return s.ch.Err()
+	s.ch.PutUint(uint64(s.data.Distinct))
+	return s.data.Each(s.ctx, 1, func(point []float64, count int64) error {
+		s.ch.PutUint(uint64(count))
+		s.ch.PutFloats(point...)
+		return s.ch.Err()
+	})
 }

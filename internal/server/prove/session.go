@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/sketchproof/sketchproof/internal/core/cell"
-	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -16,7 +16,8 @@ type session struct {
 	request protocol.Request
 
 	// For questions about points:
-	ix      *index.Index // laid out by the verifier's mask
+	data    *shard.Set
+	layout  *cell.Layout // of the verifier's mask
 	group   int          // variables in a round
 	picture bool
 }
@@ -24,8 +25,8 @@ type session struct {
 // Dataset is the first step of a question about points.
 type Dataset struct {
 	Question string
-	Index    *index.Index
-	// Asked is the verifier's summary, and Matches whether the index agrees with it.
+	*shard.Set
+	// Asked is the verifier's summary, and Matches whether the set agrees with it.
 	Asked   cell.Summary
 	Matches bool
 }
@@ -58,27 +59,30 @@ func (s *session) loadPoints() (release func(), err error) {
 	if err != nil {
 		return func() {}, err
 	}
-	ix, release, err := s.config.Data.Points(s.ctx, s.request.Parts)
+	shards, release, err := s.config.Data.Points(s.ctx, s.request.Parts)
 	if err != nil {
 		return func() {}, err
 	}
-	own := ix.Summary
+	set, err := shard.Join(s.ctx, shards)
+	if err != nil {
+		return release, err
+	}
+	own := set.Summary
 	if len(own.Mask) != len(asked.Mask) {
 		return release, protocol.Refuse(protocol.OtherData, "its copy has %d columns and the sketch has %d", len(own.Mask), len(asked.Mask))
 	}
-	data := Dataset{s.request.Question, ix, asked, own.Points == asked.Points && own.Checksum == asked.Checksum}
+	data := Dataset{s.request.Question, set, asked, own.Points == asked.Points && own.Checksum == asked.Checksum}
 	s.show(&data)
-	switch {
+	switch s.data = data.Set; {
 	case s.request.Question == "refill": // no ticket is at stake, so the fingerprint may decide
-		s.ix = data.Index
 		return release, nil
 	case !data.Matches && own.Points != asked.Points:
 		return release, protocol.Refuse(protocol.OtherData, "its copy has %d points and the sketch has %d", own.Points, asked.Points)
-	case !data.Matches || !asked.Mask.Contains(data.Index.Layout.Mask):
+	case !data.Matches || !asked.Mask.Contains(data.Summary.Mask):
 		return release, protocol.Refuse(protocol.OtherData, "its copy has as many points as the sketch, but some values differ")
 	}
-	s.ix, err = data.Index.Widen(s.ctx, asked.Mask)
-	return release, err
+	s.layout = cell.NewLayout(asked.Mask)
+	return release, s.data.Place(s.ctx, asked.Mask)
 }
 
 // show passes a pointer to a step to the hook, if there is one.

@@ -2,14 +2,12 @@ package prove
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/core/tally"
-	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/parallel"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -19,88 +17,75 @@ const maxColumnBins = 1 << 16
 // A Tally accounts for the points that are in no listed cell.
 type Tally struct {
 	*tally.Tally
-	// Values holds G of every point, and Histogram the unlisted points by their G.
-	Values    []int32
+	// Histogram counts the unlisted points by their G.
 	Histogram []int64
 
-	bytes int // about how long it is, with its cells
+	cells []shard.Cell // the partition that goes with it
+	bytes int          // about how long it is, with its cells
 }
 
-// planTally returns a tally and the partition that goes with it, or nil if none fits the limits.
-func (s *session) planTally(goal index.Goal) (*Tally, []index.Cell, error) {
-	steps := s.chooseSteps(goal.Region)
-	if steps == nil {
-		return nil, nil, nil
+// planTally returns the zero tally if none fits the limits.
+func (s *session) planTally(region shape.Region, goal shard.Goal) (t Tally, err error) {
+	if t.Tally, err = s.chooseSteps(region); t.Tally == nil {
+		return t, err
 	}
-	n := s.ix.Len()
-	t := &Tally{Tally: steps, Values: make([]int32, n), Histogram: make([]int64, steps.Largest+1)}
-	parallel.Each(n, parallel.Shards(n, 1<<10), func(_, from, to int) {
-		for i := from; i < to; i++ {
-			value, _ := t.Value(s.ix.Points.At(i))
-			t.Values[i] = int32(value)
-		}
-	})
-	near := index.Goal{Region: goal.Region, Witnesses: goal.Witnesses, Only: append([]int{}, goal.Witnesses...), MinDepth: t.Depth}
-	for i, value := range t.Values {
-		if t.Judge(int(value)) == shape.Straddles {
-			near.Only = append(near.Only, i)
-		}
-	}
-	slices.Sort(near.Only)
-	cells, err := s.ix.Partition(s.ctx, near)
+	near, err := s.data.Partition(s.ctx, shard.Goal{Region: goal.Region, Witnesses: goal.Witnesses, Tally: &t.Grid})
 	if err != nil {
-		return nil, nil, err
+		return t, err
 	}
-	listBits, previous := 0, 0
-	for _, c := range cells {
+	t.cells, t.Histogram = near.Cells, near.Histogram
+	listBits, previous := 0, t.cells[0].Prefix
+	for _, c := range t.cells {
 		if !c.Unlisted {
-			listBits, previous = listBits+10+max(0, c.Depth-s.ix.Shared(previous, c.Start)), c.Start
-			continue
-		}
-		for i := c.Start; i < c.End; i++ {
-			t.Histogram[t.Values[i]] += s.ix.Count(i, i+1)
+			listBits, previous = listBits+10+max(0, c.Depth-c.Prefix.Shared(previous)), c.Prefix
 		}
 	}
 	_, histogram := t.encodeHistogram()
 	t.bytes = listBits/8 + len(histogram) + 4*len(t.Bins)
-	return t, cells, nil
+	return t, nil
 }
 
 // chooseSteps tries grids of several finenesses on a sample. A finer one leaves
 // fewer points undecided, and has a longer histogram.
-func (s *session) chooseSteps(region shape.Region) (best *tally.Tally) {
-	points := s.ix.Points
-	lo, hi := extent(points)
-	stride, shortest := 1+points.Len()*points.Dim/(1<<21), math.MaxInt
+func (s *session) chooseSteps(region shape.Region) (best *tally.Tally, err error) {
+	lo, hi, err := s.data.Extent(s.ctx)
+	if err != nil {
+		return nil, err
+	}
+	stride, shortest := 1+s.data.Distinct*int64(s.data.Dim)/(1<<21), int64(math.MaxInt64)
+	sample, err := s.data.Sample(s.ctx, stride)
+	if err != nil {
+		return nil, err
+	}
 	for fineness := 8.0; fineness <= 1<<15 && s.ctx.Err() == nil; fineness *= 4 {
 		grid, ok := s.grid(region, lo, hi, fineness)
 		if !ok {
 			break
 		}
-		steps, err := tally.New(s.ix.Layout, region, grid)
+		steps, err := tally.New(s.layout, region, grid)
 		if err != nil {
 			break
 		}
-		undecided, least, most := 0, math.MaxInt, 0
-		for i := 0; i < points.Len(); i += stride {
-			value, _ := steps.Value(points.At(i))
+		undecided, least, most := int64(0), math.MaxInt, 0
+		for _, point := range sample {
+			value, _ := steps.Value(point)
 			if least, most = min(least, value), max(most, value); steps.Judge(value) == shape.Straddles {
 				undecided += stride
 			}
 		}
-		bytes := undecided*(steps.Depth/8+2) + min(points.Len(), most-least)
+		bytes := undecided*int64(steps.Depth/8+2) + min(s.data.Distinct, int64(most-least))
 		if bytes < shortest {
 			best, shortest = steps, bytes
 		} else if bytes > 2*shortest {
 			break
 		}
 	}
-	return best
+	return best, nil
 }
 
 // grid returns steps on which G is off by about one part in fineness.
 func (s *session) grid(region shape.Region, lo, hi []float64, fineness float64) (grid tally.Grid, ok bool) {
-	l, d := s.ix.Layout, float64(len(lo))
+	l, d := s.layout, float64(len(lo))
 	var side float64 // of a bin
 	switch region := region.(type) {
 	case shape.Ball:
@@ -151,13 +136,15 @@ func (t *Tally) put(ch *protocol.Channel) {
 	ch.PutRaw(encoded)
 }
 
-// claim returns Σ h_v·y^v + Σ m_i·y^G(cell i).
-func (t *Tally) claim(cells []ListedCell, y *tally.Powers) (sum field.Element) {
-	for value, count := range t.Histogram {
+// tallyClaim returns γ·(Σ h_v·y^v + Σ m_i·y^G(cell i)).
+func (c *Cover) tallyClaim(term *shard.TallyTerm) (sum field.Element) {
+	y := tally.NewPowers(term.Y)
+	for value, count := range c.Tally.Histogram {
 		sum = field.Add(sum, field.Mul(field.FromInt(count), y.At(value)))
 	}
-	for _, c := range cells {
-		sum = field.Add(sum, field.Mul(field.FromInt(c.Count), y.At(int(t.Values[c.Start]))))
+	for _, listed := range c.Cells {
+		value, _ := c.Tally.Value(c.Corner(listed))
+		sum = field.Add(sum, field.Mul(field.FromInt(listed.Count), y.At(value)))
 	}
-	return sum
+	return field.Mul(term.Gamma, sum)
 }

@@ -1,27 +1,23 @@
 package prove
 
 import (
-	"errors"
 	"time"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/core/claim"
 	"github.com/sketchproof/sketchproof/internal/core/ranges"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/gkrprover"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
-	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
-// Search is the step that holds the answer to width, kslab or exact-kcenter,
-// and the argument for its lower bound.
+// Search is the step that holds the best slabs or balls, and the argument for their lower bound.
 type Search struct {
 	// Either Slabs, or Centers and Radius, are set.
 	Slabs   []shape.Slab
 	Centers [][]float64
 	Radius  float64
-
-	Lower     float64
-	Witnesses [][]float64
-	Steps     []bound.Step
+	solve.Argument
 }
 
 // clusters holds the values of a question that a case tree answers.
@@ -31,55 +27,32 @@ type clusters struct {
 	budget time.Duration
 }
 
-// readClusters leaves the verifier's turn open.
+// readClusters ends the verifier's turn.
 func (s *session) readClusters() (clusters, error) {
 	c := clusters{k: s.ch.Int(bound.MaxClusters), gkr: s.ch.Bool(), budget: s.readBudget()}
-	if c.k == 0 && s.ch.Err() == nil {
-		return c, protocol.Refuse(protocol.Unsupported, "k must be at least 1")
+	if err := s.ch.End(); err != nil || c.k > 0 {
+		return c, err
 	}
-	return c, s.ch.Err()
+	return c, errNoClusters
 }
 
-// proveClusters answers with send, which writes the answer and its lower bound, and then with the cover.
-func (s *session) proveClusters(send func(clusters) (shape.Region, *Search, error)) error {
-	c, err := s.readClusters()
-	if err != nil {
-		return err
-	}
-	if err := s.ch.End(); err != nil {
-		return err
-	}
-	region, search, err := send(c)
-	if err != nil {
-		return err
-	}
-	return s.proveCover(region, search.Witnesses)
-}
-
-// showSearch completes an answer with what its solver returned, and shows it.
-func (s *session) showSearch(search *Search, argument solve.Argument, err error) error {
-	if errors.Is(err, solve.ErrRadiusOverflows) || errors.Is(err, solve.ErrSlabOverflows) {
-		return protocol.Refuse(protocol.BadData, "%v", err)
-	} else if err != nil {
-		return err
-	}
-	search.Lower, search.Witnesses, search.Steps = argument.Lower, s.ix.Points.Rows(argument.Witnesses), argument.Steps
-	s.show(search)
-	return nil
-}
-
-// putLowerBound writes the bound, its witnesses, and the argument that c asks for.
-func (s *session) putLowerBound(search *Search, kind ranges.Kind, c clusters) (err error) {
-	if c.gkr && search.Lower > 0 {
-		if search.Witnesses, err = gkrWitnesses(s.ctx, kind, c.k, search.Witnesses, search.Lower); err != nil {
-			return err
+// finishSearch writes the bound, its witnesses and the argument that c asks for, and returns as a solver does.
+func (s *session) finishSearch(search Search, kind ranges.Kind, c clusters) (shapes claim.Claim, witnesses [][]float64, err error) {
+	shapes, witnesses = claim.Claim{Centers: search.Centers, Radius: search.Radius, Slabs: search.Slabs}, search.Witnesses
+	var space ranges.Space
+	circuit := c.gkr && search.Lower > 0
+	if circuit {
+		if witnesses, space, err = rangeSpace(s.ctx, kind, c.k, witnesses, search.Lower); err != nil {
+			return shapes, nil, err
 		}
 	}
 	s.ch.PutFloats(search.Lower)
-	s.putPoints(search.Witnesses)
-	if c.gkr {
-		return s.proveGKR(kind, c.k, search.Witnesses, search.Lower)
+	s.putPoints(witnesses)
+	if circuit { // shows that no k shapes smaller than the bound hold the witnesses
+		return shapes, witnesses, gkrprover.Prove(s.ch, space.Circuit(), gkrprover.CoverWires(space), func(m *gkrprover.Message) { s.show(m) })
 	}
-	bound.PutSteps(s.ch, search.Steps)
-	return s.ch.Err()
+	if !c.gkr {
+		bound.PutSteps(s.ch, search.Steps)
+	}
+	return shapes, witnesses, s.ch.Err()
 }

@@ -1,34 +1,24 @@
 package prove
 
 import (
-	"time"
-
+	"github.com/sketchproof/sketchproof/internal/core/claim"
 	"github.com/sketchproof/sketchproof/internal/core/ranges"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
 )
 
-func proveWidth(s *session) error {
+func proveWidth(s *session) (solver, error) {
 	budget := s.readBudget()
-	if err := s.ch.End(); err != nil {
-		return err
-	}
-	region, search, err := s.sendWidth(budget)
-	if err != nil {
-		return err
-	}
-	return s.proveCover(region, search.Witnesses)
-}
-
-// sendWidth writes the narrowest slab and its lower bound.
-func (s *session) sendWidth(budget time.Duration) (shape.Region, *Search, error) {
-	solution, err := solve.Width(s.ctx, s.ix.Points, budget)
-	search := &Search{Slabs: solution.Slabs}
-	if err := s.showSearch(search, solution.Argument, err); err != nil {
-		return nil, nil, err
-	}
-	s.putSlab(search.Slabs[0])
-	return search.Slabs[0], search, s.putLowerBound(search, ranges.Slabs, clusters{k: 1})
+	return func(bool) (claim.Claim, [][]float64, error) {
+		solution, err := solve.Width(s.ctx, s.data, budget)
+		if err != nil {
+			return claim.Claim{}, nil, err
+		}
+		search := Search{Slabs: solution.Slabs, Argument: solution.Argument}
+		s.show(&search)
+		s.putSlab(search.Slabs[0])
+		return s.finishSearch(search, ranges.Slabs, clusters{k: 1})
+	}, s.ch.End()
 }
 
 func (s *session) putSlab(slab shape.Slab) {

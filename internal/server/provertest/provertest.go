@@ -10,7 +10,9 @@ import (
 	"testing"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/internal/testfiles"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
@@ -19,12 +21,17 @@ import (
 // Data is a prover's data: one index whatever is asked for, and files by name.
 type Data struct {
 	Index *index.Index
-	Files map[string][]byte
+	// Shards, unless nil, stands in for the index.
+	Shards func() []shard.Shard
+	Files  map[string][]byte
 }
 
 // Points implements [prove.Data].
-func (d Data) Points(context.Context, []protocol.Part) (*index.Index, func(), error) {
-	return d.Index, func() {}, nil
+func (d Data) Points(context.Context, []protocol.Part) ([]shard.Shard, func(), error) {
+	if d.Shards != nil {
+		return d.Shards(), func() {}, nil
+	}
+	return memshard.Whole(d.Index), func() {}, nil
 }
 
 // Open implements [prove.Data].

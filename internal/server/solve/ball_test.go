@@ -14,14 +14,33 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/memshard"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
 	"github.com/sketchproof/sketchproof/internal/testfiles"
 )
 
+// setOf puts the points in one shard.
+func setOf(t testing.TB, points shape.Points) *shard.Set {
+	t.Helper()
+	builder := index.NewBuilder()
+	builder.Add(points.Dim, points.Coords, nil)
+	ix, err := builder.Build(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	data, err := shard.Join(t.Context(), memshard.Whole(ix))
+	if err != nil || data.Place(t.Context(), data.Summary.Mask) != nil {
+		t.Fatal("the shard failed", err)
+	}
+	return data
+}
+
 // provenBall checks both ends of the bracket, which together pin the optimum.
 func provenBall(t *testing.T, points shape.Points) float64 {
 	t.Helper()
-	ball, err := solve.Ball(t.Context(), points)
+	ball, err := solve.Ball(t.Context(), setOf(t, points))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -30,7 +49,7 @@ func provenBall(t *testing.T, points shape.Points) float64 {
 			t.Fatalf("%v is outside %v", points.At(i), ball)
 		}
 	}
-	witnesses := points.Rows(ball.Witnesses)
+	witnesses := ball.Witnesses
 	lower, err := bound.Ball(witnesses, ball.Weights, t.Context().Err)
 	if err != nil || lower > ball.Radius || !bound.Optimal(lower, ball.Radius, nil, witnesses) || len(witnesses) > points.Dim+1 {
 		t.Fatalf("%d points in %d-D: [%v, %v] on %d witnesses: %v", points.Len(), points.Dim, lower, ball.Radius, len(witnesses), err)
@@ -163,15 +182,12 @@ func TestBallFindsAnOutlierThatTheSampleMisses(t *testing.T) {
 
 func TestBallErrors(t *testing.T) {
 	huge := shape.Points{Dim: 2, Coords: []float64{-1.7e308, -1.7e308, 1.7e308, 1.7e308}}
-	if _, err := solve.Ball(t.Context(), huge); !errors.Is(err, solve.ErrRadiusOverflows) {
+	if _, err := solve.Ball(t.Context(), setOf(t, huge)); !errors.Is(err, solve.ErrRadiusOverflows) {
 		t.Errorf("a radius beyond float64: %v", err)
-	}
-	if _, err := solve.Ball(t.Context(), shape.Points{Dim: 2}); err == nil {
-		t.Error("no points have a ball")
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := solve.Ball(ctx, huge); !errors.Is(err, context.Canceled) {
+	if _, err := solve.Ball(ctx, setOf(t, huge)); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled search: %v", err)
 	}
 }
@@ -206,9 +222,9 @@ func BenchmarkBall(b *testing.B) {
 		n, dim int
 	}{{"gaussian", 3, 2}, {"gaussian", 1e6, 2}, {"solid", 1e6, 2}, {"sphere", 1e6, 3}, {"gaussian", 1e5, 64}, {"sphere", 5000, 300}} {
 		b.Run(fmt.Sprintf("%s/%dx%d", c.kind, c.n, c.dim), func(b *testing.B) {
-			points := ballCloud(rand.New(rand.NewPCG(1, 2)), c.kind, c.n, c.dim)
+			data := setOf(b, ballCloud(rand.New(rand.NewPCG(1, 2)), c.kind, c.n, c.dim))
 			for b.Loop() {
-				if _, err := solve.Ball(b.Context(), points); err != nil {
+				if _, err := solve.Ball(b.Context(), data); err != nil {
 					b.Fatal(err)
 				}
 			}

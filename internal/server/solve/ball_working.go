@@ -15,28 +15,29 @@ import (
 // power of two. Errors are then relative to the radius, however far from zero
 // the data lies, and squares stay in range.
 type workingBall struct {
-	points  shape.Points
-	members []int        // indices into points
-	extent  float64      // the largest coordinate of a member, from the origin
-	scale   float64      // of the frame; 0 before the first solve
-	local   shape.Points // the members in the frame
+	origin  []float64
+	members [][]float64
+	known   map[string]bool // the members, by key
+	extent  float64         // the largest coordinate of a member, from the origin
+	scale   float64         // of the frame; 0 before the first solve
+	local   shape.Points    // the members in the frame
 	support *ballSupport
 }
 
-func newWorkingBall(points shape.Points) *workingBall {
-	return &workingBall{points: points, local: shape.Points{Dim: points.Dim}}
-}
-
-func (w *workingBall) admit(index int) {
-	w.members = append(w.members, index)
-	for j, x := range w.points.At(index) {
-		w.extent = max(w.extent, math.Abs(x-w.points.Coords[j]))
+func (w *workingBall) admit(point []float64) {
+	name := key(point)
+	if w.known[name] {
+		return
+	}
+	w.members, w.known[name] = append(w.members, point), true
+	for j, x := range point {
+		w.extent = max(w.extent, math.Abs(x-w.origin[j]))
 	}
 }
 
-func (w *workingBall) toFrame(local []float64, index int) []float64 {
-	for j, x := range w.points.At(index) {
-		if origin := w.points.Coords[j]; w.scale < 1 {
+func (w *workingBall) toFrame(local, point []float64) []float64 {
+	for j, x := range point {
+		if origin := w.origin[j]; w.scale < 1 {
 			local[j] = x*w.scale - origin*w.scale // x − origin may overflow
 		} else {
 			local[j] = (x - origin) * w.scale
@@ -47,23 +48,23 @@ func (w *workingBall) toFrame(local []float64, index int) []float64 {
 
 // center returns the centre in the data's coordinates.
 func (w *workingBall) center() []float64 {
-	center := make([]float64, w.points.Dim)
+	center := make([]float64, len(w.origin))
 	for j, c := range w.support.center {
 		half := c / 2 / w.scale
-		if center[j] = w.points.Coords[j] + c/w.scale; !shape.Finite(center[j]) {
-			center[j] = max(-math.MaxFloat64, min(w.points.Coords[j]+half+half, math.MaxFloat64))
+		if center[j] = w.origin[j] + c/w.scale; !shape.Finite(center[j]) {
+			center[j] = max(-math.MaxFloat64, min(w.origin[j]+half+half, math.MaxFloat64))
 		}
 	}
 	return center
 }
 
-func (w *workingBall) witnesses() (indices []int, weights []float64) {
+func (w *workingBall) witnesses() (points [][]float64, weights []float64) {
 	for i, member := range w.support.members {
 		if weight := w.support.weights[i]; weight > 0 {
-			indices, weights = append(indices, w.members[member]), append(weights, weight)
+			points, weights = append(points, w.members[member]), append(weights, weight)
 		}
 	}
-	return indices, weights
+	return points, weights
 }
 
 // refreshFrame brings new members into the frame. If they need another scale,

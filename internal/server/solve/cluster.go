@@ -5,51 +5,19 @@ import (
 	"math"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
-
-// A form is a ball or a slab during a search. As a gauge, it scores a point by
-// the size that it would need to hold the point without moving its middle.
-type form interface {
-	gauge
-	size() float64
-}
 
 // A family is the balls or the slabs.
 type family interface {
 	// extend returns a form smaller than limit around the members, or else a leaf
 	// that shows that there is none. The hint holds all members but the last; it is
 	// nil if there is only one. Both results are nil if it cannot tell.
-	extend(ctx context.Context, members []int, hint form, limit float64) (form, *caseNode)
+	extend(ctx context.Context, members []int, hint shard.Form, limit float64) (shard.Form, *caseNode)
 	// smallest returns a small form around the members, no larger than hint needs.
-	smallest(ctx context.Context, members []int, hint form) form
+	smallest(ctx context.Context, members []int, hint shard.Form) shard.Form
 	// effort is a clock that counts work, in about a microsecond a tick.
 	effort() int
-}
-
-// A covering scores a point by its nearest form.
-type covering []form
-
-func (c covering) at(point []float64) float64 {
-	_, reach := nearestForm(c, point)
-	return reach
-}
-
-func (c covering) over(lo, hi []float64) float64 {
-	least := math.Inf(1)
-	for _, f := range c {
-		least = min(least, f.over(lo, hi))
-	}
-	return least
-}
-
-func nearestForm(forms []form, point []float64) (nearest int, reach float64) {
-	reach = math.Inf(1)
-	for i, f := range forms {
-		if r := f.at(point); r < reach {
-			nearest, reach = i, r
-		}
-	}
-	return nearest, reach
 }
 
 // caseTolerance is how far below the best known size the last case tree aims.
@@ -67,7 +35,7 @@ type clustering struct {
 	noise      float64 // sizes closer than this cannot be told apart
 	negligible float64 // sizes below this cannot be told from zero
 
-	forms []form
+	forms shard.Covering
 	upper float64
 	tree  *caseNode
 	lower float64
@@ -132,10 +100,10 @@ func (c *clustering) probe(ctx context.Context, limit float64, effort int) outco
 // improve offers forms as an answer, and then as the start of a local search:
 // each member goes to its nearest form, each form shrinks around its members,
 // and the worst-covered point of the data joins them.
-func (c *clustering) improve(ctx context.Context, forms []form) {
+func (c *clustering) improve(ctx context.Context, forms shard.Covering) {
 	previous := math.Inf(1)
 	for range 100 + 20*c.k {
-		worst, reach := c.working.data.highest(covering(forms))
+		worst, reach := c.working.highest(forms)
 		if reach < c.upper {
 			c.forms, c.upper = forms, reach
 		}
@@ -153,10 +121,10 @@ func (c *clustering) improve(ctx context.Context, forms []form) {
 	}
 }
 
-func (c *clustering) refit(ctx context.Context, forms []form) (fitted []form) {
+func (c *clustering) refit(ctx context.Context, forms shard.Covering) (fitted shard.Covering) {
 	members := make([][]int, len(forms))
 	for member, row := range c.working.rows {
-		nearest, _ := nearestForm(forms, row)
+		nearest, _ := forms.Nearest(row)
 		members[nearest] = append(members[nearest], member)
 	}
 	for i, f := range forms {

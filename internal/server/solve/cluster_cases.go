@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // An outcome is how a probe ends.
@@ -48,7 +49,7 @@ func newCaseNode(dim int, steps ...bound.Step) *caseNode {
 type cluster struct {
 	parent   *cluster
 	members  []int
-	form     form
+	form     shard.Form
 	leaf     *caseNode
 	extended []*cluster // by member
 }
@@ -81,8 +82,8 @@ func newCaseSearch(c *clustering, limit float64, effort int) *caseSearch {
 	}
 }
 
-func (s *caseSearch) forms() []form {
-	forms := make([]form, len(s.clusters))
+func (s *caseSearch) forms() shard.Covering {
+	forms := make(shard.Covering, len(s.clusters))
 	for i, c := range s.clusters {
 		forms[i] = c.form
 	}
@@ -99,7 +100,7 @@ func (s *caseSearch) visit(ctx context.Context) (node *caseNode, needs *big.Int,
 	depth, open, before := len(s.depthOf), len(s.clusters), s.work
 	s.depthOf[member] = depth
 	defer delete(s.depthOf, member)
-	node = newCaseNode(s.working.original.Dim, bound.Step{Kind: bound.BranchStep, Witness: member})
+	node = newCaseNode(s.working.data.Dim, bound.Step{Kind: bound.BranchStep, Witness: member})
 	node.children, needs = make([]*caseNode, len(options)), new(big.Int)
 	for _, slot := range byPromise(options) {
 		child, childNeeds, result := s.place(ctx, slot, options[slot])
@@ -150,7 +151,7 @@ func byPromise(options []*cluster) []int {
 	for slot, option := range options {
 		order[slot], sizes[slot] = slot, math.Inf(1)
 		if option.leaf == nil {
-			sizes[slot] = option.form.size()
+			sizes[slot] = option.form.Size()
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(sizes[a], sizes[b]) })
@@ -200,10 +201,10 @@ func (s *caseSearch) choose(ctx context.Context) (member int, options []*cluster
 // uncovered lists the members that no form reaches within the limit. Far ones
 // come first, and those that have closed cases before, which keeps the witnesses few.
 func (s *caseSearch) uncovered() (members []int, result outcome) {
-	forms := covering(s.forms())
+	forms := s.forms()
 	reaches := make([]float64, len(s.working.rows))
 	for member, row := range s.working.rows {
-		if reaches[member] = forms.at(row); reaches[member] >= s.limit {
+		if reaches[member] = forms.At(row); reaches[member] >= s.limit {
 			if _, placed := s.depthOf[member]; !placed {
 				members = append(members, member)
 				reaches[member] *= float64(1 + s.closings[member])
@@ -215,8 +216,8 @@ func (s *caseSearch) uncovered() (members []int, result outcome) {
 		slices.SortFunc(members, func(a, b int) int { return cmp.Compare(reaches[b], reaches[a]) })
 		return members, refuted
 	}
-	worst, reach := s.working.data.highest(forms)
-	switch _, known := s.working.memberAt[worst]; {
+	worst, reach := s.working.highest(forms)
+	switch _, known := s.working.memberAt[key(worst)]; {
 	case reach < s.limit || known:
 		return nil, beaten
 	case s.crowded():
@@ -245,7 +246,7 @@ func (s *caseSearch) extend(ctx context.Context, c *cluster, member int) *cluste
 	if next.form, next.leaf = s.family.extend(ctx, next.members, c.form, s.limit); next.form == nil && next.leaf == nil {
 		return nil
 	}
-	s.remembered += 200 + 8*(len(next.members)+s.working.original.Dim)
+	s.remembered += 200 + 8*(len(next.members)+s.working.data.Dim)
 	if next.leaf != nil {
 		s.remembered += 8 * next.leaf.work
 	}

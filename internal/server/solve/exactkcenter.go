@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // A CenterSolution is balls of one radius that hold every point, in exact
@@ -23,48 +24,43 @@ type CenterSolution struct {
 // ExactKCenter returns the at most k Euclidean balls of least radius, for k ≥ 1,
 // and an argument for [bound.KCenter]. If the budget or the protocol's limits
 // run out, it returns the best bracket so far, which starts at a factor of 2.
-func ExactKCenter(ctx context.Context, points shape.Points, k int, budget time.Duration) (CenterSolution, error) {
-	if points.Len() == 0 {
-		return CenterSolution{}, errNoPoints
-	}
-	searching, cancel := context.WithTimeout(ctx, budget)
-	defer cancel()
-	w := newWorkingSet(points)
-	c := &clustering{working: w, family: &ballFamily{working: w}, k: k}
-	if err := c.startFarthestFirst(ctx); err != nil {
-		return CenterSolution{}, err
-	}
-	if searching.Err() == nil {
-		c.improve(searching, c.forms)
-		c.run(searching)
-	}
-
-	var centers [][]float64
-	for _, ball := range c.forms {
-		centers = append(centers, ball.(*ballForm).center(w.scale))
-	}
-	coverage, err := CoverageBy(ctx, points, shape.Euclidean, centers)
-	if err != nil {
-		return CenterSolution{}, err
-	}
-	argument, err := newArgument(ctx, w, c.steps(), func(witnesses [][]float64, steps bound.Steps) (float64, error) {
-		return bound.KCenter(witnesses, k, 0, steps)
+func ExactKCenter(ctx context.Context, data *shard.Set, k int, budget time.Duration) (CenterSolution, error) {
+	return search(ctx, data, budget, func(searching context.Context, w *workingSet) (CenterSolution, error) {
+		c := &clustering{working: w, family: &ballFamily{working: w}, k: k}
+		if err := c.startFarthestFirst(ctx); err != nil {
+			return CenterSolution{}, err
+		}
+		if searching.Err() == nil {
+			c.improve(searching, c.forms)
+			c.run(searching)
+		}
+		var centers [][]float64
+		for _, ball := range c.forms {
+			centers = append(centers, centerOf(ball.(*shard.BallForm), w.scale))
+		}
+		coverage, err := coverageBy(w.ctx, data, shard.Nearest{Centers: centers, Scale: 1})
+		if err != nil {
+			return CenterSolution{}, err
+		}
+		argument, err := newArgument(w, c.steps(), func(witnesses [][]float64, steps bound.Steps) (float64, error) {
+			return bound.KCenter(witnesses, k, 0, steps)
+		})
+		return CenterSolution{Centers: centers, Radius: coverage.Radius, Argument: argument}, err
 	})
-	return CenterSolution{Centers: centers, Radius: coverage.Radius, Argument: argument}, err
 }
 
 // startFarthestFirst takes the bracket of [Gonzalez], whose k+1 separated points
 // make a case tree with one path: each must open a cluster, and the last cannot.
 func (c *clustering) startFarthestFirst(ctx context.Context) error {
-	dim := c.working.original.Dim
-	centers, coverage, err := Gonzalez(ctx, c.working.data.points, shape.Euclidean, c.k)
+	dim := c.working.data.Dim
+	centers, coverage, err := scaledGonzalez(ctx, c.working.data, shard.Nearest{Scale: c.working.scale}, c.k)
 	if err != nil {
 		return err
 	}
 	var separated []int
-	for _, index := range centers {
-		separated = append(separated, c.working.admit(index))
-		c.forms = append(c.forms, &ballForm{anchor: c.working.data.points.At(index), offset: make([]float64, dim)})
+	for _, center := range centers {
+		separated = append(separated, c.working.admit(center))
+		c.forms = append(c.forms, &shard.BallForm{Anchor: shard.Scaled(center, c.working.scale), Offset: make([]float64, dim)})
 	}
 	if c.upper = coverage.Radius; c.upper == 0 {
 		return nil
@@ -94,40 +90,13 @@ func farApart(dim, a, b int) *caseNode {
 	return newCaseNode(dim, bound.Step{Kind: bound.BallStep, Members: []int{a, b}, Weights: []float64{1, 1}})
 }
 
-// A ballForm is centred at anchor + offset. The anchor is one of its points, so
-// errors are relative to its radius.
-type ballForm struct {
-	anchor, offset []float64
-	radius         float64
-}
-
-// center returns the centre in the data's coordinates.
-func (b *ballForm) center(scale float64) []float64 {
-	center := make([]float64, len(b.anchor))
+// centerOf returns the centre in the data's coordinates.
+func centerOf(b *shard.BallForm, scale float64) []float64 {
+	center := make([]float64, len(b.Anchor))
 	for j := range center {
-		center[j] = max(-math.MaxFloat64, min((b.anchor[j]+b.offset[j])/scale, math.MaxFloat64))
+		center[j] = max(-math.MaxFloat64, min((b.Anchor[j]+b.Offset[j])/scale, math.MaxFloat64))
 	}
 	return center
-}
-
-func (b *ballForm) size() float64 { return b.radius }
-
-func (b *ballForm) at(point []float64) float64 {
-	var squared float64
-	for j, offset := range b.offset {
-		gap := point[j] - b.anchor[j] - offset
-		squared += gap * gap
-	}
-	return math.Sqrt(squared)
-}
-
-func (b *ballForm) over(lo, hi []float64) float64 {
-	var squared float64
-	for j, offset := range b.offset {
-		gap := max(hi[j]-b.anchor[j]-offset, offset-(lo[j]-b.anchor[j]))
-		squared += gap * gap
-	}
-	return math.Sqrt(squared)
 }
 
 type ballFamily struct {
@@ -138,8 +107,8 @@ type ballFamily struct {
 
 func (f *ballFamily) effort() int { return f.ticks }
 
-func (f *ballFamily) extend(ctx context.Context, members []int, _ form, limit float64) (form, *caseNode) {
-	rows, dim := f.working.rows, f.working.original.Dim
+func (f *ballFamily) extend(ctx context.Context, members []int, _ shard.Form, limit float64) (shard.Form, *caseNode) {
+	rows, dim := f.working.rows, f.working.data.Dim
 	last := members[len(members)-1]
 	for _, member := range members[:len(members)-1] {
 		if squaredGap(rows[member], rows[last]) >= 4*limit*limit {
@@ -147,7 +116,7 @@ func (f *ballFamily) extend(ctx context.Context, members []int, _ form, limit fl
 		}
 	}
 	ball, support := f.enclose(ctx, members)
-	if ball.radius < limit {
+	if ball.Radius < limit {
 		return ball, nil
 	}
 	step := bound.Step{Kind: bound.BallStep}
@@ -160,12 +129,12 @@ func (f *ballFamily) extend(ctx context.Context, members []int, _ form, limit fl
 	return nil, newCaseNode(dim, step)
 }
 
-func (f *ballFamily) smallest(ctx context.Context, members []int, _ form) form {
+func (f *ballFamily) smallest(ctx context.Context, members []int, _ shard.Form) shard.Form {
 	ball, _ := f.enclose(ctx, members)
 	return ball
 }
 
-func (f *ballFamily) enclose(ctx context.Context, members []int) (*ballForm, *ballSupport) {
+func (f *ballFamily) enclose(ctx context.Context, members []int) (*shard.BallForm, *ballSupport) {
 	anchor := f.working.rows[members[0]]
 	f.local = shape.Points{Dim: len(anchor), Coords: f.local.Coords[:0]}
 	for i, member := range members {
@@ -182,7 +151,7 @@ func (f *ballFamily) enclose(ctx context.Context, members []int) (*ballForm, *ba
 			}
 		}
 		if squared <= support.limit() || round > 100+100*len(anchor) || ctx.Err() != nil {
-			return &ballForm{anchor: anchor, offset: support.center, radius: math.Sqrt(squared)}, support
+			return &shard.BallForm{Anchor: anchor, Offset: support.center, Radius: math.Sqrt(squared)}, support
 		}
 		support.enter(farthest)
 	}

@@ -21,11 +21,10 @@ func TestGonzalezCoversWithinTwiceItsSeparation(t *testing.T) {
 		points := ballCloud(random, []string{"grid", "solid"}[random.IntN(2)], 1+random.IntN(40), dim)
 		scalePoint(points.Coords, scale)
 
-		chosen, coverage, err := solve.Gonzalez(t.Context(), points, metric, k)
-		if err != nil || len(chosen) > k {
-			t.Fatalf("%d centres for k = %d: %v", len(chosen), k, err)
+		centers, coverage, err := solve.Gonzalez(t.Context(), setOf(t, points), metric, k)
+		if err != nil || len(centers) > k {
+			t.Fatalf("%d centres for k = %d: %v", len(centers), k, err)
 		}
-		centers := points.Rows(chosen)
 		cover := metric.Balls(centers, coverage.Radius)
 		var brute float64
 		for i := range points.Len() {
@@ -38,7 +37,7 @@ func TestGonzalezCoversWithinTwiceItsSeparation(t *testing.T) {
 			}
 			brute = max(brute, nearest)
 		}
-		lower, _ := bound.Separation(metric, append(centers, points.At(coverage.Farthest)), t.Context().Err)
+		lower, _ := bound.Separation(metric, append(centers, coverage.Farthest), t.Context().Err)
 		if math.Abs(coverage.Radius-brute) > 1e-12*brute || 2*lower > coverage.Radius || !bound.Tight(2*lower, coverage.Radius) {
 			t.Fatalf("%v, k = %d: [%v, %v], and brute force finds %v", metric, k, lower, coverage.Radius, brute)
 		}

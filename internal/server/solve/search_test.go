@@ -35,14 +35,14 @@ func searchAndCheck(t *testing.T, points shape.Points, question string, k int, b
 	)
 	if question == "kcenter" {
 		var solution solve.CenterSolution
-		solution, err = solve.ExactKCenter(t.Context(), points, k, budget)
+		solution, err = solve.ExactKCenter(t.Context(), setOf(t, points), k, budget)
 		argument, result.upper = solution.Argument, solution.Radius
 		for _, center := range solution.Centers {
 			union = append(union, shape.Ball{Center: center, Radius: solution.Radius})
 		}
 	} else {
 		var solution solve.SlabSolution
-		solution, err = solve.KSlab(t.Context(), points, k, budget)
+		solution, err = solve.KSlab(t.Context(), setOf(t, points), k, budget)
 		argument, slabs = solution.Argument, solution.Slabs
 		for _, slab := range solution.Slabs {
 			union, result.upper = append(union, slab), max(result.upper, bound.SlabWidth(slab))
@@ -57,7 +57,7 @@ func searchAndCheck(t *testing.T, points shape.Points, question string, k int, b
 		}
 	}
 	check := map[string]func([][]float64, int, float64, bound.Steps) (float64, error){"kcenter": bound.KCenter, "kslab": bound.KSlab}[question]
-	witnesses := points.Rows(argument.Witnesses)
+	witnesses := argument.Witnesses
 	if _, err := check(witnesses, k, argument.Lower, bound.StepsOf(argument.Steps)); err != nil {
 		t.Fatal(err)
 	}
@@ -199,18 +199,15 @@ func TestAFarOutlierDoesNotBlurTheOtherClusters(t *testing.T) {
 func TestSearchesReportWhatTheyCannotAnswer(t *testing.T) {
 	const huge = math.MaxFloat64
 	corners := shape.Points{Dim: 2, Coords: []float64{huge, huge, -huge, huge, huge, -huge, -huge, -huge}}
-	if _, err := solve.Width(t.Context(), corners, ampleBudget); !errors.Is(err, solve.ErrSlabOverflows) {
+	if _, err := solve.Width(t.Context(), setOf(t, corners), ampleBudget); !errors.Is(err, solve.ErrSlabOverflows) {
 		t.Errorf("width of the largest square: %v", err)
 	}
-	if _, err := solve.ExactKCenter(t.Context(), corners, 1, ampleBudget); !errors.Is(err, solve.ErrRadiusOverflows) {
+	if _, err := solve.ExactKCenter(t.Context(), setOf(t, corners), 1, ampleBudget); !errors.Is(err, solve.ErrRadiusOverflows) {
 		t.Errorf("radius of the largest square: %v", err)
-	}
-	if _, err := solve.KSlab(t.Context(), shape.Points{Dim: 2}, 2, ampleBudget); err == nil {
-		t.Error("no points were covered by slabs")
 	}
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := solve.KSlab(cancelled, uniformPoints(100, 2), 2, ampleBudget); !errors.Is(err, context.Canceled) {
+	if _, err := solve.KSlab(cancelled, setOf(t, uniformPoints(100, 2)), 2, ampleBudget); !errors.Is(err, context.Canceled) {
 		t.Errorf("after cancellation: %v", err)
 	}
 }

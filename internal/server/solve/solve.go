@@ -1,5 +1,5 @@
 // Package solve finds the shapes that answer geometric questions, and the
-// arguments that nothing smaller does. It knows no protocol.
+// arguments that nothing smaller does. It sees the data only through shards.
 //
 // The searches use floats freely. What they return has been measured exactly:
 // each shape holds its points, and each lower bound is one that package bound
@@ -7,37 +7,33 @@
 package solve
 
 import (
-	"context"
-	"errors"
-	"math"
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // An Argument proves that the optimum is at least Lower.
 type Argument struct {
 	Lower float64
-	// Witnesses index distinct points. Steps index Witnesses.
-	Witnesses []int
+	// Witnesses are distinct points, which Steps index.
+	Witnesses [][]float64
 	Steps     []bound.Step
 }
-
-var errNoPoints = errors.New("there are no points to cover")
 
 // A stepChecker is one of the checks in package bound.
 type stepChecker func(witnesses [][]float64, steps bound.Steps) (lower float64, err error)
 
 // newArgument renumbers steps, which index the working set, to the witnesses
 // that they use, and measures what they prove.
-func newArgument(ctx context.Context, w *workingSet, steps []bound.Step, check stepChecker) (Argument, error) {
+func newArgument(w *workingSet, steps []bound.Step, check stepChecker) (Argument, error) {
 	argument := Argument{Steps: slices.Clone(steps)}
 	numbers := make(map[int]int)
 	renumber := func(member int) int {
 		if _, known := numbers[member]; !known {
 			numbers[member] = len(argument.Witnesses)
-			argument.Witnesses = append(argument.Witnesses, w.indices[member])
+			argument.Witnesses = append(argument.Witnesses, w.originals[member])
 		}
 		return numbers[member]
 	}
@@ -46,9 +42,9 @@ func newArgument(ctx context.Context, w *workingSet, steps []bound.Step, check s
 	}
 	next := bound.StepsOf(argument.Steps)
 	var err error
-	argument.Lower, err = check(w.original.Rows(argument.Witnesses), func() (bound.Step, error) {
+	argument.Lower, err = check(argument.Witnesses, func() (bound.Step, error) {
 		step, _ := next()
-		return step, ctx.Err()
+		return step, w.ctx.Err()
 	})
 	if err != nil {
 		return Argument{}, err
@@ -75,31 +71,16 @@ func renumberStep(step *bound.Step, renumber func(int) int) {
 
 // showScale adds to the witnesses the point that is coarsest along a slab's normal,
 // if it takes that to show that the slab is as narrow as float64 allows.
-func (a *Argument) showScale(points shape.Points, slab shape.Slab) {
-	optimal := func(witnesses ...int) bool {
-		return bound.Optimal(a.Lower, bound.SlabWidth(slab), []shape.Slab{slab}, points.Rows(witnesses))
+func (a *Argument) showScale(w *workingSet, slab shape.Slab) error {
+	optimal := func(witnesses [][]float64) bool {
+		return bound.Optimal(a.Lower, bound.SlabWidth(slab), []shape.Slab{slab}, witnesses)
 	}
-	if optimal(a.Witnesses...) {
-		return
+	if optimal(a.Witnesses) {
+		return nil
 	}
-	coarsest, largest := 0, 0.0
-	for i := range points.Len() {
-		if ulp := bound.UlpAlong(slab.Normal, points.At(i)); ulp > largest {
-			coarsest, largest = i, ulp
-		}
+	coarsest, err := w.data.Sift(w.ctx, shard.Coarsest{Normal: slab.Normal})
+	if err == nil && optimal(coarsest) {
+		a.Witnesses = append(a.Witnesses, coarsest...)
 	}
-	if optimal(coarsest) {
-		a.Witnesses = append(a.Witnesses, coarsest)
-	}
-}
-
-// largestCoordinate returns an index into points.Coords.
-func largestCoordinate(points shape.Points) (at int) {
-	var largest float64
-	for i, x := range points.Coords {
-		if math.Abs(x) > largest {
-			at, largest = i, math.Abs(x)
-		}
-	}
-	return at
+	return err
 }

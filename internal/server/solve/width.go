@@ -2,7 +2,6 @@ package solve
 
 import (
 	"context"
-	"errors"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -11,6 +10,8 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
 // A SlabSolution is slabs that hold every point, in exact arithmetic, and an
@@ -21,32 +22,29 @@ type SlabSolution struct {
 }
 
 // ErrSlabOverflows reports points that lie too far out for a float64 slab.
-var ErrSlabOverflows = errors.New("a slab's limits or width exceed the largest float64; scale the data down")
+var ErrSlabOverflows = protocol.Refuse(protocol.BadData, "a slab's limits or width exceed the largest float64; scale the data down")
 
 // Width returns the narrowest slab and an argument for [bound.Width]. If the
 // budget or the protocol's limits run out, it returns the best bracket so far.
-func Width(ctx context.Context, points shape.Points, budget time.Duration) (SlabSolution, error) {
-	if points.Len() == 0 {
-		return SlabSolution{}, errNoPoints
-	}
-	searching, cancel := context.WithTimeout(ctx, budget)
-	defer cancel()
-	w, cones := newWorkingSet(points), newConeSearch(points.Dim)
-	c := narrowSlab(searching, w, cones.game)
-	// A k-slab tree for k = 1 adds one branch for each witness.
-	if !cones.run(searching, c, bound.MaxWork-bound.MaxWitnesses*bound.Step{Kind: bound.BranchStep}.Work(points.Dim)) {
-		c.descend(searching, cones.game, c.normal)
-	}
-	slab := newSlabForm(w, c.members, c.normal)
-	return slabSolution(ctx, w, []form{slab}, cones.steps(c), func(witnesses [][]float64, steps bound.Steps) (float64, error) {
-		return bound.Width(witnesses, 0, steps)
+func Width(ctx context.Context, data *shard.Set, budget time.Duration) (SlabSolution, error) {
+	return search(ctx, data, budget, func(searching context.Context, w *workingSet) (SlabSolution, error) {
+		cones := newConeSearch(data.Dim)
+		c := narrowSlab(searching, w, cones.game)
+		// A case tree for k = 1 adds one branch for each witness.
+		if !cones.run(searching, c, bound.MaxWork-bound.MaxWitnesses*bound.Step{Kind: bound.BranchStep}.Work(data.Dim)) {
+			c.descend(searching, cones.game, c.normal)
+		}
+		slab := newSlabForm(w, c.members, c.normal)
+		return slabSolution(w, shard.Covering{slab}, cones.steps(c), func(witnesses [][]float64, steps bound.Steps) (float64, error) {
+			return bound.Width(witnesses, 0, steps)
+		})
 	})
 }
 
 // narrowSlab looks for a narrow slab around all the data by local search. The
 // caliper that it returns has a normal, even if ctx is done.
 func narrowSlab(ctx context.Context, w *workingSet, game *coneGame) *caliper {
-	extents := w.data.extents()
+	extents := w.extents
 	c := &caliper{working: w, members: []int{0}, wholeData: true, width: math.Inf(1), extents: extents}
 	axis := make([]float64, len(extents))
 	axis[floats.MinIdx(extents)] = 1
@@ -62,19 +60,21 @@ func narrowSlab(ctx context.Context, w *workingSet, game *coneGame) *caliper {
 	return c
 }
 
-func slabSolution(ctx context.Context, w *workingSet, forms []form, steps []bound.Step, check stepChecker) (SlabSolution, error) {
-	slabs, width, err := coveringSlabs(ctx, w, forms)
+func slabSolution(w *workingSet, forms shard.Covering, steps []bound.Step, check stepChecker) (SlabSolution, error) {
+	slabs, width, err := coveringSlabs(w, forms)
 	if err != nil {
 		return SlabSolution{}, err
 	}
-	argument, err := newArgument(ctx, w, steps, check)
+	argument, err := newArgument(w, steps, check)
 	if err != nil {
 		return SlabSolution{}, err
 	}
 	for _, slab := range slabs {
-		argument.showScale(w.original, slab)
+		if err := argument.showScale(w, slab); err != nil {
+			return SlabSolution{}, err
+		}
 	}
-	if bound.Optimal(argument.Lower, width, slabs, w.original.Rows(argument.Witnesses)) {
+	if bound.Optimal(argument.Lower, width, slabs, argument.Witnesses) {
 		width = argument.Lower // only its own rounding excuses a wider slab
 	}
 	// A slab with room to spare needs fewer cells.
@@ -87,32 +87,19 @@ func slabSolution(ctx context.Context, w *workingSet, forms []form, steps []boun
 
 // coveringSlabs turns forms into slabs that hold every point exactly, and
 // returns the largest width.
-func coveringSlabs(ctx context.Context, w *workingSet, forms []form) (slabs []shape.Slab, width float64, err error) {
-	var union shape.Union
-	slabOf := make([]*shape.Slab, len(forms))
-	stretch := func(index int) {
-		nearest, _ := nearestForm(forms, w.data.points.At(index))
-		if slabOf[nearest] == nil {
-			slabOf[nearest] = &shape.Slab{Normal: forms[nearest].(*slabForm).normal, Low: math.Inf(1), High: math.Inf(-1)}
-			union = append(union, slabOf[nearest])
-		}
-		slab := slabOf[nearest]
-		level := shape.Dot(slab.Normal, w.original.At(index))
-		slab.Low, slab.High = min(slab.Low, level.Down()), max(slab.High, level.Up())
+func coveringSlabs(w *workingSet, forms shard.Covering) (slabs []shape.Slab, width float64, err error) {
+	stretch := &shard.Stretch{Forms: forms, Scale: w.scale}
+	for _, point := range w.originals {
+		stretch.Admit(point)
 	}
-	for _, index := range w.indices {
-		stretch(index)
+	extremes, err := w.data.Gather(w.ctx, stretch)
+	if err != nil {
+		return nil, 0, err
 	}
-	for index := range w.original.Len() {
-		if index%1024 == 0 && ctx.Err() != nil {
-			return nil, 0, ctx.Err()
-		}
-		if !shape.Contains(&union, w.original.At(index)) {
-			stretch(index)
-		}
+	for _, point := range extremes {
+		stretch.Admit(point)
 	}
-	for _, region := range union {
-		slab := *region.(*shape.Slab)
+	for _, slab := range stretch.Slabs {
 		if !shape.Finite(slab.Low, slab.High) || !shape.Finite(bound.SlabWidth(slab)) {
 			return nil, 0, ErrSlabOverflows
 		}

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 const (
@@ -40,7 +42,7 @@ type caliper struct {
 
 // newCaliper expects a normal along which the members extend no farther than extent.
 func newCaliper(w *workingSet, members []int, limit, extent float64) *caliper {
-	c := &caliper{working: w, members: members, width: limit, extents: make([]float64, w.original.Dim)}
+	c := &caliper{working: w, members: members, width: limit, extents: make([]float64, w.data.Dim)}
 	for _, member := range members {
 		for j, x := range w.rows[member] {
 			c.extents[j] = max(c.extents[j], math.Abs(x-w.rows[members[0]][j]))
@@ -65,7 +67,7 @@ func (c *caliper) noise() float64 { return c.extent * 0x1p-54 }
 
 // negligible is the width that rounding alone gives to points in a hyperplane.
 func (c *caliper) negligible() float64 {
-	return 3 * c.noise() * math.Sqrt(float64(c.working.original.Dim))
+	return 3 * c.noise() * math.Sqrt(float64(c.working.data.Dim))
 }
 
 // target is the width that a cone must show to be closed.
@@ -75,7 +77,7 @@ func (c *caliper) finished() bool { return c.width <= c.negligible() || c.settle
 
 // measure returns the members that are highest and lowest along u.
 func (c *caliper) measure(u []float64) (high, low int) {
-	along := height{c.working.rows[c.members[0]], u}
+	along := shard.Height{Anchor: c.working.rows[c.members[0]], Normal: u}
 	high, low = c.members[0], c.members[0]
 	members := c.members[1:]
 	if c.wholeData && len(members) > manyMembers {
@@ -83,7 +85,7 @@ func (c *caliper) measure(u []float64) (high, low int) {
 	}
 	var top, bottom float64
 	for _, member := range members {
-		if h := along.at(c.working.rows[member]); h > top {
+		if h := along.At(c.working.rows[member]); h > top {
 			high, top = member, h
 		} else if h < bottom {
 			low, bottom = member, h
@@ -107,8 +109,8 @@ func (c *caliper) measure(u []float64) (high, low int) {
 }
 
 func (c *caliper) extreme(u []float64) (member int, score float64) {
-	index, score := c.working.data.highest(&height{c.working.rows[c.members[0]], u})
-	if member = c.working.admit(index); member == len(c.members) {
+	point, score := c.working.highest(&shard.Height{Anchor: c.working.rows[c.members[0]], Normal: u})
+	if member = c.working.admit(point); member == len(c.members) {
 		c.members = append(c.members, member)
 	}
 	return member, score
@@ -118,7 +120,7 @@ func (c *caliper) extreme(u []float64) (member int, score float64) {
 // measures a direction at right angles to the differences found so far, so
 // members that lie in a hyperplane always reveal it.
 func (c *caliper) flatten(ctx context.Context, random *rand.Rand) []float64 {
-	dim := c.working.original.Dim
+	dim := c.working.data.Dim
 	var basis [][]float64
 	orthonormal := func(v []float64) []float64 {
 		for range 2 {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // A coneSearch is branch and bound over directions. It always splits the cone
@@ -209,8 +210,8 @@ func (s *coneSearch) shows(c *caliper, pairs []bound.Pair, width float64) bool {
 	for i := range s.dim {
 		var excess float64
 		for _, pair := range pairs {
-			along := height{c.working.rows[pair.Low], s.units[i*s.dim:][:s.dim]}
-			excess += float64(pair.Weight) * (along.at(c.working.rows[pair.High]) - width)
+			along := shard.Height{Anchor: c.working.rows[pair.Low], Normal: s.units[i*s.dim:][:s.dim]}
+			excess += float64(pair.Weight) * (along.At(c.working.rows[pair.High]) - width)
 		}
 		if excess <= 0 {
 			return false

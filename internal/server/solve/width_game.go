@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // A coneGame finds the best leaf for a cone: the convex combination z of
@@ -165,8 +167,8 @@ func (g *coneGame) generate(c *caliper, corners []float64) {
 	high, low := c.measure(g.direction)
 	g.entering.high, g.entering.low = high, low
 	for i := range g.dim {
-		along := height{c.working.rows[low], corners[i*g.dim:][:g.dim]}
-		g.entering.entries[i] = along.at(c.working.rows[high])/g.units[i] - g.margin(i)
+		along := shard.Height{Anchor: c.working.rows[low], Normal: corners[i*g.dim:][:g.dim]}
+		g.entering.entries[i] = along.At(c.working.rows[high])/g.units[i] - g.margin(i)
 	}
 	g.entering.entries[g.dim] = 1
 }

@@ -9,7 +9,9 @@ import (
 	"path/filepath"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -28,9 +30,9 @@ func NewLocal(paths map[string]string) *Local {
 func (l *Local) Preload(ix *index.Index) { l.preloaded = ix }
 
 // Points returns the preloaded index, or else that of the parts.
-func (l *Local) Points(ctx context.Context, parts []protocol.Part) (*index.Index, func(), error) {
+func (l *Local) Points(ctx context.Context, parts []protocol.Part) ([]shard.Shard, func(), error) {
 	if l.preloaded != nil {
-		return l.preloaded, func() {}, nil
+		return memshard.Whole(l.preloaded), func() {}, nil
 	}
 	return l.Store.Points(ctx, parts)
 }

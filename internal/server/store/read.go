@@ -43,7 +43,7 @@ func readIndex(ctx context.Context, inputs []input, reserve func(int64) error) (
 			first, width = in.path, columns
 		}
 		if columns != width {
-			return fmt.Errorf("%s has %d numeric columns and %s has %d: choose the same ones with --columns", first, width, in.path, columns)
+			return fmt.Errorf("%s has %d numeric columns and %s has %d: choose the same ones with `columns`", first, width, in.path, columns)
 		}
 		_, err = reader.Each(ctx, runtime.GOMAXPROCS(0), func(_ int, batch table.Batch) error {
 			builder.Add(columns, batch.Values, batch.Weights)

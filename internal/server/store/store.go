@@ -12,6 +12,8 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/memshard"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -57,8 +59,13 @@ func (s *Store) Stats() Stats {
 	return stats
 }
 
-// Points returns the index of all the parts together. Call release once, when done with it.
-func (s *Store) Points(ctx context.Context, parts []protocol.Part) (ix *index.Index, release func(), err error) {
+// Points returns all the parts together, as one shard. Call release once, when done with it.
+func (s *Store) Points(ctx context.Context, parts []protocol.Part) (shards []shard.Shard, release func(), err error) {
+	ix, release, err := s.index(ctx, parts)
+	return memshard.Whole(ix), release, err
+}
+
+func (s *Store) index(ctx context.Context, parts []protocol.Part) (ix *index.Index, release func(), err error) {
 	inputs, err := s.locate(ctx, parts)
 	if err != nil {
 		return nil, nil, err
@@ -99,7 +106,7 @@ func (s *Store) Open(_ context.Context, name string) (io.ReadCloser, error) {
 func (s *Store) locate(ctx context.Context, parts []protocol.Part) ([]input, error) {
 	const maxFiles = 100_000
 	if len(parts) == 0 {
-		return nil, protocol.Refuse(protocol.NoDataset, "the question names no data set: name one with --dataset")
+		return nil, protocol.Refuse(protocol.NoDataset, "the question names no data set: name one with `dataset`")
 	}
 	var inputs []input
 	for i := range parts {

@@ -26,7 +26,7 @@ func storeOf(t *testing.T, maxIndexBytes int64, files map[string]string) (*Store
 // wantValues compares all the coordinates of the parts, sorted.
 func wantValues(t *testing.T, s *Store, parts []protocol.Part, want ...float64) {
 	t.Helper()
-	ix, release, err := s.Points(t.Context(), parts)
+	ix, release, err := s.index(t.Context(), parts)
 	must(t, err)
 	defer release()
 	if got := slices.Sorted(slices.Values(ix.Points.Coords)); !slices.Equal(got, want) {
@@ -154,7 +154,7 @@ func TestSessionsWaitForWorkingMemory(t *testing.T) {
 
 func TestProverInProcess(t *testing.T) {
 	s, dir := storeOf(t, 1<<20, tables)
-	ix, release, err := s.Points(t.Context(), part("a.csv"))
+	ix, release, err := s.index(t.Context(), part("a.csv"))
 	must(t, err)
 	defer release()
 	preloaded := NewLocal(nil)

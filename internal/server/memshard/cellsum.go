@@ -1,13 +1,14 @@
-package prove
+package memshard
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/kernel"
-	"github.com/sketchproof/sketchproof/internal/core/sumcheck"
 	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // A cellSum is the summand f·W. A cell is open until the rounds reach its prefix:
@@ -20,7 +21,9 @@ type cellSum struct {
 	nodes   []node
 	picked  []stretch // room for those of all cells
 
-	f, w, fGrid, wGrid []field.Element
+	borders  index.Borders
+	f, w     []field.Element
+	products shard.Multiplier
 }
 
 type openCell struct {
@@ -37,18 +40,23 @@ type node struct {
 	f, w  field.Element
 }
 
-func newCellSum(ix *index.Index, weighted WeightedCells, r []field.Element, group int) *cellSum {
-	grid := sumcheck.Size(2, group)
+func newCellSum(ix *index.Index, borders index.Borders, cells []shard.Weighted, r []field.Element, group int) *cellSum {
 	c := &cellSum{
-		linearSum: newLinearSum(ix, r, group), open: make([]openCell, len(weighted.Cells)), picked: make([]stretch, len(weighted.Cells)),
-		f: make([]field.Element, 1<<group), w: make([]field.Element, 1<<group), fGrid: make([]field.Element, grid), wGrid: make([]field.Element, grid),
+		linearSum: newLinearSum(ix, r, group), open: make([]openCell, len(cells)), picked: make([]stretch, len(cells)),
+		borders: borders, f: make([]field.Element, 1<<group), w: make([]field.Element, 1<<group),
 	}
-	for i, inverse := range field.Inverses(weighted.Weights) {
-		listed, gap := weighted.Cells[i], inverse.IsZero()
+	weights := make([]field.Element, len(cells))
+	for i, weighted := range cells {
+		weights[i] = weighted.Weight
+	}
+	start := 0
+	for i, inverse := range field.Inverses(weights) {
+		depth, gap := int(cells[i].Depth), inverse.IsZero()
 		if gap {
 			inverse = field.One
 		}
-		c.open[i], c.deepest = openCell{stretch{listed.Start, listed.End, gap}, listed.Depth, weighted.Weights[i], inverse}, max(c.deepest, listed.Depth)
+		end := ix.CellEnd(start, depth)
+		c.open[i], c.deepest, start = openCell{stretch{start, end, gap}, depth, weights[i], inverse}, max(c.deepest, depth), end
 	}
 	c.eachStretch(c.stretches(), func(_, place int, s stretch) {
 		factor := c.open[place].weight
@@ -73,7 +81,7 @@ func (c *cellSum) stretches() []stretch {
 	return stretches
 }
 
-func (c *cellSum) addRound(message []field.Element, start, end int) {
+func (c *cellSum) addRound(share *shard.Share, start, end int) {
 	if end == c.blockStart {
 		c.startBlock(c.stretches(), cell.RoundStart(end, c.blockSize), end)
 	}
@@ -84,8 +92,8 @@ func (c *cellSum) addRound(message []field.Element, start, end int) {
 	if c.deepest > start {
 		c.closeCells(start, end)
 	}
-	c.linearSum.addRound(message, start, end)
-	c.addProducts(message, start, end)
+	c.linearSum.addRound(share.Message, start, end)
+	c.addProducts(share, start, end)
 }
 
 // closeCells moves the cells whose prefix reaches into the round from the linear sum to the nodes.
@@ -133,8 +141,8 @@ func (c *cellSum) closeCells(start, end int) {
 	c.open, c.nodes = stillOpen, merged
 }
 
-func (c *cellSum) addProducts(message []field.Element, start, end int) {
-	size := 1 << (end - start)
+func (c *cellSum) addProducts(share *shard.Share, start, end int) {
+	message, size := share.Message, 1<<(end-start)
 	var alone [1 << cell.MaxGroup]field.Element
 	var to int
 	for from := 0; from < len(c.nodes); from = to {
@@ -142,7 +150,9 @@ func (c *cellSum) addProducts(message []field.Element, start, end int) {
 		for to = from + 1; to < len(c.nodes) && c.ix.Shared(int(c.nodes[from].point), int(c.nodes[to].point)) >= start; to++ {
 			c.nodes[to].first = false
 		}
-		if n := c.nodes[from]; to == from+1 {
+		point := int(c.nodes[from].point)
+		seam := c.borders.First > start && c.ix.Shared(0, point) >= start || c.borders.Last > start && c.ix.Shared(point, c.ix.Len()-1) >= start
+		if n := c.nodes[from]; to == from+1 && !seam {
 			alone[n.bits] = field.Add(alone[n.bits], field.Mul(n.f, n.w))
 			continue
 		}
@@ -152,10 +162,10 @@ func (c *cellSum) addProducts(message []field.Element, start, end int) {
 		for _, n := range c.nodes[from:to] {
 			f[n.bits], w[n.bits] = n.f, n.w
 		}
-		extend(c.fGrid[:len(message)], f)
-		extend(c.wGrid[:len(message)], w)
-		for i := range message {
-			message[i] = field.Add(message[i], field.Mul(c.fGrid[i], c.wGrid[i]))
+		if seam {
+			share.Seams = append(share.Seams, shard.Seam{Name: fmt.Sprint("cells", c.ix.AppendPrefix(nil, point, start)), F: slices.Clone(f), W: slices.Clone(w)})
+		} else {
+			c.products.Add(message, f, w)
 		}
 	}
 	// A node alone is f·w times the square of a Lagrange polynomial, whose leading coefficients are all 1.
@@ -164,21 +174,6 @@ func (c *cellSum) addProducts(message []field.Element, start, end int) {
 			place := leading(bits, subset)
 			message[place] = field.Add(message[place], product)
 		}
-	}
-}
-
-// extend writes a multilinear polynomial, given on the cube, with its leading coefficients.
-func extend(grid, cube []field.Element) {
-	if len(cube) == 2 {
-		grid[0], grid[1], grid[2] = cube[0], cube[1], field.Sub(cube[1], cube[0])
-		return
-	}
-	third, half := len(grid)/3, len(cube)/2
-	at0, at1, slope := grid[:third], grid[third:][:third], grid[2*third:][:third]
-	extend(at0, cube[:half])
-	extend(at1, cube[half:])
-	for i := range slope {
-		slope[i] = field.Sub(at1[i], at0[i])
 	}
 }
 

@@ -1,4 +1,4 @@
-package prove
+package memshard
 
 import (
 	"slices"
@@ -7,6 +7,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/tally"
 	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // A tallySum is the summand γ·f·y^G. Each point's weight holds its whole term:
@@ -15,7 +16,7 @@ import (
 // Before the rounds reach the variables of G, the sum is linear.
 type tallySum struct {
 	*linearSum
-	tally   *Tally
+	tally   *tallied
 	factors []tally.Factor
 	bins    [][]uint16 // by column and point, counted from the column's first
 	round   []roundColumn
@@ -33,14 +34,14 @@ type roundColumn struct {
 	ratios []field.Element
 }
 
-func newTallySum(ix *index.Index, t *Tally, y *tally.Powers, gamma field.Element, r []field.Element, group int) *tallySum {
+func newTallySum(ix *index.Index, t *tallied, y *tally.Powers, gamma field.Element, r []field.Element, group int) *tallySum {
 	s := &tallySum{linearSum: newLinearSum(ix, r, group), tally: t}
 	for j := range ix.Points.Dim {
 		s.factors, s.bins = append(s.factors, t.Factor(j, y)), append(s.bins, make([]uint16, ix.Len()))
 	}
-	s.eachShard(func(_, from, to int) {
+	s.eachCore(func(_, from, to int) {
 		for i := from; i < to; i++ {
-			s.setWeight(i, field.Mul(gamma, y.At(int(t.Values[i]))))
+			s.setWeight(i, field.Mul(gamma, y.At(int(t.values[i]))))
 			for j, x := range ix.Points.At(i) {
 				s.bins[j][i] = uint16(tally.Bin(x, t.Cuts[j]) - t.Bins[j][0])
 			}
@@ -62,8 +63,8 @@ type binPlaces struct {
 
 func (p *binPlaces) at(i int) int { return int((int64(p.bins[i])+p.firstBin)>>(p.shift&63) - p.offset) }
 
-func (s *tallySum) addRound(message []field.Element, start, end int) {
-	all := []stretch{{end: s.ix.Len()}}
+func (s *tallySum) addRound(share *shard.Share, start, end int) {
+	message, all := share.Message, []stretch{{end: s.ix.Len()}}
 	if start >= s.tally.Depth {
 		if end == s.blockStart {
 			s.startBlock(all, max(s.tally.Depth, cell.RoundStart(end, s.blockSize)), end)
@@ -76,8 +77,8 @@ func (s *tallySum) addRound(message []field.Element, start, end int) {
 	}
 	subsets := s.planRound(start, end)
 	size := len(subsets)
-	sums := make([][]field.Element, len(s.shards))
-	s.eachShard(func(shard, from, to int) { sums[shard] = s.sumTerms(from, to, size) })
+	sums := make([][]field.Element, len(s.cores))
+	s.eachCore(func(core, from, to int) { sums[core] = s.sumTerms(from, to, size) })
 	for _, sum := range sums {
 		for i, term := range sum {
 			place := leading(i/size, subsets[i%size])
@@ -186,7 +187,7 @@ func (s *tallySum) bind(start, end int) {
 		places[n] = s.places(c.column)
 		s.bindColumn(c, end)
 	}
-	s.eachShard(func(_, from, to int) {
+	s.eachCore(func(_, from, to int) {
 		for n, c := range s.round {
 			for i := from; i < to; i++ {
 				s.weights[i] = field.Mul(s.weights[i], c.inverses[places[n].at(i)])

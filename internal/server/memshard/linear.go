@@ -1,4 +1,4 @@
-package prove
+package memshard
 
 import (
 	"math/bits"
@@ -46,7 +46,7 @@ type linearSum struct {
 
 	blockSize, blockStart int
 	buckets               []field.Element // by the bits from blockStart to the first bound variable
-	shards                []wideBuckets
+	cores                 []wideBuckets
 }
 
 // blockBits lets a block's buckets fit the cache, and blocks divide a word of the keys.
@@ -58,7 +58,7 @@ type wideBuckets [1 << blockBits][2]uint64
 func newLinearSum(ix *index.Index, r []field.Element, group int) *linearSum {
 	l := &linearSum{
 		ix: ix, r: r, folded: len(r),
-		blockSize: blockBits / group * group, blockStart: len(r), shards: make([]wideBuckets, parallel.Shards(ix.Len(), 1<<14)),
+		blockSize: blockBits / group * group, blockStart: len(r), cores: make([]wideBuckets, parallel.Shards(ix.Len(), 1<<14)),
 	}
 	l.weights, l.giveBack = ix.Borrow()
 	if ix.Len() < 1<<10 {
@@ -67,17 +67,17 @@ func newLinearSum(ix *index.Index, r []field.Element, group int) *linearSum {
 	return l
 }
 
-func (l *linearSum) eachShard(work func(shard, from, to int)) {
-	parallel.Each(l.ix.Len(), len(l.shards), work)
+func (l *linearSum) eachCore(work func(core, from, to int)) {
+	parallel.Each(l.ix.Len(), len(l.cores), work)
 }
 
-// eachStretch cuts ordered stretches along the shards, and passes each piece with its stretch's place.
-func (l *linearSum) eachStretch(stretches []stretch, work func(shard, place int, piece stretch)) {
-	l.eachShard(func(shard, from, to int) {
+// eachStretch cuts ordered stretches along the cores, and passes each piece with its stretch's place.
+func (l *linearSum) eachStretch(stretches []stretch, work func(core, place int, piece stretch)) {
+	l.eachCore(func(core, from, to int) {
 		place := sort.Search(len(stretches), func(i int) bool { return stretches[i].end > from })
 		for ; place < len(stretches) && stretches[place].start < to; place++ {
 			s := stretches[place]
-			work(shard, place, stretch{max(s.start, from), min(s.end, to), s.gap})
+			work(core, place, stretch{max(s.start, from), min(s.end, to), s.gap})
 		}
 	})
 }
@@ -100,7 +100,7 @@ func (l *linearSum) pending(end int) ([]field.Element, index.Slice) {
 func (l *linearSum) startBlock(stretches []stretch, start, end int) {
 	factors, bound := l.pending(end)
 	free := l.ix.Slice(start, end)
-	l.eachStretch(stretches, func(shard, _ int, s stretch) {
+	l.eachStretch(stretches, func(core, _ int, s stretch) {
 		const tile = 2048 // stays in cache from one loop to the next
 		for from := s.start; from < s.end; from += tile {
 			weights := l.weights[from:min(from+tile, s.end)]
@@ -108,15 +108,15 @@ func (l *linearSum) startBlock(stretches []stretch, start, end int) {
 				kernel.Scale(weights, factors, bound.Words[from:], bound.Shift)
 			}
 			if !s.gap {
-				l.shards[shard].pour(weights, free.Words[from:], free.Shift, free.Mask)
+				l.cores[core].pour(weights, free.Words[from:], free.Shift, free.Mask)
 			}
 		}
 	})
 	l.buckets = slices.Grow(l.buckets[:0], 1<<(end-start))[:1<<(end-start)]
 	clear(l.buckets)
-	for shard := range l.shards {
+	for core := range l.cores {
 		for b := range l.buckets {
-			sum := &l.shards[shard][b]
+			sum := &l.cores[core][b]
 			l.buckets[b], *sum = field.Add(l.buckets[b], field.FromSum(sum[0], sum[1])), [2]uint64{}
 		}
 	}
