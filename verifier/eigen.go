@@ -195,7 +195,7 @@ func (q eigenQuestion) check(s *session) (*Result, error) {
 		if r.needed = worst; residual > answer.Tolerances[j] {
 			r.undecided = fmt.Sprintf("value %d is %.6g, and its residual of %.3g is above its tolerance of %.3g", j+1, values[j], residual, answer.Tolerances[j])
 			if residual > q.a.size.Norm(1e-14) {
-				r.undecided += ", which a larger `budget` may reach"
+				r.undecided += " (a larger `budget` may reach it)"
 			}
 			break
 		}

@@ -88,7 +88,7 @@ func (r *ruling) apply(result *Result, scale float64, claimed []float64) *Result
 	case r.refuted != "":
 		result.Verdict, reasons, r.caveats = Refuted, []string{r.refuted}, nil
 	case r.undecided != "":
-		result.Verdict, reasons = Bounded, []string{"undecided: " + r.undecided}
+		result.Verdict, reasons = Bounded, []string{r.undecided + ", so that stays undecided"}
 	default:
 		result.Verdict, epsilon = Verified, ""
 	}

@@ -71,7 +71,7 @@ func (c *productClaim) judge(result *Result, hasOutput bool) *Result {
 	r.require(c.comparison, 1, "row %d, column %d of the claim is %v and the product has %v there: they differ by",
 		c.worst.Row, c.worst.Column, c.worst.Claimed, c.worst.Proven)
 	if c.swallowed && c.severity == 0 {
-		r.caveats = append(r.caveats, "some entries are smaller than 100 times their tolerance, and are off by over 1% of themselves")
+		r.caveats = append(r.caveats, "some entries are so near 0, beside their tolerance, that they are off by over 1% of themselves")
 	}
 	answer := result.Answer
 	if answer.Tolerance, answer.Worst = &c.tolerance, &c.worst; c.severity > 0 {

@@ -5,7 +5,7 @@ import "math"
 // OwnShare is the most, as a share of a value, that a default tolerance allows it to be off.
 const OwnShare = 1e-4
 
-// Spread, times a residual, bounds the error of one of k eigenvalues.
+// Spread times a residual bounds the error of one of k eigenvalues.
 func Spread(k int) float64 { return 1.5 * math.Sqrt(float64(k)) }
 
 // RoundingResidual is the largest residual that float64 arithmetic on the whole matrix explains.

@@ -66,6 +66,13 @@ func TestSmallVariancesAreJudgedOnTheirOwnScale(t *testing.T) {
 	}
 }
 
+// Neither the residual nor the variance of the second vector shows that it leans towards the third.
+func TestASmallComponentIsJudgedByItsDirection(t *testing.T) {
+	pair := provertest.FromPoints(t, [][]float64{{1e9, 0, 0}, {-1e9, 0, 0}, {0, 1, 0}, {0, -1, 0}, {0, 0, 0.9}, {0, 0, -0.9}}, nil)
+	wantVerdict(t, claimPCA(t, pair, claim{"components": [][]float64{{1, 0, 0}, {0, 1, 0.005}}}, 0), verifier.Refuted, "share along other components")
+	wantVerdict(t, claimPCA(t, pair, claim{"components": [][]float64{{1, 0, 0}, {0, 1.01, 0}}}, 0), verifier.Verified, "only its direction")
+}
+
 func TestEveryVarianceOfRealFiles(t *testing.T) {
 	housing := provertest.FromFile(t, "california_housing.csv")
 	variances := wantVerdict(t, housing.Ask(t, pca(9), nil), verifier.Verified, "").Variances
@@ -91,7 +98,7 @@ func TestWhatIsOnlyTheRoundingOfTheDataCountsAsZero(t *testing.T) {
 func TestASwallowedVarianceOfAWideTableIsBounded(t *testing.T) {
 	points := generate(3, 513, func() float64 { return 0 })
 	points[0][0], points[1][1] = 1e9, 1
-	wantVerdict(t, provertest.FromPoints(t, points, nil).Ask(t, pca(2), nil), verifier.Bounded, "undecided: variance 2")
+	wantVerdict(t, provertest.FromPoints(t, points, nil).Ask(t, pca(2), nil), verifier.Bounded, "variance 2 is")
 }
 
 var cancel = coordinates("cancel.mtx", "general", 2, 2, []entry{{0, 0, 1e20}, {1, 1, 2}, {0, 0, 1}, {0, 0, -1e20}})
@@ -135,7 +142,7 @@ func TestSmallEigenvaluesAreJudgedOnTheirOwnScale(t *testing.T) {
 	springs := text("s.csv", "1000000000000.25,-1e12,0\n-1e12,1000000000000.25,0\n0,0,1e12\n")
 	zero := cheat.On(func(step *prove.Eigenpairs) { step.Values[0] = 0 })
 	for _, a := range []file{chain(20, 1e30, 1), text("d.csv", "1,0,0\n0,1e-20,0\n0,0,1\n"), springs} {
-		wantVerdict(t, must(eigen(a, smallest, verifier.Options{}, zero)), verifier.Bounded, "undecided: value 1")
+		wantVerdict(t, must(eigen(a, smallest, verifier.Options{}, zero)), verifier.Bounded, "value 1 is 0")
 	}
 	for _, laplacian := range []file{chain(20, 1, 1), chain(20, 1, 1e-30), chain(20, 1, 1e30), chain(300, 1, 0.1)} {
 		wantVerdict(t, must(eigen(laplacian, smallest, verifier.Options{}, nil)), verifier.Verified, "0 up to rounding")

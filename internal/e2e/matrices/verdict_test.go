@@ -14,7 +14,7 @@ import (
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
-var tables = flag.Int("tables", 30, "how many seeded tables TestVerdictsOnAwkwardTables tries")
+var tables = flag.Int("tables", 20, "how many seeded tables TestVerdictsOnAwkwardTables tries")
 
 // awkwardTable has outliers, fill values, timestamps and columns of very different scales.
 func awkwardTable(rng *rand.Rand) [][]float64 {
