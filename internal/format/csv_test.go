@@ -131,7 +131,7 @@ func TestAmbiguityNamesItsFlag(t *testing.T) {
 		{"x,y\n1,inf\n2,3\n", "missing", "+Inf", []float64{2, 3}},
 	} {
 		t.Run(c.data, func(t *testing.T) {
-			expectRefusal(t, c.data, table.Options{}, "--"+c.flag)
+			expectRefusal(t, c.data, table.Options{}, "`"+c.flag)
 			if got, err := readAll(strings.NewReader(c.data), flags(c.flag, c.value), 1); err != nil || !slices.Equal(got.rows[0], c.first) {
 				t.Errorf("with the flag, got %v, %v", got.rows, err)
 			}
@@ -147,10 +147,10 @@ func TestAssumptionsAreReported(t *testing.T) {
 		"Survey\nx,y\n1,2\n":              `ignored 1 line above the table, starting with "Survey"`,
 		"x,y\n1,2\n3,4":                   "cut short",
 		"name,x\na,1\nb,2\nTotal,3\n":     "summary",
-		"0,1,2\n7,3,9\n":                  "--header yes",
-		"a,10,20\nb,7,3\n":                "--header yes",
+		"0,1,2\n7,3,9\n":                  "`header=yes`",
+		"a,10,20\nb,7,3\n":                "`header=yes`",
 		"x;y\n1.234;0,5\n":                `read "1.234" in column 1 ("x") as 1234`,
-		"h\xf6he\n1\n":                    "--encoding",
+		"h\xf6he\n1\n":                    "`encoding`",
 		"[1,2,3]":                         "one column",
 		"1,2\n,\n" + cleanCSV[4:] + "1,2": "cut short",
 	} {
@@ -187,7 +187,7 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 		{"x,y\n1,2\n3,4,5\n6,7\n", table.Options{}, "line 3: the row has 3 cells"},
 		{"x,y\n1,2,3\n4,5,6\n", table.Options{}, "line 2: the row has 3 cells"},
 		{"x,y,z\n1,2\n3,4\n", table.Options{}, "line 2: the row has 2 cells"},
-		{"3\n1 2\n3 4\n5 6\n", table.Options{}, "--skip-lines 1"},
+		{"3\n1 2\n3 4\n5 6\n", table.Options{}, "`skip-lines=1`"},
 		{"x,y\n1,2\n3,\"4", table.Options{}, "line 3: a quote opens here and is never closed"},
 		{"n,x\na,0\n\"b,1\n\"c,2\n", table.Options{}, "line 3: a quote opens here and closes in the middle"},
 		{"x,y\n1,\n,2\n", table.Options{}, "every row has a missing value"},
@@ -198,7 +198,7 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 		{"PK\x03\x04\x14\x00[Content_Types].xml", table.Options{}, "Save As"},
 		{"\x00\x01\x02\x03\x04\x05\x89", table.Options{}, "not a data file"},
 		{"%%MatrixMarket matrix array real general\n1 1\n1\n", table.Options{}, "Matrix Market"},
-		{cleanCSV, flags("decimal", "both"), "--decimal takes one of point, comma"},
+		{cleanCSV, flags("decimal", "both"), "`decimal` takes one of point, comma"},
 		{"x\n1\n\x1b[31m\n", table.Options{}, `"\x1b[31m"`},
 	} {
 		t.Run(c.want, func(t *testing.T) { expectRefusal(t, c.data, c.o, c.want) })

@@ -100,17 +100,17 @@ func TestWorkersAndPartsSeeEachRowOnce(t *testing.T) {
 func TestSurprisesBeyondTheHead(t *testing.T) {
 	rows := table.LongHeadBytes/8 + 1
 	sparse := "x,y\n" + strings.Repeat("123.456,\n", rows) + "1,2\n"
-	expectRefusal(t, sparse, table.Options{}, fmt.Sprintf(`line %d, column 2 ("y")`, rows+2), "--columns")
+	expectRefusal(t, sparse, table.Options{}, fmt.Sprintf(`line %d, column 2 ("y")`, rows+2), "`columns`")
 	if got, err := readAll(strings.NewReader(sparse), columns("x", "y"), 1); err != nil || got.stats != (table.Stats{Rows: 1, Skipped: int64(rows)}) {
 		t.Errorf("got %+v, %v", got.stats, err)
 	}
-	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1,5;2\n", table.Options{}, "--decimal comma")
+	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1,5;2\n", table.Options{}, "`decimal=comma`")
 
 	expectRefusal(t, "x\ty\n"+strings.Repeat("1234\t567\n", rows)+"1,234\t2\n", table.Options{}, `"1,234" is ambiguous`)
 	expectRefusal(t, "x;y\n"+strings.Repeat("1234;567\n", rows)+"1.234;2\n", table.Options{}, `"1.234" is ambiguous`)
 
 	lateKey := strings.Repeat("{\"x\":1}\n", rows) + "{\"x\":1,\"y\":2}\n"
-	expectRefusal(t, lateKey, table.Options{}, `the key "y"`, "--columns")
+	expectRefusal(t, lateKey, table.Options{}, `the key "y"`, "`columns`")
 	expectRefusal(t, lateKey, columns("x", "z"), `there is no column "z"`)
 	if got, err := readAll(strings.NewReader(lateKey), columns("x", "y"), 2); err != nil || !sameRows(got.rows, [][]float64{{1, 2}}) {
 		t.Errorf("got %v, %v", got.rows, err)

@@ -92,7 +92,7 @@ func TestMatrixFaults(t *testing.T) {
 		{banner + "array real general\n1 1\nnan\n", "line 3: a value is missing or NaN"},
 		{banner + "array real general\n1 1\ninf\n", "infinite"},
 		{banner + "array integer general\n1 1\n1.5\n", "not an integer"},
-		{banner + "array integer general\n1 1\n9007199254740993\n", "--big-integers"},
+		{banner + "array integer general\n1 1\n9007199254740993\n", "`big-integers="},
 		{banner + "array real symmetric\n1 2\n", "1×2"},
 		{banner + "array real general\n9999999999 9999999999\n", "limit"},
 		{banner + "coordinate real general\n2 2 1\n0 1 1\n", "count from 1"},

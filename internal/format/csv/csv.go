@@ -10,6 +10,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 func init() { table.Register(table.Format{Name: "csv", Open: openDelimited}) }
@@ -139,7 +140,7 @@ func openDelimited(in *table.Input, s *table.Settings) (*table.Contents, error) 
 	}
 }
 
-// skipTop drops the lines of --skip-lines, and Excel's "sep=;" line. It returns
+// skipTop drops the lines of `skip-lines`, and Excel's "sep=;" line. It returns
 // the delimiter that the user or the file names, or 0.
 func skipTop(in *table.Input, s *table.Settings) (lines int64, delimiter byte, err error) {
 	for ; lines < int64(s.SkipLines); lines++ {
@@ -148,7 +149,7 @@ func skipTop(in *table.Input, s *table.Settings) (lines int64, delimiter byte, e
 			return 0, 0, err
 		}
 		if !found {
-			return 0, 0, table.Problemf("the file has only %s, and --skip-lines is %d", table.Plural(lines, "line"), s.SkipLines)
+			return 0, 0, table.Problemf("the file has only %s, and `skip-lines` is %d", table.Plural(lines, "line"), s.SkipLines).Because(usage.BadOption)
 		}
 	}
 	if err := in.Peek(table.HeadBytes); err != nil {
@@ -208,7 +209,7 @@ func (m *sample) errNoRows(text string) *table.Problem {
 		return m.stopped
 	}
 	if m.Comments == "" && (table.StartsWith(m.text, "#") || bytes.Contains(m.text, []byte("\n#"))) {
-		text += "; if the lines that start with # are rows, give --comments no"
+		text += "; if the lines that start with # are rows, give `comments=no`"
 	}
 	return table.NoRows(text)
 }
@@ -259,7 +260,7 @@ func (m *sample) refuseComplex(fields []table.Field, body []sampleRow) *table.Pr
 // as a row of units.
 func (d *delimited) withHeadingHint(err error) error {
 	if p, ok := errors.AsType[*table.Problem](err); ok && p.File == "" && p.Line > 0 && p.Line <= d.headingLines {
-		p.Text += fmt.Sprintf("; if this line belongs to the heading, --skip-lines %d starts below it", p.Line)
+		p.Text += fmt.Sprintf("; if this line belongs to the heading, `skip-lines=%d` starts below it", p.Line)
 	}
 	return err
 }

@@ -91,7 +91,7 @@ func chooseDelimiter(s *table.Settings, given byte, text []byte) (byte, *table.P
 	case best.delimiter == '\t' || spaces.joined > 0 || spaces.joinedNames && spaces.rows == best.rows:
 	case spaces.texts > 0 && spaces.rows == best.rows:
 		// "Apollo 11,5" holds either 5 or 11.5.
-		return 0, table.Problemf("the rows split evenly at commas and also at spaces; give --delimiter comma, or --delimiter space if the commas belong to the numbers")
+		return 0, table.Ambiguousf("the rows split evenly at commas and also at spaces; give `delimiter=comma`, or `delimiter=space` if the commas belong to the numbers")
 	default:
 		return ' ', nil
 	}
@@ -170,7 +170,7 @@ func (d *delimited) settleDecimal(v *markVotes) (notes []string) {
 		return nil
 	}
 	value, _ := d.Parse(doubtful.text, d.decimal)
-	return []string{fmt.Sprintf("read %s in %s as %v; --decimal %s reads it otherwise", table.Quote(doubtful.text), doubtful.column, value, other)}
+	return []string{fmt.Sprintf("read %s in %s as %v; `decimal=%s` reads it otherwise", table.Quote(doubtful.text), doubtful.column, value, other)}
 }
 
 // doubtsPoints reports whether 1.234 is as doubtful as 1,234. Semicolons are
@@ -188,5 +188,5 @@ func (d *delimited) checkDoubt(cell []byte) *table.Problem {
 	if pointKind != number.Finite || commaKind != number.Finite || asPoint == asComma {
 		return nil
 	}
-	return table.Problemf("%s is ambiguous; give --decimal point to read it as %v, or --decimal comma to read it as %v", table.Quote(cell), asPoint, asComma)
+	return table.Ambiguousf("%s is ambiguous; give `decimal=point` to read it as %v, or `decimal=comma` to read it as %v", table.Quote(cell), asPoint, asComma)
 }

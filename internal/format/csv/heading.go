@@ -185,7 +185,7 @@ func (f *headingFinder) titleRows() (n int) {
 func (f *headingFinder) checkTitle(title int) *table.Problem {
 	for i := range f.rows[:title] {
 		if r := &f.rows[i]; r.hasNumber() && r.filled() > 1 && !slices.Contains(r.kinds, number.Text) {
-			return table.Problemf("these numbers stand above what looks like the table's header; to ignore them, give --skip-lines %d",
+			return table.Ambiguousf("these numbers stand above what looks like the table's header; to ignore them, give `skip-lines=%d`",
 				f.skipped+f.lineOf(&f.rows[title])-1).AtLine(f.lineOf(r))
 		}
 	}
@@ -208,7 +208,7 @@ func (f *headingFinder) checkOneColumn(title int) *table.Problem {
 	if f.separator == ' ' {
 		name = "space"
 	}
-	return table.Problemf("this could be one number or %d; give --delimiter %s for %[1]d columns under a title, or --delimiter tab for one column",
+	return table.Ambiguousf("this could be one number or %d; give `delimiter=%s` for %[1]d columns under a title, or `delimiter=tab` for one column",
 		f.width, name).AtLine(f.lineOf(&f.rows[title]))
 }
 
@@ -223,12 +223,12 @@ func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, 
 	case hasText && (len(labels.values) == 0 || labels.years || labels.run):
 		return true, nil
 	case hasText && !f.wantsUnnamedColumns():
-		return false, table.Problemf("this row has both text and numbers above numeric columns; give --header yes if it holds the column names, or correct it").AtLine(f.lineOf(r))
+		return false, table.Ambiguousf("this row has both text and numbers above numeric columns; give `header=yes` if it holds the column names, or correct it").AtLine(f.lineOf(r))
 	case len(labels.values) == 0 || len(body) == 0:
 		return false, nil
 	case len(r.cells[0]) == 0 && labels.countsFromZero() && len(labels.values) == len(r.cells)-1 &&
 		!slices.ContainsFunc(body, func(b sampleRow) bool { return !table.IsCount(b.cells[0]) }) && (labels.run || len(body) > 2):
-		h.notes = append(h.notes, "took the first row for the column numbers that pandas writes; --header no reads it as data")
+		h.notes = append(h.notes, "took the first row for the column numbers that pandas writes; `header=no` reads it as data")
 		return true, nil
 	}
 	const enoughRows = 5
@@ -238,11 +238,11 @@ func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, 
 	likelyNames := numbered && unlike && len(body) >= enoughRows || labels.years && labels.rising && len(labels.values) > 1 && second.noYears()
 	switch {
 	case likelyNames && !f.wantsUnnamedColumns():
-		return false, table.Problemf("the first row is all numbers, but they look like column names; give --header yes or --header no").AtLine(f.lineOf(r))
+		return false, table.Ambiguousf("the first row is all numbers, but they look like column names; give `header=yes` or `header=no`").AtLine(f.lineOf(r))
 	case likelyNames, numbered && (unlike || len(labels.values) > 2) && !second.run,
 		labels.rising && !second.rising && len(labels.values) >= enoughRows,
 		labels.years && second.noYears(), slices.Contains(r.kinds, number.Text):
-		h.notes = append(h.notes, "read the first row as data; if it holds column names, give --header yes")
+		h.notes = append(h.notes, "read the first row as data; if it holds column names, give `header=yes`")
 	}
 	return false, nil
 }
@@ -317,7 +317,7 @@ func (f *headingFinder) takeNames(h *heading, header int) {
 	}
 	h.width = len(h.names)
 	if f.Encoding == "" && !utf8.Valid(f.text[r.start:r.next]) {
-		h.notes = append(h.notes, "the column names are not UTF-8 and were read as windows-1252; --encoding changes that")
+		h.notes = append(h.notes, "the column names are not UTF-8 and were read as windows-1252; `encoding` changes that")
 	}
 }
 

@@ -241,10 +241,10 @@ func (p *rowParser) checkWidth(cells [][]byte) *table.Problem {
 	}
 	switch {
 	case len(cells) > width:
-		return table.Problemf("the row has %d cells, and the table has %s; put quotes around a cell that holds the delimiter, or check --delimiter and --decimal",
+		return table.Problemf("the row has %d cells, and the table has %s; put quotes around a cell that holds the delimiter, or check `delimiter` and `decimal`",
 			len(cells), table.Plural(width, "column"))
 	case len(cells) < width && !p.PadShortRows:
-		return table.Problemf("the row has %s, and the table has %d columns; the file may be truncated, or give --short-rows missing if the absent cells are the last ones",
+		return table.Problemf("the row has %s, and the table has %d columns; the file may be truncated, or give `short-rows=missing` if the absent cells are the last ones",
 			table.Plural(len(cells), "cell"), width)
 	}
 	return nil
@@ -266,5 +266,5 @@ func (p *rowParser) checkComment(line []byte) *table.Problem {
 			return nil
 		}
 	}
-	return table.Problemf("the line starts with # and could be a comment or a row; give --comments yes or --comments no")
+	return table.Ambiguousf("the line starts with # and could be a comment or a row; give `comments=yes` or `comments=no`")
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 const jsonAdvice = `save one record for each row, as pandas does with to_json(orient="records")`
@@ -49,7 +50,7 @@ func openJSON(in *table.Input, s *table.Settings) (*table.Contents, error) {
 				continue
 			}
 			if fault = nil; m.records == 0 {
-				return nil, table.Problemf("the first JSON record is longer than the limit of %d MiB; %s", s.MaxLine>>20, jsonAdvice)
+				return nil, table.Problemf("the first JSON record is longer than the limit of %d MiB; %s", s.MaxLine>>20, jsonAdvice).Because(usage.OverLimit)
 			}
 		}
 		if fault != nil {
@@ -125,7 +126,7 @@ func (m *jsonSample) count(path, value []byte) *table.Problem {
 	column, ok := m.index[string(path)]
 	if !ok {
 		if len(m.paths) == m.MaxColumns {
-			return table.Problemf("the records have more than the limit of %d different keys; %s", m.MaxColumns, jsonAdvice)
+			return table.Problemf("the records have more than the limit of %d different keys; %s", m.MaxColumns, jsonAdvice).Because(usage.OverLimit)
 		}
 		column = m.addColumn(string(path))
 	}

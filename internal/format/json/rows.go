@@ -133,7 +133,7 @@ func (p *recordParser) readRow() *table.Problem {
 		return fault
 	}
 	if n := p.walker.elements; p.opening == '[' && (n > p.width || n < p.width && !p.PadShortRows) {
-		return table.Problemf("the row has %s, and the first has %d; if the absent ones are the last, give --short-rows missing", table.Plural(n, "value"), p.width)
+		return table.Problemf("the row has %s, and the first has %d; if the absent ones are the last, give `short-rows=missing`", table.Plural(n, "value"), p.width)
 	}
 	if p.Matrix && slices.ContainsFunc(p.row, math.IsNaN) {
 		return p.ErrNotFinite(math.NaN())
@@ -158,7 +158,7 @@ func (p *recordParser) store(path, value []byte) *table.Problem {
 	if w := &p.walker; w.text[w.at-1] == '"' {
 		// Only a string can hold a number in a local style.
 		if mark = p.decimalMark(); p.Mark == 0 && slot >= 0 && bytes.IndexByte(value, ',') >= 0 {
-			return table.Problemf("the key %s holds %s, with a comma; give --decimal point if it groups thousands, or --decimal comma", table.Quote(path), table.Quote(value))
+			return table.Ambiguousf("the key %s holds %s, with a comma; give `decimal=point` if it groups thousands, or `decimal=comma`", table.Quote(path), table.Quote(value))
 		}
 	}
 	v, fault := p.out.Value(column, value, mark)
@@ -174,14 +174,14 @@ func (p *recordParser) checkNewKey(path, value []byte) *table.Problem {
 		return nil // an array that is too long is reported as such
 	}
 	if string(path) == p.Weight {
-		return table.Problemf("the --weight key %s is absent from the first records; give it in every record", table.Quote(path))
+		return table.Problemf("the `weight` key %s is absent from the first records; give it in every record", table.Quote(path))
 	}
 	if len(p.Columns) == 0 {
-		return table.Problemf("the key %s is absent from the first records and was left out, but here it holds %s; say which columns to read with --columns", table.Quote(path), table.Quote(value))
+		return table.Ambiguousf("the key %s is absent from the first records and was left out, but here it holds %s; say which columns to read with `columns`", table.Quote(path), table.Quote(value))
 	}
 	for _, want := range p.Columns {
 		if len(path) > len(want) && path[len(want)] == '.' && string(path[:len(want)]) == want {
-			return table.Problemf("%s has more members here than in the first records; name the members to read with --columns", table.Quote(want))
+			return table.Ambiguousf("%s has more members here than in the first records; name the members to read with `columns`", table.Quote(want))
 		}
 	}
 	return nil

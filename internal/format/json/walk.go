@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 const maxNesting = 32
@@ -88,7 +89,7 @@ func isWordByte(c byte) bool {
 
 func (w *walker) members(depth int, closing byte) *table.Problem {
 	if depth == maxNesting {
-		return table.Problemf("the JSON is nested more than the limit of %d deep", maxNesting)
+		return table.Problemf("the JSON is nested more than the limit of %d deep", maxNesting).Because(usage.OverLimit)
 	}
 	w.nested = w.nested || depth > 0
 	w.at++
@@ -136,7 +137,7 @@ func (w *walker) key() *table.Problem {
 		key = []byte(unescaped)
 	}
 	if w.path = append(w.path, key...); len(w.path) > maxPath {
-		return table.Problemf("the key %s is longer than the limit of %d bytes", table.Quote(w.path), maxPath)
+		return table.Problemf("the key %s is longer than the limit of %d bytes", table.Quote(w.path), maxPath).Because(usage.OverLimit)
 	}
 	if w.peek() != ':' {
 		return w.expected("a colon")

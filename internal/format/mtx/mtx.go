@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 func init() {
@@ -24,9 +25,9 @@ func isMarket(head []byte, _ string) bool {
 
 func refuseTable(_ *table.Input, s *table.Settings) (*table.Contents, error) {
 	if s.Matrix {
-		return nil, table.Problemf("--columns does not apply to a Matrix Market file")
+		return nil, table.Problemf("`columns` does not apply to a Matrix Market file").Because(usage.BadOption)
 	}
-	return nil, table.Problemf("this is a Matrix Market file, not a table of points; use it with product, eigen or sketch --matrix")
+	return nil, table.Problemf("this is a Matrix Market file, not a table of points; ask for product or eigen, or sketch it with `matrix`")
 }
 
 // market reads a Matrix Market file.

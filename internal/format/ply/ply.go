@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 func init() {
@@ -51,7 +52,7 @@ var plyTypes = map[string]table.Scalar{
 
 func openPLY(in *table.Input, s *table.Settings) (table.Typed, error) {
 	if !table.StartsWith(in.Head, "ply") {
-		return nil, table.Problemf("this is not a PLY file; check --format")
+		return nil, table.Problemf("this is not a PLY file; check `format`").Because(usage.BadOption)
 	}
 	if err := in.Peek(table.LongHeadBytes); err != nil {
 		return nil, err
@@ -65,7 +66,7 @@ func openPLY(in *table.Input, s *table.Settings) (table.Typed, error) {
 			return nil, table.ErrTruncated("its PLY header has no end_header")
 		}
 		if end == len(in.Head) {
-			return nil, table.Problemf("the PLY header is longer than the limit of %d MiB", table.LongHeadBytes>>20)
+			return nil, table.Problemf("the PLY header is longer than the limit of %d MiB", table.LongHeadBytes>>20).Because(usage.OverLimit)
 		}
 		if returnsOnly {
 			next = end + 1
@@ -148,7 +149,7 @@ func (f *plyFile) Notes() []string {
 	if len(f.Columns) == 0 && slices.ContainsFunc(f.Fields(), func(v table.Field) bool {
 		return v.Kind == table.NumberField && v.Name != "x" && v.Name != "y" && v.Name != "z"
 	}) {
-		return []string{"every numeric property of a vertex is a coordinate; for positions alone, give --columns x,y,z"}
+		return []string{"every numeric property of a vertex is a coordinate; for positions alone, give `columns=x,y,z`"}
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // plyCursor walks through the elements of a PLY file, up to the last vertex.
@@ -43,7 +44,7 @@ func (f *plyFile) Cursor(q table.Query) (table.Cursor, error) {
 	}
 	for slot, column := range q.Columns {
 		if f.vertices().properties[column].length.Size > 0 {
-			return nil, table.Problemf("%s is a list; choose other --columns", table.DescribeColumn(f.Fields(), column))
+			return nil, table.Problemf("%s is a list; choose other `columns`", table.DescribeColumn(f.Fields(), column)).Because(usage.BadOption)
 		}
 		c.slots[column] = slot
 	}

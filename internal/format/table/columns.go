@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // FieldKind says what a column holds, as far as the head of the file shows.
@@ -81,14 +82,14 @@ func (f *ColumnFinder) named(want string) []int {
 func (f *ColumnFinder) Find(want string) ([]int, error) {
 	switch found := f.named(want); {
 	case len(found) > 1:
-		return nil, Problemf("columns %d and %d are both named %s; choose by number", found[0]+1, found[1]+1, Quote(want))
+		return nil, Ambiguousf("columns %d and %d are both named %s; choose by number", found[0]+1, found[1]+1, Quote(want))
 	case len(found) == 1:
 		return found, nil
 	}
 	var found []int
 	if first, last, ok := ParsePositions(want); ok {
 		if first < 1 || first > last || last > len(f.fields) {
-			return nil, Problemf("there is no column %s: the columns are numbered from 1 to %d", Quote(want), len(f.fields))
+			return nil, Problemf("there is no column %s: the columns are numbered from 1 to %d", Quote(want), len(f.fields)).Because(usage.BadOption)
 		}
 		for i := first - 1; i < last; i++ {
 			found = append(found, i)
@@ -131,13 +132,13 @@ func (f *ColumnFinder) selector(i int, byPosition bool) string {
 // ErrUnknown refuses a name that the file lacks.
 func (f *ColumnFinder) ErrUnknown(want string) *Problem {
 	if len(f.exact) == 0 {
-		return Problemf("there is no column %s: the file has no column names, so choose by number, from 1 to %d", Quote(want), len(f.fields))
+		return Problemf("there is no column %s: the file has no column names, so choose by number, from 1 to %d", Quote(want), len(f.fields)).Because(usage.BadOption)
 	}
 	names := make([]string, len(f.fields))
 	for i := range names {
 		names[i] = Quote(fieldName(f.fields, i))
 	}
-	return Problemf("there is no column %s; the columns are %s", Quote(want), list(names))
+	return Problemf("there is no column %s; the columns are %s", Quote(want), list(names)).Because(usage.BadOption)
 }
 
 // choose returns the columns that hold a row's values, and the weight's or -1.
@@ -165,10 +166,10 @@ func (f *ColumnFinder) choose(s *Settings) (chosen []int, weight int, err error)
 		}
 		for _, i := range found {
 			if i == weight {
-				return nil, 0, Problemf("%s is the --weight; leave it out of --columns", DescribeColumn(f.fields, i))
+				return nil, 0, Problemf("%s is the `weight`; leave it out of `columns`", DescribeColumn(f.fields, i)).Because(usage.BadOption)
 			}
 			if taken[i] {
-				return nil, 0, Problemf("%s is in --columns twice", DescribeColumn(f.fields, i))
+				return nil, 0, Problemf("%s is in `columns` twice", DescribeColumn(f.fields, i)).Because(usage.BadOption)
 			}
 			taken[i] = true
 		}
@@ -187,7 +188,7 @@ func (f *ColumnFinder) chooseWeight(s *Settings) (int, error) {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1:
-		return 0, Problemf("--weight takes one column, and %s is %d", Quote(s.Weight), len(found))
+		return 0, Problemf("`weight` takes one column, and %s is %d", Quote(s.Weight), len(found)).Because(usage.BadOption)
 	case s.OptionalWeight && (err == nil || byPosition):
 		return -1, nil
 	case err != nil:
@@ -197,7 +198,7 @@ func (f *ColumnFinder) chooseWeight(s *Settings) (int, error) {
 }
 
 // notes says which columns the default left out, and which numbers in
-// --columns were taken as names.
+// `columns` were taken as names.
 func (f *ColumnFinder) notes(s *Settings, weight int) (notes []string) {
 	for _, want := range s.Columns {
 		if first, _, ok := ParsePositions(want); ok && first >= 1 && first <= len(f.fields) {
@@ -216,7 +217,7 @@ func (f *ColumnFinder) notes(s *Settings, weight int) (notes []string) {
 		notes = append(notes, "left out, as empty: "+list(empty))
 	}
 	if index := f.describeAll(IndexField, weight); index != nil {
-		notes = append(notes, "left out, as a row index: "+list(index)+"; --columns can choose it")
+		notes = append(notes, "left out, as a row index: "+list(index)+"; `columns` can choose it")
 	}
 	return notes
 }
@@ -246,12 +247,12 @@ func (f *ColumnFinder) describeAll(kind FieldKind, except int) (described []stri
 // errNothingChosen explains why the default found no column.
 func (f *ColumnFinder) errNothingChosen() *Problem {
 	if slices.ContainsFunc(f.fields, func(field Field) bool { return field.Kind == NumberField }) {
-		return Problemf("the only numeric column is the --weight, so the points have no coordinates")
+		return Problemf("the only numeric column is the `weight`, so the points have no coordinates").Because(usage.BadOption)
 	}
 	if texts := f.describeAll(TextField, -1); texts != nil {
-		return Problemf("the file has no numbers: text fills %s; if it was split in the wrong places, give --delimiter", list(texts))
+		return Problemf("the file has no numbers: text fills %s; if it was split in the wrong places, give `delimiter`", list(texts))
 	}
-	return Problemf("the file has no numbers in its first rows; if they come later, name their --columns")
+	return Problemf("the file has no numbers in its first rows; if they come later, name their `columns`")
 }
 
 // OneIf counts a condition.

@@ -3,6 +3,8 @@ package table
 import (
 	"context"
 	"io"
+
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // Entries holds some entries of a matrix, counted from 0. It is valid only
@@ -58,7 +60,7 @@ func (m *Matrix) open(r io.Reader, o Options) error {
 	case err != nil:
 		return err
 	case o.Weight != "":
-		return Problemf("a matrix has no --weight")
+		return Problemf("a matrix has no `weight`").Because(usage.BadOption)
 	case format.OpenMatrix != nil && len(o.Columns) == 0:
 		return format.OpenMatrix(m, in, s)
 	}
@@ -96,7 +98,7 @@ func (m *Matrix) SetReader(sparse bool, read func(ctx context.Context, fn func(E
 // SetShape is for a Format's OpenMatrix.
 func (m *Matrix) SetShape(rows, columns int64) *Problem {
 	if rows > MaxMatrixSide || columns > MaxMatrixSide {
-		return Problemf("the matrix is %d×%d, and the limit is %d on each side", rows, columns, MaxMatrixSide)
+		return Problemf("the matrix is %d×%d, and the limit is %d on each side", rows, columns, MaxMatrixSide).Because(usage.OverLimit)
 	}
 	m.rows, m.columns = int(rows), int(columns)
 	return nil

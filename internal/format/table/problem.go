@@ -27,6 +27,11 @@ func Problemf(format string, args ...any) *Problem {
 	return &Problem{Text: fmt.Sprintf(format, args...)}
 }
 
+// Ambiguousf refuses a file that can be read in two ways. The text names the option that settles it.
+func Ambiguousf(format string, args ...any) *Problem {
+	return Problemf(format, args...).Because(usage.Ambiguous)
+}
+
 // Because gives the problem another cause.
 func (p *Problem) Because(cause usage.Cause) *Problem {
 	p.cause = cause
@@ -80,13 +85,15 @@ func inFile(name string, err error) error {
 	return err
 }
 
-// Quote makes text from a file safe and short enough for a message.
+// Quote makes text from a file safe and short enough for a message, in which
+// a backtick would start the name of an option.
 func Quote[T string | []byte](text T) string {
 	const most = 40
+	short, more := string(text[:min(len(text), most)]), ""
 	if len(text) > most {
-		return strconv.Quote(strings.ToValidUTF8(string(text[:most]), "")) + "…"
+		short, more = strings.ToValidUTF8(short, ""), "…"
 	}
-	return strconv.Quote(string(text))
+	return strings.ReplaceAll(strconv.Quote(short), "`", `\x60`) + more
 }
 
 // list joins the first few items and counts the others.
@@ -118,12 +125,12 @@ func ErrTruncated(format string, args ...any) *Problem {
 
 // ErrLongLine refuses a line over MaxLine.
 func (l Limits) ErrLongLine() *Problem {
-	return Problemf("a line or record is longer than the limit of %d MiB; check for a quote or bracket that is never closed", l.MaxLine>>20)
+	return Problemf("a line or record is longer than the limit of %d MiB; check for a quote or bracket that is never closed", l.MaxLine>>20).Because(usage.OverLimit)
 }
 
 // ErrManyColumns refuses a table over MaxColumns.
 func (l Limits) ErrManyColumns() *Problem {
-	return Problemf("the file has more than the limit of %d columns; if each point is a column, transpose it", l.MaxColumns)
+	return Problemf("the file has more than the limit of %d columns; if each point is a column, transpose it", l.MaxColumns).Because(usage.OverLimit)
 }
 
 // What several formats say.

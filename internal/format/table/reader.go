@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // Contents is what the head of a file shows.
@@ -132,7 +134,7 @@ func (r *Reader) Each(ctx context.Context, workers int, fn func(worker int, b Ba
 	switch {
 	case err != nil || stats.Rows > 0:
 	case stats.Skipped > 0:
-		err = Problemf("every row has a missing value in a chosen column (%s skipped); choose other --columns", Plural(stats.Skipped, "row"))
+		err = Problemf("every row has a missing value in a chosen column (%s skipped); choose other `columns`", Plural(stats.Skipped, "row")).Because(usage.BadData)
 	default:
 		err = NoRows("the file has no rows")
 	}

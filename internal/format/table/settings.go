@@ -1,7 +1,6 @@
 package table
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // Settings is Options, checked. A zero field is left to detection.
@@ -61,7 +61,7 @@ func NewSettings(o Options, matrix bool) (*Settings, error) {
 	if text := given["skip-lines"]; text != "" {
 		var err error
 		if s.SkipLines, err = strconv.Atoi(text); err != nil || s.SkipLines < 0 {
-			return nil, fmt.Errorf("--skip-lines takes a number of lines, not %s", Quote(text))
+			return nil, usage.Errorf(usage.BadOption, "`skip-lines` takes a number of lines, not %s", Quote(text))
 		}
 	}
 	for _, mark := range []byte{s.Mark, '.', ','} {
@@ -89,11 +89,11 @@ func checkFlag(name, value string) (string, error) {
 			usual = synonym
 		}
 		if !slices.Contains(flag.Values, usual) {
-			return "", fmt.Errorf("--%s takes one of %s, not %s", name, strings.Join(flag.Values, ", "), Quote(value))
+			return "", usage.Errorf(usage.BadOption, "`%s` takes one of %s, not %s", name, strings.Join(flag.Values, ", "), Quote(value))
 		}
 		return usual, nil
 	}
-	return "", fmt.Errorf("unknown file setting %s", Quote(name))
+	return "", usage.Errorf(usage.BadOption, "unknown file setting %s", Quote(name))
 }
 
 // Parse is number.Parse with the user's own spelling of a missing value.

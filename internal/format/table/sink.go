@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // A column's slot is its place in a row, or one of these.
@@ -81,7 +82,7 @@ func (p *Plan) check(slot int, v float64) *Problem {
 	case math.IsNaN(v) || math.IsInf(v, 0):
 		return p.ErrNotFinite(v)
 	case slot == p.dimension && !IsWeight(v):
-		return Problemf("the weight %v is not a whole number below 2^53 in size", v)
+		return Problemf("the weight %v is not a whole number below 2^53 in size", v).Because(usage.BadData)
 	}
 	return nil
 }
@@ -94,7 +95,7 @@ func (s *Settings) ErrNotFinite(v float64) *Problem {
 	case s.Matrix:
 		return Problemf("the value is infinite, or too large for float64, and a matrix needs finite entries")
 	}
-	return Problemf("the value is infinite, or too large for float64; remove it, or give --missing=%v to count it as missing", v)
+	return Problemf("the value is infinite, or too large for float64; remove it, or give `missing=%v` to count it as missing", v)
 }
 
 // ErrText refuses a cell that is no number with the given decimal mark.
@@ -104,15 +105,15 @@ func ErrText(cell []byte, mark byte) *Problem {
 		other, name = '.', "point"
 	}
 	if _, kind := number.Parse(cell, other); kind >= number.Finite {
-		return Problemf("%s has a decimal %s, unlike the numbers expected here; correct it or, if the whole file is written so, give --decimal %s", Quote(cell), name, name)
+		return Problemf("%s has a decimal %s, unlike the numbers expected here; correct it or, if the whole file is written so, give `decimal=%s`", Quote(cell), name, name)
 	}
 	if IsAccountingNegative(cell) {
-		return Problemf("%s may be a negative number in an accountant's style; write it with a leading minus, or leave the column out with --columns", Quote(cell))
+		return Problemf("%s may be a negative number in an accountant's style; write it with a leading minus, or leave the column out with `columns`", Quote(cell))
 	}
 	if IsComplex(cell) {
 		return Problemf("%s: %s", Quote(cell), ComplexText)
 	}
-	return Problemf("%s is not a number; correct it, name it with --missing, or leave the column out with --columns", Quote(cell))
+	return Problemf("%s is not a number; correct it, name it with `missing`, or leave the column out with `columns`", Quote(cell))
 }
 
 // IsAccountingNegative recognises (1.5) and 1.5-.
@@ -155,11 +156,11 @@ func IsComplex(cell []byte) bool {
 
 // ErrBigInteger refuses an integer that float64 cannot hold.
 func ErrBigInteger(digits string) *Problem {
-	return Problemf("float64 cannot hold the integer %s exactly; give --big-integers round, or leave the column out with --columns", Quote(digits))
+	return Problemf("float64 cannot hold the integer %s exactly; give `big-integers=round`, or leave the column out with `columns`", Quote(digits))
 }
 
 func errLateNumber(cell []byte) *Problem {
-	return Problemf("the column is empty at the top of the file and was left out, but here it holds %s; say which columns to read with --columns", Quote(cell))
+	return Ambiguousf("the column is empty at the top of the file and was left out, but here it holds %s; say which columns to read with `columns`", Quote(cell))
 }
 
 // Sink gathers one worker's rows into batches.
