@@ -8,5 +8,6 @@ import (
 	_ "github.com/sketchproof/sketchproof/internal/format/json"
 	_ "github.com/sketchproof/sketchproof/internal/format/mtx"
 	_ "github.com/sketchproof/sketchproof/internal/format/npy"
+	_ "github.com/sketchproof/sketchproof/internal/format/obj"
 	_ "github.com/sketchproof/sketchproof/internal/format/ply"
 )

@@ -52,27 +52,22 @@ func newSample(s splitter, text []byte, most int) *sample {
 			afterBlank = true
 			continue
 		}
-		row := sampleRow{record: r, kinds: make([]number.Kind, len(r.cells)), afterBlank: afterBlank}
-		row.cells = slices.Clone(r.cells)
-		for i, cell := range r.cells {
-			if _, row.kinds[i] = m.parseEither(cell); row.kinds[i] == number.Text && table.IsAccountingNegative(cell) {
-				row.kinds[i] = number.Finite // so that reading it is an error
-			}
-		}
-		m.rows, afterBlank = append(m.rows, row), false
+		m.add(r, afterBlank)
+		afterBlank = false
 	}
 	m.width = m.usualWidth()
 	return m
 }
 
-// parseEither counts a number with the wrong decimal mark as a number, so that
-// it becomes an error and not a text column.
-func (m *sample) parseEither(cell []byte) (float64, number.Kind) {
-	v, kind := m.Parse(cell, '.')
-	if kind == number.Text {
-		return m.Parse(cell, ',')
+func (m *sample) add(r record, afterBlank bool) {
+	row := sampleRow{record: r, kinds: make([]number.Kind, len(r.cells)), afterBlank: afterBlank}
+	row.cells = slices.Clone(r.cells)
+	for i, cell := range r.cells {
+		if _, row.kinds[i] = m.parseEither(cell); row.kinds[i] == number.Text && table.IsAccountingNegative(cell) {
+			row.kinds[i] = number.Finite // so that reading it is an error
+		}
 	}
-	return v, kind
+	m.rows = append(m.rows, row)
 }
 
 // usualWidth is the commonest number of cells among the rows with numbers, or
@@ -115,7 +110,7 @@ func openDelimited(in *table.Input, s *table.Settings) (*table.Contents, error) 
 		if fault != nil {
 			return nil, fault
 		}
-		m := newSample(splitter{s, separator}, text, len(text))
+		m := newSample(newSplitter(s, separator), text, len(text))
 		if canGrow && len(m.rows) < leastRows {
 			continue
 		}
@@ -181,7 +176,8 @@ func (m *sample) describe(d *delimited) (c *table.Contents, start int, unsettled
 	if len(body) == 0 {
 		return nil, 0, true, m.errNoRows("the file has no numbers: it has a heading and no rows")
 	}
-	c = &table.Contents{Notes: h.notes, ByPosition: h.fromComment, Rows: -1, Read: d.read, Fields: m.fields(h, body)}
+	counts := takeCensus(body, h.width)
+	c = &table.Contents{Notes: h.notes, ByPosition: h.byPosition, Rows: -1, Read: d.read, Fields: m.fields(h, counts)}
 	if fault := m.refuseComplex(c.Fields, body); fault != nil {
 		return nil, 0, false, fault
 	}
@@ -201,6 +197,8 @@ func (m *sample) describe(d *delimited) (c *table.Contents, start int, unsettled
 		start = m.rows[h.rows-1].next
 	}
 	unsettled = votes.needsMore(m.separator) || slices.ContainsFunc(c.Fields, func(f table.Field) bool { return f.Kind == table.EmptyField && f.Name != "" })
+	// More rows may show that stray cells are codes.
+	unsettled = unsettled || len(m.Columns) == 0 && slices.ContainsFunc(counts, func(c table.Census) bool { return c.Texts > 0 && c.Numeric(m.Settings) })
 	return c, start, unsettled, nil
 }
 
@@ -215,7 +213,10 @@ func (m *sample) errNoRows(text string) *table.Problem {
 }
 
 func (m *sample) cellText(cell []byte) string {
-	return strings.ReplaceAll(m.DecodeText(cell), `""`, `"`)
+	if !m.isQuoted(cell) {
+		return m.DecodeText(cell)
+	}
+	return strings.ReplaceAll(strings.ReplaceAll(m.DecodeText(cell), `""`, `"`), `\"`, `"`)
 }
 
 func takeCensus(rows []sampleRow, width int) []table.Census {
@@ -228,16 +229,16 @@ func takeCensus(rows []sampleRow, width int) []table.Census {
 	return counts
 }
 
-func (m *sample) fields(h *heading, body []sampleRow) []table.Field {
+func (m *sample) fields(h *heading, counts []table.Census) []table.Field {
 	fields := make([]table.Field, h.width)
-	for i, count := range takeCensus(body, h.width) {
+	for i, count := range counts {
 		var name string
 		if i < len(h.names) {
 			name = h.names[i]
 		}
 		fields[i] = count.Field(name, m.Settings)
 	}
-	if h.hasIndex() && fields[0].Kind != table.EmptyField {
+	if given := m.Given["row-names"]; (given == "yes" || given == "" && h.hasIndex()) && fields[0].Kind != table.EmptyField {
 		fields[0].Kind = table.IndexField
 	}
 	return fields

@@ -28,7 +28,7 @@ func measureFit(s *table.Settings, delimiter byte, text []byte) fit {
 	if bytes.IndexByte(text, delimiter) < 0 {
 		return f
 	}
-	m := newSample(splitter{s, delimiter}, text, delimiterRows)
+	m := newSample(newSplitter(s, delimiter), text, delimiterRows)
 	if m.stopped != nil && len(m.rows) == 0 {
 		f.rows = 1 // so that the fault is reported
 	}

@@ -12,7 +12,7 @@ func FuzzChunkEnds(f *testing.F) {
 	f.Add("a,\"b\"\"\",5\" c\n# \"d\n \"e\n1,2\",3\n\"f\n", uint8(0))
 	f.Add("\"a\"b\" \"c\r\nd\" 1\r", uint8(1))
 	f.Fuzz(func(t *testing.T, data string, delimiter uint8) {
-		s := splitter{&table.Settings{Limits: table.TableLimits}, ", \t"[delimiter%3]}
+		s := newSplitter(&table.Settings{Limits: table.TableLimits}, ", \t"[delimiter%3])
 		text := []byte(data)[:table.WholeLines([]byte(data))]
 		var r record
 		want := 0
@@ -37,7 +37,7 @@ func FuzzFastPath(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, delimiter uint8, decimalComma, textFirst bool) {
 		s, _ := table.NewSettings(table.Options{Dialect: map[string]string{"missing": "7"}}, false)
 		fields := []table.Field{{}, {}, {}, {Kind: table.EmptyField}}
-		d := &delimited{splitter: splitter{s, ", ;\t"[delimiter%4]}, decimal: ".,"[table.OneIf(decimalComma)]}
+		d := &delimited{splitter: newSplitter(s, ", ;\t"[delimiter%4]), decimal: ".,"[table.OneIf(decimalComma)]}
 		p := newRowParser(d, &table.Sink{Plan: table.NewPlan(s, fields, []int{table.OneIf(textFirst)}, 2)})
 		data, fast, slow := []byte(text+"\n"), make([]float64, 2), make([]float64, 2)
 		next, rows := p.plainRows(data, 0, fast)

@@ -13,12 +13,12 @@ import (
 
 // heading is what stands above the rows: perhaps a title, perhaps a header.
 type heading struct {
-	rows        int // of the sample
-	firstData   int // the first row that is plainly data
-	width       int
-	names       []string
-	fromComment bool
-	notes       []string
+	rows       int // of the sample
+	firstData  int // the first row that is plainly data
+	width      int
+	names      []string
+	byPosition bool
+	notes      []string
 }
 
 // hasIndex recognises the unnamed first column that pandas and R write.
@@ -53,7 +53,7 @@ func newHeadingFinder(m *sample) *headingFinder {
 		return f
 	}
 	for i, c := range takeCensus(m.rows[first:], m.width) {
-		if c.Numbers > 0 && c.Numbers >= c.Texts {
+		if c.Numeric(m.Settings) && c.Numbers >= c.Texts {
 			f.numeric = append(f.numeric, i)
 		}
 	}
@@ -104,9 +104,16 @@ func (m *sample) findHeading() (*heading, *table.Problem) {
 	}
 	if header >= 0 {
 		h.rows++
-		f.takeNames(h, header)
+		if fault := f.takeNames(h, header); fault != nil {
+			return nil, fault
+		}
 	} else if m.Header == "" && title < len(m.rows) {
 		f.takeCommentNames(h, &m.rows[title])
+	}
+	for i := range m.rows[:h.rows] {
+		if fault := m.checkHiddenRows(m.text, &m.rows[i].record, m.width, f.numeric, 0); fault != nil {
+			return nil, fault.AtLine(m.lineOf(&m.rows[i]))
+		}
 	}
 	return h, nil
 }
@@ -123,7 +130,7 @@ func (f *headingFinder) bestHeader() int {
 			block++
 		}
 		numbers, texts := f.count(r)
-		fits := len(r.cells) == f.width || f.omitsRowNames(i)
+		fits := len(r.cells) == f.width || f.lacksOneName(i)
 		if texts == 0 && len(f.numeric) > 0 || !fits && (len(r.cells) == 1 || f.separator == ' ' || numbers > 0) {
 			continue
 		}
@@ -141,32 +148,6 @@ func (f *headingFinder) bestHeader() int {
 func (f *headingFinder) isDirtyRow(r, header *sampleRow) bool {
 	numbers, _ := f.count(r)
 	return numbers > 0 && !r.afterBlank && header.filled() > 1
-}
-
-// omitsRowNames recognises the header of R's write.table, which is one cell
-// short because the first column, of row names, has no name.
-func (f *headingFinder) omitsRowNames(header int) bool {
-	body := f.rows[header+1:]
-	if len(f.rows[header].cells) != f.width-1 || len(body) == 0 || body[0].afterBlank ||
-		len(body[0].cells) != f.width || takeCensus(body, f.width)[f.width-1].Numbers == 0 && body[0].filled() < f.width {
-		return false
-	}
-	if f.rows[header].quoted && body[0].quoted {
-		return true
-	}
-	// Unquoted, they are 1, 2, 3…, or distinct counts once rows are dropped or shuffled.
-	const enoughRows = 20
-	seen := map[float64]bool{}
-	inOrder := true
-	for i, r := range body {
-		v, kind := f.parseEither(r.cells[0])
-		if kind != number.Finite || !table.IsCount(r.cells[0]) || seen[v] {
-			return false
-		}
-		seen[v] = true
-		inOrder = inOrder && v == float64(i+1)
-	}
-	return f.width > 2 && len(body) > 2 && (inOrder || len(body) >= enoughRows)
 }
 
 // titleRows counts the rows of words above a table that has no header.
@@ -212,105 +193,15 @@ func (f *headingFinder) checkOneColumn(title int) *table.Problem {
 		f.width, name).AtLine(f.lineOf(&f.rows[title]))
 }
 
-// judgeHeader decides whether the first row of the table holds names. hasText
-// says that it has text above a column of numbers.
-func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, hasText bool) (bool, *table.Problem) {
-	if f.Header == "yes" {
-		return true, nil
-	}
-	labels := f.labels(r)
-	switch {
-	case hasText && (len(labels.values) == 0 || labels.years || labels.run):
-		return true, nil
-	case hasText && !f.wantsUnnamedColumns():
-		return false, table.Ambiguousf("this row has both text and numbers above numeric columns; give `header=yes` if it holds the column names, or correct it").AtLine(f.lineOf(r))
-	case len(labels.values) == 0 || len(body) == 0:
-		return false, nil
-	case len(r.cells[0]) == 0 && labels.countsFromZero() && len(labels.values) == len(r.cells)-1 &&
-		!slices.ContainsFunc(body, func(b sampleRow) bool { return !table.IsCount(b.cells[0]) }) && (labels.run || len(body) > 2):
-		h.notes = append(h.notes, "took the first row for the column numbers that pandas writes; `header=no` reads it as data")
-		return true, nil
-	}
-	const enoughRows = 5
-	second := f.labels(&body[0])
-	numbered := labels.countsFromZero() || labels.run && labels.values[0] == 1 && len(labels.values) > 2
-	unlike := f.mostlyFractions(body)
-	likelyNames := numbered && unlike && len(body) >= enoughRows || labels.years && labels.rising && len(labels.values) > 1 && second.noYears()
-	switch {
-	case likelyNames && !f.wantsUnnamedColumns():
-		return false, table.Ambiguousf("the first row is all numbers, but they look like column names; give `header=yes` or `header=no`").AtLine(f.lineOf(r))
-	case likelyNames, numbered && (unlike || len(labels.values) > 2) && !second.run,
-		labels.rising && !second.rising && len(labels.values) >= enoughRows,
-		labels.years && second.noYears(), slices.Contains(r.kinds, number.Text):
-		h.notes = append(h.notes, "read the first row as data; if it holds column names, give `header=yes`")
-	}
-	return false, nil
-}
-
-// wantsUnnamedColumns reports whether the columns are chosen as "column N",
-// which is how Schema.Selection tells a copy that the original had no header.
-func (f *headingFinder) wantsUnnamedColumns() bool {
-	return len(f.Columns) > 0 && !slices.ContainsFunc(f.Columns, func(want string) bool { return !strings.HasPrefix(want, table.PositionPrefix) })
-}
-
-// labels describes the numbers of a row as if they were column names.
-type labels struct {
-	values []float64
-	whole  bool // all are written as counts
-	years  bool
-	rising bool
-	run    bool // two or more, each 1 more than the last
-}
-
-func (l labels) countsFromZero() bool {
-	return l.whole && l.values[0] == 0 && (l.run || len(l.values) == 1)
-}
-
-func isYear(v float64) bool { return v >= 1900 && v <= 2100 }
-
-func (l labels) noYears() bool { return !slices.ContainsFunc(l.values, isYear) }
-
-func (f *headingFinder) labels(r *sampleRow) labels {
-	l := labels{whole: true, years: true, rising: true, run: true}
-	for i, kind := range r.kinds {
-		if kind != number.Finite && kind != number.BigInteger {
-			continue
-		}
-		v, _ := f.parseEither(r.cells[i])
-		l.whole = l.whole && table.IsCount(r.cells[i])
-		l.years = l.years && l.whole && isYear(v)
-		if n := len(l.values); n > 0 {
-			l.rising = l.rising && v > l.values[n-1]
-			l.run = l.run && v == l.values[n-1]+1
-		}
-		l.values = append(l.values, v)
-	}
-	l.run = l.run && l.whole && len(l.values) > 1
-	return l
-}
-
-// mostlyFractions reports whether some column hardly ever holds a count, so
-// that a count at its top stands out.
-func (f *headingFinder) mostlyFractions(body []sampleRow) bool {
-	for _, i := range f.numeric {
-		fractions := 0
-		for _, r := range body {
-			fractions += table.OneIf(i < len(r.cells) && r.kinds[i] == number.Finite && bytes.ContainsAny(r.cells[i], ".,"))
-		}
-		if 10*fractions >= 9*len(body) {
-			return true
-		}
-	}
-	return false
-}
-
-func (f *headingFinder) takeNames(h *heading, header int) {
+func (f *headingFinder) takeNames(h *heading, header int) *table.Problem {
 	r := &f.rows[header]
-	if f.omitsRowNames(header) {
-		h.names = []string{""}
-	}
 	for _, cell := range r.cells {
 		h.names = append(h.names, f.cellText(cell))
+	}
+	if f.lacksOneName(header) {
+		if fault := f.placeShortHeader(h, header); fault != nil {
+			return fault
+		}
 	}
 	for len(h.names) > f.width && h.names[len(h.names)-1] == "" {
 		h.names = h.names[:len(h.names)-1]
@@ -319,6 +210,7 @@ func (f *headingFinder) takeNames(h *heading, header int) {
 	if f.Encoding == "" && !utf8.Valid(f.text[r.start:r.next]) {
 		h.notes = append(h.notes, "the column names are not UTF-8 and were read as windows-1252; `encoding` changes that")
 	}
+	return nil
 }
 
 // takeCommentNames uses a header such as NumPy's "# x,y". A comment of words
@@ -330,10 +222,7 @@ func (f *headingFinder) takeCommentNames(h *heading, first *sampleRow) {
 	if !f.isComment(line) || f.split(&r, bytes.TrimLeft(line, "#"), 0) != splitOK || len(r.cells) != f.width {
 		return
 	}
-	wantsName := slices.ContainsFunc(append([]string{f.Weight}, f.Columns...), func(want string) bool {
-		_, _, byPosition := table.ParsePositions(want)
-		return want != "" && !byPosition
-	})
+	wantsName := len(f.wantedNames()) > 0
 	var names []string
 	for _, cell := range r.cells {
 		name := f.cellText(cell)
@@ -343,5 +232,5 @@ func (f *headingFinder) takeCommentNames(h *heading, first *sampleRow) {
 		}
 		names = append(names, name)
 	}
-	h.names, h.fromComment = names, true
+	h.names, h.byPosition = names, true
 }

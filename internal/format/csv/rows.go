@@ -167,7 +167,7 @@ func (p *rowParser) otherEnding(text []byte, end int, last bool) int {
 // where the cell ends, or -1.
 func (p *rowParser) otherCell(text []byte, i, slot int, mark byte, row []float64) (end int) {
 	i = p.skipPadding(text, i)
-	quoted := text[i] == '"'
+	quoted := p.opensQuote(text, i)
 	switch {
 	case slot >= 0 && quoted:
 		if row[slot], end = number.Scan(text, i+1, mark); end < 0 || text[end] != '"' {
@@ -181,7 +181,7 @@ func (p *rowParser) otherCell(text []byte, i, slot int, mark byte, row []float64
 	case slot == table.Watched || text[i] == '#' || p.stops[text[i]]:
 		return -1
 	case quoted:
-		closing, multiline := closingQuote(text, i+1)
+		closing, multiline := p.closingQuote(text, i+1)
 		if closing < 0 || multiline {
 			return -1
 		}
@@ -206,6 +206,9 @@ func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *table
 	}
 	if r.blank() && (!p.Matrix || len(r.cells) == 1) {
 		return false, nil
+	}
+	if fault := p.checkHiddenRows(text, r, len(p.out.Slots), p.out.Sources, 1); fault != nil {
+		return false, fault
 	}
 	if fault := p.checkWidth(r.cells); fault != nil {
 		return false, fault
@@ -241,7 +244,7 @@ func (p *rowParser) checkWidth(cells [][]byte) *table.Problem {
 	}
 	switch {
 	case len(cells) > width:
-		return table.Problemf("the row has %d cells, and the table has %s; put quotes around a cell that holds the delimiter, or check `delimiter` and `decimal`",
+		return table.Problemf("the row has %d cells, and the table has %s; put quotes around a cell that holds the delimiter, or check `delimiter`, `decimal`, `quotes` and `row-names`",
 			len(cells), table.Plural(width, "column"))
 	case len(cells) < width && !p.PadShortRows:
 		return table.Problemf("the row has %s, and the table has %d columns; the file may be truncated, or give `short-rows=missing` if the absent cells are the last ones",

@@ -33,14 +33,19 @@ const (
 type splitter struct {
 	*table.Settings
 	separator byte
+	bare      bool // quotes are ordinary characters
+}
+
+func newSplitter(s *table.Settings, separator byte) splitter {
+	return splitter{s, separator, s.Quotes == "no"}
 }
 
 func (s splitter) problem(fault splitFault) *table.Problem {
 	switch fault {
 	case unclosedQuote:
-		return table.Problemf("a quote opens here and is never closed; the file is truncated, or the quote is stray")
+		return table.Problemf("a quote opens here and is never closed; the file is truncated, or the quote is stray and needs `quotes=no`")
 	case strayQuote:
-		return table.Problemf(`a quote opens here and closes in the middle of a cell on a later line; write a quote inside a quoted cell as ""`)
+		return table.Problemf("a quote opens here and closes in the middle of a cell on a later line; give `quotes=no` if quotes are ordinary characters, or double those within a cell")
 	default:
 		return s.ErrManyColumns()
 	}
@@ -66,7 +71,7 @@ func (s splitter) split(r *record, text []byte, start int) splitFault {
 		_, r.next = table.LineEnd(text, i)
 		return splitOK
 	}
-	r.quoted = i < len(text) && text[i] == '"'
+	r.quoted = s.opensQuote(text, i)
 	for {
 		if len(r.cells) == s.MaxColumns {
 			return tooManyCells
@@ -91,8 +96,8 @@ func (s splitter) split(r *record, text []byte, start int) splitFault {
 
 func (s splitter) splitCell(r *record, text []byte, start int) (cell []byte, end int, fault splitFault) {
 	end = start
-	if start < len(text) && text[start] == '"' {
-		closing, multiline := closingQuote(text, start+1)
+	if s.opensQuote(text, start) {
+		closing, multiline := s.closingQuote(text, start+1)
 		if closing < 0 {
 			return nil, 0, unclosedQuote
 		}
@@ -115,22 +120,6 @@ func (s splitter) splitCell(r *record, text []byte, start int) (cell []byte, end
 		end++
 	}
 	return text[start:end], end, splitOK
-}
-
-// closingQuote finds the quote that ends the cell whose text starts at i, or -1.
-func closingQuote(text []byte, i int) (at int, multiline bool) {
-	for ; i < len(text); i++ {
-		switch c := text[i]; {
-		case c > '"':
-		case c == '"' && (i+1 == len(text) || text[i+1] != '"'):
-			return i, multiline
-		case c == '"':
-			i++
-		case table.IsLineEnd(c):
-			multiline = true
-		}
-	}
-	return -1, multiline
 }
 
 var spreadsheetErrors = []string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"}
@@ -166,11 +155,11 @@ func (s splitter) wholeRecords(r *record, text []byte) int {
 	text = text[:table.WholeLines(text)]
 	for at := 0; ; {
 		found := indexQuote(text[at:])
-		if found < 0 {
+		if found < 0 || s.bare {
 			return len(text)
 		}
 		if at += found; at == 0 || s.endsCell(text[at-1]) {
-			if closing, multiline := closingQuote(text, at+1); closing >= 0 && !multiline {
+			if closing, multiline := s.closingQuote(text, at+1); closing >= 0 && !multiline {
 				at = closing + 1
 				continue
 			}
@@ -201,4 +190,14 @@ func indexQuote(text []byte) int {
 		return skipped + i
 	}
 	return -1
+}
+
+// parseEither counts a number with the wrong decimal mark as a number, so that
+// it becomes an error and not a text column.
+func (s splitter) parseEither(cell []byte) (float64, number.Kind) {
+	v, kind := s.Parse(cell, '.')
+	if kind == number.Text {
+		return s.Parse(cell, ',')
+	}
+	return v, kind
 }

@@ -3,10 +3,12 @@ package json
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/sketchproof/sketchproof/internal/format/csv"
 	"github.com/sketchproof/sketchproof/internal/format/number"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/usage"
@@ -18,7 +20,7 @@ func init() { table.Register(table.Format{Name: "json", Detect: isJSON, Open: op
 
 // isJSON looks past comments: JSON has none, but deserves an error that says it is JSON.
 func isJSON(head []byte, _ string) bool {
-	if head = table.AfterComments(head); len(head) < 2 {
+	if head = table.AfterComments(bytes.TrimPrefix(head, []byte{recordSeparator})); len(head) < 2 {
 		return false
 	}
 	start, next := bytes.ToLower(head[:min(len(head), 5)]), bytes.TrimSpace(head[1:])[0]
@@ -35,15 +37,21 @@ type jsonSample struct {
 	preview []map[int]string
 	records int
 	header  []string
-	start   int // of the rows
+	notes   []string
+	flat    bool // some position has no altitude
+	start   int  // of the rows
 }
 
 func openJSON(in *table.Input, s *table.Settings) (*table.Contents, error) {
+	return openRecords(in, s, false)
+}
+
+func openRecords(in *table.Input, s *table.Settings, geo bool) (*table.Contents, error) {
 	for size := table.LongHeadBytes / 4; ; size *= 2 {
 		if err := in.Peek(min(size, s.MaxLine+2)); err != nil {
 			return nil, err
 		}
-		m := &jsonSample{jsonFile: &jsonFile{in: in, Settings: s, index: map[string]int{}}, walker: walker{text: in.Head}}
+		m := &jsonSample{jsonFile: &jsonFile{in: in, Settings: s, geo: geo, index: map[string]int{}}, walker: walker{text: in.Head}}
 		fault := m.walk()
 		if !in.Ended && (fault == nil || m.ended) {
 			if m.records < 2 && len(in.Head) <= s.MaxLine {
@@ -62,7 +70,9 @@ func openJSON(in *table.Input, s *table.Settings) (*table.Contents, error) {
 
 // walk reads the records of the head.
 func (m *jsonSample) walk() *table.Problem {
-	m.inArray = m.startsArray()
+	if m.inArray = m.startsArray(); m.geo {
+		m.enterCollection()
+	}
 	if m.inArray {
 		m.at++
 	}
@@ -71,19 +81,24 @@ func (m *jsonSample) walk() *table.Problem {
 	if m.opening != '{' && m.opening != '[' {
 		m.opening = 0
 	}
-	if m.opening == '[' {
-		m.takeHeader()
+	if m.opening == '[' && !m.geo {
+		if fault := m.takeHeader(); fault != nil {
+			return fault
+		}
 	}
 	if !m.in.Ended {
 		// A record that is cut short would show keys and values that are not there.
 		m.text = m.text[:m.at+wholeJSON(m.text[m.at:], m.inArray)]
 	}
-	m.visit = m.count
+	read := m.record
+	if m.visit = m.count; m.geo {
+		read = m.countFeature
+	}
 	return m.eachRecord(&m.walker, m.in.Ended, func() *table.Problem {
 		if m.records < table.PreviewRows {
 			m.preview = append(m.preview, map[int]string{})
 		}
-		fault := m.record()
+		fault := read()
 		if m.records++; m.records == 1 && m.header == nil {
 			m.width = m.elements
 		}
@@ -100,26 +115,38 @@ func (m *jsonSample) startsArray() bool {
 	return rest.record() != nil || rest.peek() != '['
 }
 
-// takeHeader takes a first row of strings as the names.
-func (m *jsonSample) takeHeader() {
-	var names []string
-	allText := true
-	first := walker{text: m.text, at: m.at, visit: func(_, value []byte) *table.Problem {
-		if len(names) == m.MaxColumns {
+// takeHeader takes a first row of strings as the names, and judges one with numbers as in delimited text.
+func (m *jsonSample) takeHeader() *table.Problem {
+	const mostRows = 128
+	var rows [][][]byte
+	var cells [][]byte
+	w := walker{text: m.text, at: m.at, visit: func(_, value []byte) *table.Problem {
+		if cells = append(cells, value); len(cells) > m.MaxColumns {
 			return m.ErrManyColumns()
 		}
-		_, kind := m.Parse(value, '.')
-		allText = allText && kind == number.Text
-		names = append(names, m.DecodeText(value))
 		return nil
 	}}
-	if first.record() != nil || first.nested || m.Header == "no" || !allText && m.Header != "yes" {
-		return
+	var second int
+	for len(rows) < mostRows && w.peek() == '[' && w.record() == nil && !w.nested && cells != nil {
+		if w.peek() == ',' && m.inArray {
+			w.at++
+		}
+		rows, cells, second = append(rows, cells), nil, cmp.Or(second, w.at)
 	}
-	if first.peek() == ',' && m.inArray {
-		first.at++
+	if rows == nil || m.Header == "no" {
+		return nil
 	}
-	m.header, m.width, m.at, m.start = names, len(names), first.at, first.at
+	if slices.ContainsFunc(rows[0], func(cell []byte) bool { _, kind := m.Parse(cell, '.'); return kind != number.Text }) {
+		isHeader, notes, fault := csv.HasHeader(m.Settings, m.text, rows)
+		if m.notes = notes; !isHeader {
+			return fault
+		}
+	}
+	for _, cell := range rows[0] {
+		m.header = append(m.header, m.DecodeText(cell))
+	}
+	m.width, m.at, m.start = len(m.header), second, second
+	return nil
 }
 
 func (m *jsonSample) count(path, value []byte) *table.Problem {
@@ -166,16 +193,19 @@ func (m *jsonSample) describe() (*table.Contents, error) {
 	switch {
 	case m.records == 0:
 		return nil, table.NoRows("the file has no rows")
-	case m.records == 1 && m.nested && !m.inArray && m.opening == '{' && !m.isLoneRecord():
+	case m.records == 1 && m.nested && !m.geo && !m.inArray && m.opening == '{' && !m.isLoneRecord():
 		return nil, table.Problemf("the JSON is one object that wraps its data; %s", jsonAdvice)
 	}
-	c := &table.Contents{Rows: -1, Read: m.read}
+	c := &table.Contents{Rows: -1, Read: m.read, Notes: m.notes}
 	if m.opening == 0 {
 		c.Notes = append(c.Notes, "read the flat JSON array as one column; write [[…]] for one row")
 	}
 	m.addLateColumns()
 	for i := range m.paths {
 		c.Fields = append(c.Fields, m.counts[i].Field(m.name(i), m.Settings))
+	}
+	if m.geo {
+		m.chooseCoordinates(c.Fields)
 	}
 	for _, row := range m.preview[:min(len(m.preview), m.records)] {
 		cells := make([]string, len(c.Fields))

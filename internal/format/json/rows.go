@@ -14,13 +14,14 @@ import (
 // the head of in.
 type jsonFile struct {
 	*table.Settings
-	in          *table.Input
-	inArray     bool
-	opening     byte           // of each record: '{', '[', or 0 for a bare value
-	width       int            // of a record that is an array
-	index       map[string]int // the column of each path
-	late        []lateColumn
-	linesBefore int64
+	in           *table.Input
+	inArray      bool
+	geo, wrapped bool           // the records are features; their array is a member of a collection
+	opening      byte           // of each record: '{', '[', or 0 for a bare value
+	width        int            // of a record that is an array
+	index        map[string]int // the column of each path
+	late         []lateColumn
+	linesBefore  int64
 }
 
 // lateColumn was asked for but is not in the head. It is unknown if it never occurs.
@@ -59,7 +60,10 @@ func (f *jsonFile) eachRecord(w *walker, last bool, read func() *table.Problem) 
 	if w.peek() != ']' {
 		return w.expected("the closing ]")
 	}
-	if w.at++; !w.atEnd() {
+	if w.at++; f.wrapped {
+		return leaveCollection(*w)
+	}
+	if !w.atEnd() {
 		return w.expected("nothing after the closing ]")
 	}
 	return nil
@@ -77,7 +81,7 @@ func (f *jsonFile) read(ctx context.Context, j *table.Job) ([]string, error) {
 	var parsers []*recordParser
 	var parse []table.ChunkParser
 	for _, s := range j.Sinks {
-		p := &recordParser{jsonFile: f, out: s, lastSeen: make([]int64, len(j.Fields))}
+		p := &recordParser{jsonFile: f, out: s, lastSeen: make([]int64, len(j.Fields)), properties: make([]float64, len(j.Sources))}
 		p.walker.visit = p.store
 		parsers, parse = append(parsers, p), append(parse, p.parseChunk)
 	}
@@ -100,19 +104,24 @@ type recordParser struct {
 	row      []float64
 	records  int64
 	lastSeen []int64 // for each column, the last record that had it
+
+	feature    feature
+	properties []float64 // a row without its coordinates
 }
 
 func (p *recordParser) parseChunk(text []byte, last bool) (lines int64, err error) {
 	w := &p.walker
 	w.text, w.at = text, 0
-	fault := p.eachRecord(w, last, func() *table.Problem {
-		if fault := p.readRow(); fault != nil {
-			return fault
+	fault := p.eachRecord(w, last, func() (fault *table.Problem) {
+		if p.geo {
+			fault, err = p.readFeature()
+		} else if fault = p.readRow(); fault == nil {
+			err = p.out.KeepUnlessMissing()
 		}
-		if err = p.out.KeepUnlessMissing(); err != nil {
+		if err != nil {
 			return &table.Problem{} // only stops the walk
 		}
-		return nil
+		return fault
 	})
 	switch {
 	case err != nil:
@@ -123,12 +132,15 @@ func (p *recordParser) parseChunk(text []byte, last bool) (lines int64, err erro
 	return table.CountLines(text), p.out.Flush()
 }
 
-func (p *recordParser) readRow() *table.Problem {
-	p.records++
-	p.row = p.out.Space()[:len(p.out.Sources)]
-	for i := range p.row {
-		p.row[i] = math.NaN()
+func (p *recordParser) startRow(row []float64) {
+	p.records, p.row = p.records+1, row
+	for i := range row {
+		row[i] = math.NaN()
 	}
+}
+
+func (p *recordParser) readRow() *table.Problem {
+	p.startRow(p.out.Space()[:len(p.out.Sources)])
 	if fault := p.walker.record(); fault != nil {
 		return fault
 	}
@@ -176,7 +188,7 @@ func (p *recordParser) checkNewKey(path, value []byte) *table.Problem {
 	if string(path) == p.Weight {
 		return table.Problemf("the `weight` key %s is absent from the first records; give it in every record", table.Quote(path))
 	}
-	if len(p.Columns) == 0 {
+	if len(p.Columns) == 0 && !p.geo {
 		return table.Ambiguousf("the key %s is absent from the first records and was left out, but here it holds %s; say which columns to read with `columns`", table.Quote(path), table.Quote(value))
 	}
 	for _, want := range p.Columns {

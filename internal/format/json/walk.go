@@ -9,7 +9,10 @@ import (
 	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
-const maxNesting = 32
+const (
+	maxNesting      = 32
+	recordSeparator = 0x1e // starts each record of an RFC 7464 sequence
+)
 
 // walker visits the scalars of JSON records. encoding/json cannot do the job:
 // it allocates for each token, and refuses the NaN that Python writes.
@@ -30,7 +33,7 @@ type walker struct {
 // peek skips white space and returns the next byte, or 0 at the end.
 func (w *walker) peek() byte {
 	for ; w.at < len(w.text); w.at++ {
-		if c := w.text[w.at]; c != ' ' && c != '\t' && !table.IsLineEnd(c) {
+		if c := w.text[w.at]; c != ' ' && c != '\t' && c != recordSeparator && !table.IsLineEnd(c) {
 			return c
 		}
 	}

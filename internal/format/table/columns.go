@@ -18,8 +18,10 @@ type FieldKind uint8
 const (
 	TextField FieldKind = iota
 	NumberField
-	IndexField // an unnamed row index
-	EmptyField // only missing values so far
+	IndexField  // an unnamed row index
+	EmptyField  // only missing values so far
+	ExtraField  // stands beside the coordinates of a geometry
+	AbsentField // allowed by the format, and not seen so far
 )
 
 // Field is a column as its format describes it.
@@ -218,6 +220,9 @@ func (f *ColumnFinder) notes(s *Settings, weight int) (notes []string) {
 	}
 	if index := f.describeAll(IndexField, weight); index != nil {
 		notes = append(notes, "left out, as a row index: "+list(index)+"; `columns` can choose it")
+	}
+	if extra := f.describeAll(ExtraField, weight); extra != nil {
+		notes = append(notes, "left out, as not a coordinate of every point: "+list(extra)+"; `columns` can choose them")
 	}
 	return notes
 }

@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"cmp"
 	"io"
 	"slices"
 )
@@ -85,10 +84,18 @@ func detect(name string, r io.Reader, s *Settings) (*Input, *Format, error) {
 		return nil, nil, errEmpty()
 	case format != nil:
 		return in, format, nil
-	case looksBinary(in.Head):
+	}
+	// A mark of a foreign format may stand in the text of a record.
+	if format = recognise(false); format != nil {
+		return in, format, nil
+	}
+	if err := refuseForeignText(in.Head); err != nil {
+		return nil, nil, err
+	}
+	if looksBinary(in.Head) {
 		return nil, nil, Problemf(unknownAdvice)
 	}
-	return in, cmp.Or(recognise(false), formatNamed("csv")), nil
+	return in, formatNamed("csv"), nil
 }
 
 // AfterComments returns text from its first line that is neither blank nor a comment.

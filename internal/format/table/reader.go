@@ -103,7 +103,7 @@ func (r *Reader) choose(s *Settings) error {
 
 func (r *Reader) describe(finder *ColumnFinder, chosen []int) {
 	for i, f := range finder.fields {
-		numeric := f.Kind == NumberField || f.Kind == IndexField && f.Example == ""
+		numeric := f.Kind == NumberField || f.Kind == ExtraField || f.Kind == IndexField && f.Example == ""
 		r.schema.All = append(r.schema.All, Column{Name: fieldName(finder.fields, i), Numeric: numeric})
 	}
 	for _, i := range chosen {

@@ -19,12 +19,12 @@ type Settings struct {
 	Given  map[string]string
 	Matrix bool // a missing value is an error
 
-	format, Header, Comments, Encoding string
-	Delimiter, Mark                    byte
-	SkipLines                          int
-	missingText                        string
-	MissingValue                       float64 // NaN, which equals nothing, unless missingText is a number
-	PadShortRows, RoundIntegers        bool
+	format, Header, Quotes, Comments, Encoding string
+	Delimiter, Mark                            byte
+	SkipLines                                  int
+	missingText                                string
+	MissingValue                               float64 // NaN, which equals nothing, unless missingText is a number
+	PadShortRows, RoundIntegers                bool
 }
 
 var (
@@ -33,7 +33,7 @@ var (
 	// synonyms are what people type for the values of DialectFlags.
 	synonyms = map[string]string{
 		",": "comma", ";": "semicolon", "\t": "tab", `\t`: "tab", "|": "pipe", " ": "space", ".": "point", "dot": "point",
-		"true": "yes", "false": "no", "tsv": "csv", "jsonl": "json", "utf8": "utf-8",
+		"true": "yes", "false": "no", "on": "yes", "off": "no", "none": "no", "tsv": "csv", "jsonl": "json", "utf8": "utf-8",
 		"latin1": "windows-1252", "cp1250": "windows-1250", "cp1251": "windows-1251", "cp1252": "windows-1252",
 	}
 )
@@ -50,7 +50,7 @@ func NewSettings(o Options, matrix bool) (*Settings, error) {
 	}
 	s := &Settings{
 		Options: o, Limits: TableLimits, Given: given, Matrix: matrix,
-		format: given["format"], Header: given["header"], Comments: given["comments"], Encoding: given["encoding"],
+		format: given["format"], Header: given["header"], Quotes: given["quotes"], Comments: given["comments"], Encoding: given["encoding"],
 		Delimiter: delimiters[given["delimiter"]], Mark: marks[given["decimal"]],
 		missingText: strings.TrimSpace(given["missing"]), MissingValue: math.NaN(),
 		PadShortRows: given["short-rows"] == "missing", RoundIntegers: given["big-integers"] == "round",

@@ -98,6 +98,8 @@ var DialectFlags = append([]Flag{
 	{"delimiter", "what separates the columns of a text file", []string{"comma", "semicolon", "tab", "pipe", "space"}},
 	{"decimal", "decimal mark; the other mark may group thousands", []string{"point", "comma"}},
 	{"header", "whether the first row holds column names", []string{"yes", "no"}},
+	{"row-names", "whether each row starts with a name, which the header does not count", []string{"yes", "no"}},
+	{"quotes", `whether quotes enclose cells, and hold a quote as "" (yes) or as \" (backslash)`, []string{"yes", "no", "backslash"}},
 	{"encoding", "text encoding", []string{"utf-8", "utf-16le", "utf-16be", "windows-1250", "windows-1251", "windows-1252"}},
 	{"skip-lines", "number of lines to ignore at the top of a text file", nil},
 	{"comments", "whether lines that start with # are comments", []string{"yes", "no"}},
