@@ -48,13 +48,15 @@ func (f *headingFinder) placeShortHeader(h *heading, header int) *table.Problem 
 		h.names = append(h.names, "")
 		return nil
 	case given == "yes", r.quoted && f.quotedAsByR(body):
+	case f.wantsUnnamedColumns(): // the names do not matter
 	case !f.startWithNames(body), f.mayNameFirstCells(h.names[0], body),
 		// Among commas, R writes a full header unless told otherwise, and 1,5 may be one number.
 		f.separator == ',' && (len(f.wantedNames()) > 0 || !slices.ContainsFunc(body, hasPoint)):
 		return table.Ambiguousf("the header has %s, and the rows have %d cells; give `row-names=yes` if the first cell of a row has no name, "+
 			"or `row-names=no` if the last has none; or put quotes around a cell that holds the delimiter", table.Plural(len(r.cells), "name"), f.width).AtLine(f.lineOf(r))
 	default:
-		h.byPosition = f.separator == ','
+		// A copy, perhaps in another order, would be refused if asked for these names.
+		h.byPosition = f.separator == ',' || namesCounter(h.names[0])
 	}
 	h.names = slices.Insert(h.names, 0, "")
 	return nil
