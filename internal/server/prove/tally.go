@@ -63,7 +63,7 @@ func (s *session) chooseSteps(region shape.Region) (best *tally.Tally, err error
 			break
 		}
 		steps, err := tally.New(s.layout, region, grid)
-		if err != nil {
+		if err != nil { // beyond the limits, as every finer grid is
 			break
 		}
 		undecided, least, most := int64(0), math.MaxInt, 0
@@ -80,7 +80,7 @@ func (s *session) chooseSteps(region shape.Region) (best *tally.Tally, err error
 			break
 		}
 	}
-	return best, nil
+	return best, s.ctx.Err()
 }
 
 // grid returns steps on which G is off by about one part in fineness.

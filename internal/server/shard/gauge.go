@@ -97,8 +97,8 @@ func (h *Height) Over(lo, hi []float64) (sum float64) {
 	return sum
 }
 
-// A Form is a ball or a slab during a search. It scores a point by
-// the size that it would need to hold the point without moving its middle.
+// A Form is a ball or a slab during a search. It scores a point by the size that it
+// would need to hold the point without moving its middle.
 type Form interface {
 	Score
 	Size() float64

@@ -64,7 +64,7 @@ func gaussian(random *rand.Rand, _, _ int) float64 {
 
 // questions are all those about points of d columns that end quickly.
 func questions(d int) []verifier.Question {
-	zeros, ones := make([]float64, d), slices.Repeat([]float64{1}, d)
+	zeros, ones := slices.Repeat([]float64{0}, d), slices.Repeat([]float64{1}, d)
 	centered, across := strings.ReplaceAll(fmt.Sprint(zeros), " ", ","), strings.ReplaceAll(fmt.Sprint(ones), " ", ",")
 	claim := func(format string, args ...any) json.RawMessage { return fmt.Appendf(nil, format, args...) }
 	all := []verifier.Question{

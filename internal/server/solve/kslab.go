@@ -25,10 +25,14 @@ func KSlab(ctx context.Context, data *shard.Set, k int, budget time.Duration) (S
 		slabs.extent = whole.extent
 		c := &clustering{working: w, family: slabs, k: k, noise: whole.noise(), negligible: whole.negligible(), upper: math.Inf(1)}
 		c.improve(searching, layers(newSlabForm(w, whole.members, whole.normal), k))
+		var spared shard.Covering
+		if c.noise > bound.VisibleGap*c.upper {
+			spared = spareOutliers(starting, w, slabs, k)
+		}
 		if data.Dim <= bound.MaxConeDim {
 			c.run(searching)
 		}
-		return slabSolution(w, c.forms, c.steps(), func(witnesses [][]float64, steps bound.Steps) (float64, error) {
+		return slabSolution(w, narrower(w, c.forms, spared), c.steps(), func(witnesses [][]float64, steps bound.Steps) (float64, error) {
 			return bound.KSlab(witnesses, k, 0, steps)
 		})
 	})

@@ -196,6 +196,28 @@ func TestAFarOutlierDoesNotBlurTheOtherClusters(t *testing.T) {
 	}
 }
 
+func TestFarOutliersDoNotWidenTheOtherSlabs(t *testing.T) {
+	const fill = 9.969209968386869e36
+	for _, c := range []struct {
+		outliers []float64
+		k        int
+		want     float64
+	}{
+		{[]float64{3e17, 7e17}, 2, 1},
+		{[]float64{-3e17, 7e17}, 3, 0.5},
+		{[]float64{fill, fill}, 2, 1},
+		{[]float64{1e300, -3e299}, 2, 1},
+		{[]float64{3e17, 7e17, -1e30, 3e29}, 3, 1},
+		{[]float64{fill, 0.25, fill, 0.5, 0.75, fill, fill, fill}, 3, 1},
+	} {
+		points := uniformPoints(200, 2)
+		points.Coords = append(points.Coords, c.outliers...)
+		if got := searchAndCheck(t, points, "kslab", c.k, ampleBudget); got.upper > 1.02*c.want {
+			t.Errorf("%+v: got %+v", c, got)
+		}
+	}
+}
+
 func TestSearchesReportWhatTheyCannotAnswer(t *testing.T) {
 	const huge = math.MaxFloat64
 	corners := shape.Points{Dim: 2, Coords: []float64{huge, huge, -huge, huge, huge, -huge, -huge, -huge}}
