@@ -56,7 +56,7 @@ test: test-go test-web test-browser test-python ## Run every test
 
 test-go:
 	go test ./...
-	GOOS=js GOARCH=wasm go test -exec "$(RUN_WASM)" ./internal/core/kernel ./verifier
+	GOOS=js GOARCH=wasm go test -exec "$(RUN_WASM)" ./internal/core/kernel ./internal/sketch ./verifier
 
 test-web: web
 	npm --prefix web test
@@ -73,7 +73,7 @@ test-install: web $(VENV)/.installed ## Try the wheel, a git install and the arc
 lint: lint-go lint-web lint-python ## Run every linter and type checker
 
 lint-go:
-	$(if $(HAVE_GOLANGCI_LINT),$(GOLANGCI_LINT) run && GOOS=js GOARCH=wasm $(GOLANGCI_LINT) run ./wasm/... ./verifier ./internal/core/... ./internal/format/...,$(call skip,the Go linters,golangci-lint 2))
+	$(if $(HAVE_GOLANGCI_LINT),$(GOLANGCI_LINT) run && GOOS=js GOARCH=wasm $(GOLANGCI_LINT) run ./wasm/... ./verifier ./internal/sketch ./internal/core/... ./internal/format/...,$(call skip,the Go linters,golangci-lint 2))
 
 lint-web: $(NODE_MODULES)
 	npm --prefix web run lint

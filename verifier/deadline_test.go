@@ -38,8 +38,8 @@ func TestCostlyWitnessesMeetTheDeadline(t *testing.T) {
 			ch.PutFloats(map[bool]float64{true: 1e300, false: float64(i) * math.SmallestNonzeroFloat64}[i == j])
 		}
 	}
-	sketch := newTestSketch(t)
-	if ch.Flush() != nil || sketch.Add([][]float64{make([]float64, d)}, nil) != nil {
+	sketch, err := NewSketch(SketchOptions{})
+	if err != nil || ch.Flush() != nil || sketch.Add([][]float64{make([]float64, d)}, nil) != nil {
 		t.Fatal("cannot set up")
 	}
 	options := Options{Dial: func(context.Context) (Conn, error) { return prover, nil }, Datasets: []string{"data"}, Timeout: 500 * time.Millisecond}

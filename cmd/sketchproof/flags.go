@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/sketchproof/sketchproof/internal/cli/job"
-	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/format/matrixfile"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
@@ -80,16 +80,16 @@ func addReadingFlags(cmd *cobra.Command, r *job.Reading) {
 	r.Dialect = map[string]string{}
 	cmd.PreRunE = func(_ *cobra.Command, args []string) error {
 		ofMatrix := cmd.Flags().Changed("matrix") || len(args) == 0 || args[0] == "eigen" || args[0] == "product"
-		if r.Dialect[matrix.Symmetrize] != "" && !ofMatrix {
+		if r.Dialect[matrixfile.Symmetrize] != "" && !ofMatrix {
 			return errors.New("--symmetrize is for a matrix (eigen, product or sketch --matrix), not for points: leave it out")
 		}
 		return nil
 	}
 	inGroup(cmd, fileGroup, func(flags *pflag.FlagSet) {
-		flags.BoolFunc(matrix.Symmetrize, "read a matrix as (A + Aᵀ)/2", func(text string) error {
+		flags.BoolFunc(matrixfile.Symmetrize, "read a matrix as (A + Aᵀ)/2", func(text string) error {
 			on, err := strconv.ParseBool(text)
-			if delete(r.Dialect, matrix.Symmetrize); on {
-				r.Dialect[matrix.Symmetrize] = "yes"
+			if delete(r.Dialect, matrixfile.Symmetrize); on {
+				r.Dialect[matrixfile.Symmetrize] = "yes"
 			}
 			return err
 		})

@@ -192,7 +192,7 @@ func TestBadClaimsAreUsageErrors(t *testing.T) {
 		"k is 1":           claiming(askExact(1), two),
 		"k is -1":          claiming(askExact(-1), two),
 		"euclidean metric": claiming(verifier.Question{Kind: "kcenter", Exact: true, Metric: "manhattan"}, two),
-		"--optimality":     claiming(byGKR(askWidth), slab),
+		"`optimality=gkr`": claiming(byGKR(askWidth), slab),
 	} {
 		if _, err := verifier.Verify(t.Context(), q, pair.Options(nil), pair.Sketch(t)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", q.Claim, err, want)

@@ -127,7 +127,7 @@ func TestGKRPointsToTreeBeyondItsLimits(t *testing.T) {
 		t.Errorf("a large range space: %+v", result)
 	}
 	for k, pair := range map[int]*provertest.Pair{ranges.MaxK + 1: pair, 2: provertest.FromPoints(t, gaussian(9, 3), nil)} {
-		if _, err := verifier.Verify(t.Context(), byGKR(askExact(k)), pair.Options(nil), pair.Sketch(t)); err == nil || !strings.Contains(err.Error(), "--optimality tree") {
+		if _, err := verifier.Verify(t.Context(), byGKR(askExact(k)), pair.Options(nil), pair.Sketch(t)); err == nil || !strings.Contains(err.Error(), "`optimality=tree`") {
 			t.Errorf("k = %d: %v", k, err)
 		}
 	}

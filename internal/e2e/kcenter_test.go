@@ -115,11 +115,11 @@ func TestABadLatitudeIsNamedAndSpendsNoTicket(t *testing.T) {
 func TestMetricKCenterUsage(t *testing.T) {
 	pair := provertest.FromPoints(t, gaussian(5, 3), nil)
 	for want, question := range map[string]verifier.Question{
-		"k is 0":      {Kind: "kcenter"},
-		"k is 1025":   {Kind: "kcenter", K: bound.MaxCenters + 1},
-		"no metric":   {Kind: "kcenter", K: 2, Metric: "cosine"},
-		"two columns": {Kind: "kcenter", K: 2, Metric: "haversine"},
-		"--exact":     {Kind: "kcenter", K: 2, Optimality: "gkr"},
+		"needs `k`":        {Kind: "kcenter"},
+		"k is 1025":        {Kind: "kcenter", K: bound.MaxCenters + 1},
+		"one of euclidean": {Kind: "kcenter", K: 2, Metric: "cosine"},
+		"two columns":      {Kind: "kcenter", K: 2, Metric: "haversine"},
+		"`exact`":          {Kind: "kcenter", K: 2, Optimality: "gkr"},
 	} {
 		if _, err := verifier.Verify(t.Context(), question, pair.Options(nil), pair.Sketch(t)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%+v: got %v, want %q", question, err, want)

@@ -240,7 +240,7 @@ func TestSearchesThatCannotFinishAreBounded(t *testing.T) {
 		advice   string
 	}{
 		{askWidth, 64, "at most 14 columns"},
-		{askWidth, 12, "--budget"},
+		{askWidth, 12, "`budget`"},
 		{askSlabs(12), 2, "smaller -k"},
 		{askExact(64), 3, "smaller -k"},
 	} {
@@ -258,12 +258,12 @@ func TestBadSearchesAreUsageErrors(t *testing.T) {
 		question verifier.Question
 		message  string
 	}{
-		{askSlabs(0), "-k from 1 to 64"},
-		{askExact(0), "-k from 1 to 64"},
-		{askExact(-1), "-k from 1 to 64"},
-		{askSlabs(65), "-k from 1 to 64"},
+		{askSlabs(0), "needs `k`"},
+		{askExact(0), "needs `k`"},
+		{askExact(-1), "at least 1"},
+		{askSlabs(65), "`k` from 1 to 64"},
 		{verifier.Question{Kind: "kcenter", K: 2, Exact: true, Metric: "haversine"}, "euclidean"},
-		{verifier.Question{Kind: "kslab", K: 2, Optimality: "oracle"}, "tree or gkr"},
+		{verifier.Question{Kind: "kslab", K: 2, Optimality: "oracle"}, "tree, gkr"},
 		{verifier.Question{Kind: "kslab", K: 2, Optimality: "gkr"}, "in the plane"},
 		{verifier.Question{Kind: "width", Optimality: "gkr"}, "leave it out"},
 	} {

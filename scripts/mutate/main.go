@@ -35,7 +35,7 @@ func Unless(site int, err error) error {
 `
 
 var (
-	trusted  = regexp.MustCompile(`^(verifier|shared|internal/shared)/`)
+	trusted  = regexp.MustCompile(`^(shared|internal/(core|census|question|session|sketch))/`)
 	testFunc = regexp.MustCompile(`(?ms)^func (Test\w+).*?^}`)
 	accepted = regexp.MustCompile(`got (verified|bounded|refuted) by`) // from provertest.WantRejected
 )

@@ -66,7 +66,7 @@ func (c Claim) Validate(dim int) error {
 }
 
 func wrongDimension(what string, got, want int) error {
-	return fmt.Errorf("a %s in the claim has dimension %d, and the data has dimension %d: use the same columns for both (--columns)", what, got, want)
+	return fmt.Errorf("a %s in the claim has dimension %d, and the data has dimension %d: use the same columns for both (`columns`)", what, got, want)
 }
 
 // Region returns the points that the shapes cover.

@@ -19,6 +19,14 @@ var (
 
 type object = map[string]any
 
+// Parse reads the shapes of a problem from JSON, and validates them.
+func Parse(text []byte, problem Problem, metric shape.Metric, dim int) (Claim, error) {
+	if problem.HasSlabs() {
+		return ParseSlabs(text, dim)
+	}
+	return ParseBalls(text, metric, dim)
+}
+
 // ParseBalls reads centres and a radius from JSON, and validates them.
 func ParseBalls(text []byte, metric shape.Metric, dim int) (Claim, error) {
 	const example = `write it as {"centers": [[x, y], …], "radius": r}, or give the centres alone`

@@ -109,23 +109,21 @@ func Verify(ch *protocol.Channel, circuit Circuit, sum field.Element, inputs fun
 // reduce runs a sum-check, and returns its point and the claim that remains there.
 func reduce(ch *protocol.Channel, claim field.Element, variables, degree, perRound int) ([]field.Element, field.Element, error) {
 	point := make([]field.Element, variables)
-	for free := variables; free > 0; {
-		bound := min(perRound, free)
-		message := ch.Elements(sumcheck.Size(degree, bound))
-		if err := ch.End(); err != nil {
-			return nil, claim, err
-		}
-		coins, err := challenge(ch, bound)
-		if err != nil {
-			return nil, claim, err
-		}
-		if claim, err = sumcheck.Round(claim, message, degree, coins); err != nil {
-			return nil, claim, err
-		}
-		free -= bound
-		copy(point[free:], coins)
+	var latest []field.Element
+	claim, err := sumcheck.Verify(ch, claim, sumcheck.Rounds{
+		Variables: variables, Degree: degree,
+		Start: func(end int) int { return max(end-perRound, 0) },
+		Challenge: func(start, end int) []field.Element {
+			latest = field.Random(end - start)
+			copy(point[start:], latest)
+			return latest
+		},
+	})
+	if err == nil && variables > 0 {
+		ch.PutElements(latest...)
+		err = ch.Flush()
 	}
-	return point, claim, nil
+	return point, claim, err
 }
 
 func challenge(ch *protocol.Channel, n int) ([]field.Element, error) {

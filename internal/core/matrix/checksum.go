@@ -2,8 +2,6 @@ package matrix
 
 import (
 	"math/bits"
-
-	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 // mersenne is prime, and modulo it a power of two is a rotation.
@@ -14,7 +12,7 @@ const mersenne = 1<<61 - 1
 type Checksum struct{ sum uint64 } // not fully reduced
 
 // Add takes more entries.
-func (c *Checksum) Add(entries table.Entries) {
+func (c *Checksum) Add(entries Entries) {
 	sum := c.sum
 	place, step := uint64(entries.Row)<<32+uint64(entries.Column), uint64(1)
 	if entries.Down {

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/sketchproof/sketchproof/internal/core/residue"
-	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 func randomFloat(rng *rand.Rand) float64 {
@@ -84,7 +83,7 @@ func TestChecksumAgreesWithItsDefinition(t *testing.T) {
 	var checksum Checksum
 	want := new(big.Rat)
 	for trial := range 300 {
-		entries := table.Entries{Row: rng.IntN(99), Column: rng.IntN(99), Down: trial%2 == 0, Values: []float64{randomFloat(rng), randomFloat(rng)}}
+		entries := Entries{Row: rng.IntN(99), Column: rng.IntN(99), Down: trial%2 == 0, Values: []float64{randomFloat(rng), randomFloat(rng)}}
 		if trial%3 == 0 {
 			entries.Rows, entries.Columns = []int{7, trial}, []int{trial, 0}
 		}

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
 const (
@@ -77,7 +75,7 @@ type placed struct {
 }
 
 // Add takes more entries.
-func (s *Sizer) Add(entries table.Entries) {
+func (s *Sizer) Add(entries Entries) {
 	if entries.Rows == nil {
 		s.measure(entries)
 		return
@@ -103,12 +101,12 @@ func (s *Sizer) flush() {
 			}
 			first.value, _ = sum.Float()
 		}
-		s.measure(table.Entries{Row: int(first.place >> 32), Column: int(uint32(first.place)), Values: []float64{min(math.Abs(first.value), math.MaxFloat64)}})
+		s.measure(Entries{Row: int(first.place >> 32), Column: int(uint32(first.place)), Values: []float64{min(math.Abs(first.value), math.MaxFloat64)}})
 	}
 	s.pending = s.pending[:0]
 }
 
-func (s *Sizer) measure(run table.Entries) {
+func (s *Sizer) measure(run Entries) {
 	s.size.Add(run.Values)
 	i, j, down := uint(run.Row), uint(run.Column), uint(0)
 	if run.Down {

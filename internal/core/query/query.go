@@ -48,7 +48,7 @@ func (q Query) Region(d int) (shape.Region, error) {
 		return nil, errors.New("a region's numbers must be finite: for an open side, give a large number such as 1e300")
 	}
 	wrongLength := func(region, form string, want int) error {
-		return fmt.Errorf("the data has %d columns, so a %s takes %d numbers (%s), not %d: change them, or pick columns with --columns", d, region, want, form, len(v))
+		return fmt.Errorf("the data has %d columns, so a %s takes %d numbers (%s), not %d: change them, or pick columns with `columns`", d, region, want, form, len(v))
 	}
 	switch q.Kind {
 	case Box:
@@ -74,7 +74,7 @@ func (q Query) Region(d int) (shape.Region, error) {
 		return shape.Slab{Normal: v[:d], Low: v[d], High: v[d+1]}, nil
 	default:
 		if d != 2 {
-			return nil, fmt.Errorf("a polygon needs 2 columns and the data has %d: pick two with --columns", d)
+			return nil, fmt.Errorf("a polygon needs 2 columns and the data has %d: pick two with `columns`", d)
 		}
 		if len(v) > maxNumbers {
 			return nil, fmt.Errorf("the polygon has more than %d vertices: simplify it", maxNumbers/2)

@@ -66,7 +66,7 @@ func TestCoverableAgreesWithEverySubset(t *testing.T) {
 			points[i] = point{random.Int64N(5), random.Int64N(5)}
 			witnesses = append(witnesses, []float64{float64(points[i].x) * scale, float64(points[i].y) * scale})
 		}
-		sets, err := Coverable(t.Context(), kind, witnesses, limit*scale)
+		sets, err := Coverable(t.Context().Err, kind, witnesses, limit*scale)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -5,7 +5,6 @@ package ranges
 
 import (
 	"cmp"
-	"context"
 	"math/bits"
 	"slices"
 
@@ -63,7 +62,7 @@ const (
 // set lies in a disc of radius limit − ε through two witnesses, for all small ε.
 // The thinnest slab around a set has one side through two of its points, so the
 // set lies in a slab of width limit − ε with such a side.
-func Coverable(ctx context.Context, kind Kind, witnesses [][]float64, limit float64) ([]Set, error) {
+func Coverable(interrupted func() error, kind Kind, witnesses [][]float64, limit float64) ([]Set, error) {
 	size := shape.Exactly(limit).Square()
 	if kind == Discs {
 		size = size.Mul(shape.Exactly(4)) // the squared diameter
@@ -81,7 +80,7 @@ func Coverable(ctx context.Context, kind Kind, witnesses [][]float64, limit floa
 		}
 		sets = append(sets, copies)
 		for b, edge := range offsets[:a] {
-			if err := ctx.Err(); err != nil {
+			if err := interrupted(); err != nil {
 				return nil, err
 			}
 			switch {

@@ -24,6 +24,41 @@ func Size(degree, variables int) int {
 	return size
 }
 
+// Rounds describes one run. Each round binds the variables from Start(end) up to end,
+// beginning with the last ones.
+type Rounds struct {
+	Variables, Degree int
+	Start             func(end int) int
+	// Challenge returns the values of those variables, which the prover must not know yet.
+	Challenge func(start, end int) []field.Element
+	// Passed, unless nil, is told of each round.
+	Passed func()
+}
+
+// Verify reduces a claim about a sum over the Boolean cube to the claim that it
+// returns, about the summand at the challenges. It reveals all but the last round's.
+func Verify(ch *protocol.Channel, claim field.Element, r Rounds) (_ field.Element, err error) {
+	for end := r.Variables; end > 0; {
+		start := r.Start(end)
+		message := ch.Elements(Size(r.Degree, end-start))
+		if err := ch.End(); err != nil {
+			return claim, err
+		}
+		challenges := r.Challenge(start, end)
+		if claim, err = Round(claim, message, r.Degree, challenges); err != nil {
+			return claim, err
+		}
+		if r.Passed != nil {
+			r.Passed()
+		}
+		if end = start; end > 0 {
+			ch.PutElements(challenges...)
+			_ = ch.Flush() // the next read reports the error
+		}
+	}
+	return claim, nil
+}
+
 // Round checks that message sums to claim over the Boolean cube, and returns its
 // value at the challenges: the claim that remains. If claim was false, and the
 // prover did not know the challenges, then so is the result, except with

@@ -156,7 +156,7 @@ func TestBadEigenQuestionsAreUsageErrors(t *testing.T) {
 		{a: coordinates("skew.mtx", "skew-symmetric", 2, 2, []entry{{1, 0, 1}}), words: "not symmetric"},
 		{a: tall, words: "is 3×2"},
 		{a: repeated, q: verifier.Question{K: 4}, words: "only 3 eigenpairs"},
-		{a: repeated, q: verifier.Question{K: -1}, words: "from 1 to 3"},
+		{a: repeated, q: verifier.Question{K: -1}, words: "at least 1"},
 		{a: coordinates("long.mtx", "symmetric", 99999, 99999, nil), q: verifier.Question{K: 999}, words: "fewer eigenpairs"},
 		{a: repeated, q: verifier.Question{Which: "best"}, words: "`which`"},
 		{a: repeated, q: verifier.Question{Epsilon: math.NaN()}, words: "epsilon"},

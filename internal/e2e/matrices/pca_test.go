@@ -151,7 +151,7 @@ func TestBadPCAQuestionsAreUsageErrors(t *testing.T) {
 		"without its PCA part": without,
 		"at least two points":  provertest.FromPoints(t, axes[:1], nil).Sketch(t),
 		"only 3 components":    provertest.FromPoints(t, axes, nil).Sketch(t),
-		"without --matrix":     square.sketch(verifier.MatrixOptions{}),
+		"without `matrix`":     square.sketch(verifier.MatrixOptions{}),
 	} {
 		_, err := verifier.Verify(t.Context(), pca(4), verifier.Options{}, source)
 		wantError(t, err, words)

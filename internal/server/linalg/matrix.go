@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/format/matrixfile"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
@@ -62,7 +63,7 @@ func (m *Matrix) Size() matrix.Size {
 
 // Load reads a matrix, and returns it with its public checksum. It calls reserve before it takes
 // more memory, and stops at its first error.
-func Load(ctx context.Context, file matrix.File, reserve func(bytes int64) error) (*Matrix, uint64, error) {
+func Load(ctx context.Context, file matrixfile.File, reserve func(bytes int64) error) (*Matrix, uint64, error) {
 	var checksum matrix.Checksum
 	var list triples
 	var dense []float64

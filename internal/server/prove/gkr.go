@@ -17,7 +17,7 @@ func rangeSpace(ctx context.Context, kind ranges.Kind, k int, witnesses [][]floa
 	if len(witnesses) > ranges.MaxWitnesses {
 		return nil, space, protocol.Refuse(protocol.OverLimit, "the bound rests on %d witnesses, and gkr stops at %d: use `optimality=tree`", len(witnesses), ranges.MaxWitnesses)
 	}
-	sets, err := ranges.Coverable(ctx, kind, witnesses, lower)
+	sets, err := ranges.Coverable(ctx.Err, kind, witnesses, lower)
 	if err != nil {
 		return nil, space, err
 	}
@@ -27,7 +27,7 @@ func rangeSpace(ctx context.Context, kind ranges.Kind, k int, witnesses [][]floa
 			kept = append(kept, witness)
 		}
 	}
-	if sets, err = ranges.Coverable(ctx, kind, kept, lower); err != nil {
+	if sets, err = ranges.Coverable(ctx.Err, kind, kept, lower); err != nil {
 		return nil, space, err
 	}
 	if space, err = ranges.NewSpace(len(kept), sets, k); err != nil {

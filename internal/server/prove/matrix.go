@@ -5,6 +5,7 @@ import (
 	"reflect"
 
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/format/matrixfile"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/server/linalg"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -64,7 +65,7 @@ func (s *session) loadMatrix(part protocol.Part, asked matrixSummary) (*linalg.M
 		return nil, err
 	}
 	defer func() { _ = reader.Close() }() // it was only read
-	file, err := matrix.Open(part.Name, reader, table.Options{Columns: part.Columns, Dialect: part.Dialect})
+	file, err := matrixfile.Open(part.Name, reader, table.Options{Columns: part.Columns, Dialect: part.Dialect})
 	if err != nil {
 		return nil, protocol.Refuse(protocol.BadData, "%v", err)
 	}

@@ -1,0 +1,58 @@
+package model
+
+// An Answer holds the fields that belong to its question.
+type Answer struct {
+	// ball and kcenter
+	Center  []float64   `json:"center,omitempty"`
+	Centers [][]float64 `json:"centers,omitempty"`
+	Radius  *float64    `json:"radius,omitempty"`
+
+	// width, whose slab's fields stand directly in the answer, and k slabs
+	*Slab
+	Slabs []Slab `json:"slabs,omitempty"`
+
+	// count and point
+	Count *int64 `json:"count,omitempty"`
+
+	// product
+	Rows    int `json:"rows,omitempty"`
+	Columns int `json:"columns,omitempty"`
+	// Worst is the entry of a claimed product that is farthest from the truth, among those that fare worst.
+	Worst *MatrixEntry `json:"worst,omitempty"`
+
+	// eigen
+	Values    []float64 `json:"values,omitempty"`
+	Residuals []float64 `json:"residuals,omitempty"`
+	MaxCosine *float64  `json:"max_cosine,omitempty"`
+
+	// pca
+	Mean       []float64   `json:"mean,omitempty"`
+	Variances  []float64   `json:"variances,omitempty"`
+	Components [][]float64 `json:"components,omitempty"`
+
+	// product, eigen and pca
+	// ErrorBound is the farthest that an entry, a value or a variance can be from the true one.
+	ErrorBound *float64 `json:"error_bound,omitempty"`
+	// ErrorBounds has the same for each value or variance, on its own scale.
+	ErrorBounds []float64 `json:"error_bounds,omitempty"`
+	// Tolerance is the most that a claim, or a residual of eigen, was allowed; smaller values are
+	// allowed less. For a claimed product that did not pass, it is what Worst was allowed.
+	Tolerance *float64 `json:"tolerance,omitempty"`
+	// Tolerances has what each residual, or each claimed variance, was allowed.
+	Tolerances []float64 `json:"tolerances,omitempty"`
+}
+
+// A MatrixEntry compares a claim with the proven product at one place, counted from 1.
+type MatrixEntry struct {
+	Row     int     `json:"row"`
+	Column  int     `json:"column"`
+	Claimed float64 `json:"claimed"`
+	Proven  float64 `json:"proven"`
+}
+
+// A Slab is the set of points x with Low ≤ ⟨Normal, x⟩ ≤ High.
+type Slab struct {
+	Normal []float64 `json:"normal"`
+	Low    float64   `json:"low"`
+	High   float64   `json:"high"`
+}

@@ -1,0 +1,108 @@
+package model
+
+// A Verdict is the outcome of a question.
+type Verdict string
+
+// The verdicts.
+const (
+	Verified   Verdict = "verified"   // what was asked is proven
+	Rejected   Verdict = "rejected"   // the proof failed, or the prover broke the protocol
+	Unanswered Verdict = "unanswered" // the prover is unreachable, refused, timed out, or has other data
+	Refuted    Verdict = "refuted"    // the user's claim is proven false
+	Bounded    Verdict = "bounded"    // the bracket is proven, but is wider than was asked
+)
+
+// A Result holds only what is proven: a rejected or unanswered one has no answer.
+type Result struct {
+	Verdict  Verdict `json:"verdict"`
+	Question string  `json:"question"`
+	// Reason explains any verdict but Verified, and may qualify that one.
+	Reason string `json:"reason,omitempty"`
+	// Cause names the check that rejected a proof, or why there is no answer:
+	// unreachable, disconnected, timeout, unsupported, no-dataset, other-data,
+	// bad-data, over-limit, busy or failed. It is rounding for a claim that misses only by that.
+	Cause string `json:"cause,omitempty"`
+
+	// Asked is the question as it was put.
+	Asked *Asked `json:"asked,omitempty"`
+	// Notes say what was left out or assumed. Show them to the user.
+	Notes []string `json:"notes"`
+	// Proof is the kind of proof that passed: cells, tally, moments or matrix.
+	Proof string `json:"proof,omitempty"`
+	// Measured means that the claim gave no size and no tolerance, so it could not fail.
+	Measured bool `json:"measured,omitempty"`
+	// Unchecked names the fields of the claim that the verdict says nothing about.
+	Unchecked []string `json:"unchecked,omitempty"`
+
+	Columns     []string `json:"columns,omitempty"`
+	Points      int64    `json:"points"`
+	SkippedRows int64    `json:"skipped_rows"`
+
+	*Bracket
+	Answer *Answer `json:"answer,omitempty"`
+	// Witnesses are the points of the data on which the lower bound rests.
+	Witnesses [][]float64 `json:"witnesses,omitempty"`
+	// Counterexample is a point of the data that a refuted claim leaves outside.
+	Counterexample []float64 `json:"counterexample,omitempty"`
+	// Cells are a map of the data, if Options.Picture asked for one.
+	Cells []Cell `json:"cells,omitempty"`
+
+	// ErrorLog2 is such that a false answer passes with probability at most 2^ErrorLog2.
+	ErrorLog2   int  `json:"error_log2,omitempty"`
+	TicketsLeft int  `json:"tickets_left"`
+	Cost        Cost `json:"cost"`
+}
+
+// Asked is a question, without its claim, and the data that it was about.
+type Asked struct {
+	Question
+	// Claimed means that a result from elsewhere was checked.
+	Claimed bool     `json:"claimed"`
+	Files   []string `json:"files"`
+	// Checksum is the data's. Those of two matrices have a space between them.
+	Checksum string `json:"checksum"`
+}
+
+// A Bracket states that Lower ≤ optimum ≤ Upper.
+type Bracket struct {
+	Lower float64 `json:"lower"`
+	Upper float64 `json:"upper"`
+	// Optimal means that the two differ by at most 1e-9·Upper and the rounding of the answer to float64.
+	Optimal bool `json:"optimal"`
+}
+
+// A Cell is a closed box, and a number of points that are proven to lie in it. No
+// point is counted twice; on a wide table, some may be in no cell.
+type Cell struct {
+	Lo    []float64 `json:"lo"`
+	Hi    []float64 `json:"hi"`
+	Count int64     `json:"count"`
+}
+
+// Cost is what a question took.
+type Cost struct {
+	BytesReceived int64 `json:"bytes_received"`
+	BytesSent     int64 `json:"bytes_sent"`
+	RoundTrips    int   `json:"round_trips"`
+	SketchBytes   int   `json:"sketch_bytes"`
+	// SketchSeconds is the time that this process spent reading data into the sketch.
+	SketchSeconds float64 `json:"sketch_seconds"`
+	WaitSeconds   float64 `json:"wait_seconds"`
+	CheckSeconds  float64 `json:"check_seconds"`
+}
+
+// An Event reports a step of a running proof. Nothing in it is proven.
+type Event struct {
+	// Step is ask, answer, argument, cells, ticket, round or final.
+	Step string `json:"step"`
+	// Text says what was sent and which check passed. It is the verifier's own.
+	Text string `json:"text"`
+	// Answer is what the prover claims, at the step of that name.
+	Answer *Answer `json:"answer,omitempty"`
+	// Round counts from 1 to Rounds, at the step of that name.
+	Round  int `json:"round,omitempty"`
+	Rounds int `json:"rounds,omitempty"`
+	// The bytes that have crossed so far.
+	BytesReceived int64 `json:"bytes_received"`
+	BytesSent     int64 `json:"bytes_sent"`
+}
