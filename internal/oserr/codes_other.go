@@ -9,4 +9,5 @@ var (
 	connectionRefused = []error{syscall.ECONNREFUSED}
 	diskFull          = []error{syscall.ENOSPC, syscall.EDQUOT}
 	readOnly          = []error{syscall.EROFS}
+	inUse             []error
 )

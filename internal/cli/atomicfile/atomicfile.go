@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+
+	"github.com/sketchproof/sketchproof/internal/oserr"
 )
 
 // Permissions of a new file, before the umask.
@@ -41,15 +43,15 @@ func Create(path string, perm fs.FileMode) (*File, error) {
 
 // Commit puts the file in place, and returns once that would survive a crash.
 func (f *File) Commit() error {
-	err := errors.Join(f.Sync(), f.Close())
+	err := SyncAndClose(f.File)
 	if err == nil {
-		err = os.Rename(f.Name(), f.target)
-	}
-	if err == nil {
-		err = SyncFolder(filepath.Dir(f.target))
+		err = oserr.Retry(func() error { return os.Rename(f.Name(), f.target) })
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", f.target, Cause(err))
+	}
+	if err := SyncFolder(filepath.Dir(f.target)); err != nil {
+		return fmt.Errorf("wrote %s, but a crash could undo that, for its folder cannot be synced: %w", f.target, Cause(err))
 	}
 	return nil
 }
@@ -82,7 +84,18 @@ func SyncFolder(path string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(folder.Sync(), folder.Close())
+	return SyncAndClose(folder)
+}
+
+var fsync = (*os.File).Sync // tests make it fail
+
+// SyncAndClose makes a file as durable as its file system can. Some shared mounts cannot sync.
+func SyncAndClose(file *os.File) error {
+	err := fsync(file)
+	if oserr.Unsupported(err) {
+		err = nil
+	}
+	return errors.Join(err, file.Close())
 }
 
 // Resolve follows symbolic links, and returns path itself if it does not exist.

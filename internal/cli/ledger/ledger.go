@@ -53,7 +53,7 @@ func (l Ledger) Spend(id string) (first bool, err error) {
 		return false, nil
 	}
 	if err == nil {
-		err = errors.Join(entry.Sync(), entry.Close(), atomicfile.SyncFolder(l.folder))
+		err = errors.Join(atomicfile.SyncAndClose(entry), atomicfile.SyncFolder(l.folder))
 	}
 	return err == nil, hint(err)
 }

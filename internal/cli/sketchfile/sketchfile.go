@@ -14,6 +14,8 @@ import (
 	"github.com/sketchproof/sketchproof/internal/cli/atomicfile"
 	"github.com/sketchproof/sketchproof/internal/cli/ledger"
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
+	"github.com/sketchproof/sketchproof/internal/oserr"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -33,12 +35,21 @@ func sniff(path string) (isSketch bool, err error) {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false, err
 	}
-	file, err := os.Open(path)
+	file, err := retrying(os.Open, path)
 	if err != nil {
 		return false, err
 	}
 	defer file.Close()
 	return Begins(bufio.NewReader(file)), nil
+}
+
+// retrying opens a file that another process may be replacing.
+func retrying[T any](open func(string) (T, error), path string) (opened T, err error) {
+	err = oserr.Retry(func() (err error) {
+		opened, err = open(path)
+		return err
+	})
+	return opened, err
 }
 
 // Begins reports whether a stream begins as a sketch does. It consumes nothing.
@@ -74,11 +85,11 @@ func (f File) Load() (verifier.Source, error) {
 
 func (f File) read() (verifier.Source, error) {
 	if found, err := sniff(f.Path); err == nil && !found {
-		return nil, fmt.Errorf("%s is not a sketch: make one with 'sketchproof sketch FILE -o NAME.sketch'", f.Path)
+		return nil, usage.Errorf(usage.BadSketch, "%s is not a sketch: make one with 'sketchproof sketch'", f.Path)
 	}
-	data, err := os.ReadFile(f.Path)
+	data, err := retrying(os.ReadFile, f.Path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open %s: %w", f.Path, atomicfile.Cause(err))
+		return nil, usage.Errorf(usage.BadFile, "cannot open %s: %w", f.Path, atomicfile.Cause(err))
 	}
 	source, err := verifier.Open(data)
 	if err != nil {
@@ -91,7 +102,7 @@ func (f File) read() (verifier.Source, error) {
 // sure that the path can be written and holds nothing but a sketch.
 func (f File) Create(ctx context.Context, build func() (verifier.Source, error)) error {
 	if info, err := os.Stat(f.Path); err == nil && (info.Size() > 0 || !info.Mode().IsRegular()) && !IsSketch(f.Path) {
-		return fmt.Errorf("%s exists and is not a sketch, so it was left alone: choose another name for -o", f.Path)
+		return usage.Errorf(usage.BadOption, "%s exists and is not a sketch, so it was left alone: choose another name for `output`", f.Path)
 	}
 	return f.locked(ctx, func() error {
 		source, err := build()
@@ -105,7 +116,7 @@ func (f File) Create(ctx context.Context, build func() (verifier.Source, error))
 	})
 }
 
-// keepIfOtherData saves a sketch from a forgotten --append: its data may be gone.
+// keepIfOtherData saves a sketch from a forgotten `append`: its data may be gone.
 func (f File) keepIfOtherData(replacement verifier.Source) error {
 	source, _ := f.read()
 	old, isPoints := source.(*verifier.Sketch)
@@ -117,7 +128,7 @@ func (f File) keepIfOtherData(replacement verifier.Source) error {
 	}
 	folder, name := filepath.Split(f.Path)
 	previous := File{Path: filepath.Join(folder, "."+name+".previous")}
-	f.Console.Warn("%s was a sketch of other data, which is kept as %s (--append adds to a sketch)", f.Path, previous.Path)
+	f.Console.Warn("%s was a sketch of other data, which is kept as %s (to add to a sketch, use `append`)", f.Path, previous.Path)
 	return previous.write(context.Background(), old)
 }
 
@@ -130,7 +141,7 @@ func (f File) Update(ctx context.Context, change func(*verifier.Sketch) (save bo
 		}
 		sketch, ok := source.(*verifier.Sketch)
 		if !ok {
-			return fmt.Errorf("%s is a sketch of a matrix, which needs no tickets and takes no more rows", f.Path)
+			return usage.Errorf(usage.BadSketch, "%s is a sketch of a matrix, which needs no tickets and takes no more rows", f.Path)
 		}
 		if save, err := change(sketch); err != nil || !save {
 			return err

@@ -84,7 +84,9 @@ func (f *Folder) write(name string, content io.Reader) error {
 		return err
 	}
 	if _, err = io.Copy(out, content); err == nil {
-		err = out.Sync()
+		if err = out.Sync(); oserr.Unsupported(err) {
+			err = nil
+		}
 	}
 	if closeErr := out.Close(); err == nil {
 		return closeErr
@@ -105,7 +107,7 @@ func (f *Folder) publish(partial, name string, replace bool) error {
 		}
 		// This file system has no hard links.
 	}
-	return f.root.Rename(partial, name)
+	return oserr.Retry(func() error { return f.root.Rename(partial, name) })
 }
 
 // syncNames makes a new name survive a power cut, where the system can sync a folder.
@@ -184,7 +186,7 @@ func (r *reservation) Write(chunk []byte) (int, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if r.stored+f.published+f.incoming+size > f.maxBytes {
-		return 0, fmt.Errorf("%w: it may hold %s, so remove a data set or raise --max-data", ErrFull, humanize.IBytes(uint64(f.maxBytes)))
+		return 0, fmt.Errorf("%w: it may hold %s, so remove a data set or raise `max-data`", ErrFull, humanize.IBytes(uint64(f.maxBytes)))
 	}
 	r.bytes += size
 	f.incoming += size
