@@ -12,6 +12,7 @@ import pytest
 import scipy.sparse
 
 import sketchproof
+from sketchproof._prover import LocalProver
 
 ODD, EVEN = 2**53 + 1, 2**53
 DIFFERENCE = [[1], [-1]]
@@ -113,4 +114,6 @@ def test_swapped_arguments_of_sketch():
 
 
 def test_messages_name_keywords():
-    assert sketchproof._command.environment(None)["SKETCHPROOF_TERMS"] == "python"
+    with LocalProver([]) as prover, pytest.raises(sketchproof.UnansweredError) as raised:
+        sketchproof.verify([[1]], "ball", prover=prover.url)
+    assert "give it with token=" in str(raised.value)

@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"encoding/base64"
 	"fmt"
+	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
@@ -85,7 +86,15 @@ func (a *access) allowsOrigin(r *http.Request, origin string) bool {
 	if err != nil || page.Scheme != "http" && page.Scheme != "https" {
 		return false
 	}
-	return strings.EqualFold(page.Host, r.Host) || isLoopback(hostName(page.Host))
+	return strings.EqualFold(page.Host, r.Host) || isLoopback(hostName(page.Host)) ||
+		mayHaveLostPort(r) && hostName(page.Host) == hostName(r.Host)
+}
+
+// mayHaveLostPort reports whether a proxy sent Host without a port, as nginx's $host is.
+// A browser that comes directly leaves out only 80 and 443.
+func mayHaveLostPort(r *http.Request) bool {
+	local, known := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr)
+	return (&url.URL{Host: r.Host}).Port() == "" && (!known || local.Port != 80 && local.Port != 443)
 }
 
 func (a *access) allowsToken(offered string) bool {
@@ -136,14 +145,14 @@ func (s *Server) guard(reason string, status int, check func(*http.Request) (obj
 
 func (a *access) checkHost(r *http.Request) string {
 	if host := hostName(r.Host); !a.allowsHost(host) {
-		return fmt.Sprintf("this prover does not answer to the name %.255q: use its IP address, or add the name with --host", host)
+		return fmt.Sprintf("this prover does not answer to the name %.255q: use its IP address, or add the name with `host`", host)
 	}
 	return ""
 }
 
 func (a *access) checkOrigin(r *http.Request) string {
 	if origin := r.Header.Get("Origin"); origin != "" && !a.allowsOrigin(r, origin) {
-		return fmt.Sprintf("pages from %.255q may not use this prover: allow them with --origin", origin)
+		return fmt.Sprintf("pages from %.255q may not use this prover: allow them with `origin`, or if this is its own page, make the proxy pass the Host header", origin)
 	}
 	return ""
 }

@@ -79,7 +79,7 @@ func TestToken(t *testing.T) {
 	s.want(s.get("/v1/session", "Sec-WebSocket-Protocol", "sketchproof.v1, token.d3Jvbmc"), http.StatusUnauthorized, "wrong")
 
 	sketch := sketchOf(t, "points.csv", points)
-	wantUnanswered(t, askBall(t, s.dialer(remote.Options{}), sketch), "unreachable", "--token")
+	wantUnanswered(t, askBall(t, s.dialer(remote.Options{}), sketch), "unreachable", "`token`")
 	wantRightBall(t, askBall(t, s.dialer(remote.Options{Token: token}), sketch))
 	page := s.openFromPage(&websocket.DialOptions{
 		Subprotocols: []string{"sketchproof.v1", "token." + base64.RawURLEncoding.EncodeToString([]byte(token))},
@@ -135,7 +135,7 @@ func TestTLS(t *testing.T) {
 
 	s := start(t, Config{CertFile: certFile, KeyFile: keyFile})
 	sketch := sketchOf(t, "points.csv", points)
-	wantUnanswered(t, askBall(t, s.dialer(remote.Options{}), sketch), "unreachable", "--ca-file")
+	wantUnanswered(t, askBall(t, s.dialer(remote.Options{}), sketch), "unreachable", "`ca-file`")
 	wantRightBall(t, askBall(t, s.dialer(remote.Options{CAFile: certFile}), sketch))
 	if !newAccess(Config{}, donor.Certificate()).allowsHost(donor.Certificate().DNSNames[0]) {
 		t.Error("a name in the certificate is not an allowed host")

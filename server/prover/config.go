@@ -2,11 +2,11 @@ package prover
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"log/slog"
 	"strings"
 	"time"
+
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // DefaultAddress is where a prover listens unless it is told otherwise.
@@ -64,25 +64,25 @@ type Config struct {
 func (c Config) validate() error {
 	switch {
 	case c.Demo && c.Data != "":
-		return errors.New("the demo keeps its own temporary folder: it cannot serve a data folder")
+		return usage.Errorf(usage.BadOption, "the demo keeps its own temporary folder: it cannot serve a data folder")
 	case !c.Demo && c.Data == "":
-		return errors.New("a prover needs a data folder")
+		return usage.Errorf(usage.BadOption, "a prover needs a data folder")
 	case (c.CertFile == "") != (c.KeyFile == ""):
-		return errors.New("TLS needs both a certificate file and a key file")
+		return usage.Errorf(usage.BadOption, "TLS needs both a certificate file and a key file")
 	case strings.ContainsFunc(c.Token, func(r rune) bool { return r <= ' ' || r > '~' }):
-		return errors.New("a token must be printable ASCII without spaces")
+		return usage.Errorf(usage.BadOption, "a token must be printable ASCII without spaces")
 	case min(c.MaxUploadBytes, c.MaxDataBytes, c.MaxIndexBytes, int64(c.MaxSessions), int64(c.MaxBudget)) < 0:
-		return errors.New("a limit cannot be negative")
+		return usage.Errorf(usage.BadOption, "a limit cannot be negative")
 	}
 	for _, origin := range c.Origins {
 		scheme, host, _ := strings.Cut(strings.TrimSuffix(origin, "/"), "://")
 		if origin != "*" && (scheme == "" || host == "" || strings.Contains(host, "/")) {
-			return fmt.Errorf("%q is not an origin: write a scheme and a host, such as https://example.org", origin)
+			return usage.Errorf(usage.BadOption, "%q is not an origin: write a scheme and a host, such as https://example.org", origin)
 		}
 	}
 	for _, host := range c.Hosts {
 		if host == "" || strings.Contains(host, "/") {
-			return fmt.Errorf("%q is not a host name: write the name alone, such as prover.example.org", host)
+			return usage.Errorf(usage.BadOption, "%q is not a host name: write the name alone, such as prover.example.org", host)
 		}
 	}
 	return nil

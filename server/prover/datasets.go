@@ -80,7 +80,7 @@ func (s *Server) putDataset(w http.ResponseWriter, r *http.Request) {
 func explainUpload(err error) (status int, message string) {
 	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return http.StatusRequestEntityTooLarge, fmt.Sprintf(
-			"an upload may have at most %s: copy the file into the data folder, or raise --max-upload",
+			"an upload may have at most %s: copy the file into the data folder, or raise `max-upload`",
 			humanize.IBytes(uint64(tooLarge.Limit)))
 	}
 	switch {

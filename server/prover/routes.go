@@ -12,6 +12,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/socket"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -84,11 +85,14 @@ func notFound(w http.ResponseWriter, _ *http.Request) {
 	writeError(w, http.StatusNotFound, "no such route or file")
 }
 
+// serveFlags words the options in a reply. They are the prover's, which no client could name in its own terms.
+var serveFlags = usage.Terms(func(option, _ string) string { return "--" + option })
+
 func writeError(w http.ResponseWriter, status int, message string) {
 	if status == http.StatusUnauthorized {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	}
-	writeJSON(w, status, map[string]string{"error": message})
+	writeJSON(w, status, map[string]string{"error": serveFlags.Word(message)})
 }
 
 func writeJSON(w http.ResponseWriter, status int, value any) {

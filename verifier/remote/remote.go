@@ -8,7 +8,6 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
-	"fmt"
 	"net/http"
 	"net/url"
 	"os"
@@ -16,6 +15,7 @@ import (
 	"time"
 
 	"github.com/coder/websocket"
+	"github.com/sketchproof/sketchproof/internal/usage"
 
 	"github.com/sketchproof/sketchproof/internal/socket"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -44,7 +44,7 @@ func Dialer(baseURL string, options Options) (func(context.Context) (protocol.Co
 		return nil, err
 	}
 	if strings.ContainsFunc(options.Token, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return nil, errors.New("the token holds a space or a character that is not ASCII: check how it was copied")
+		return nil, usage.Errorf(usage.BadOption, "the token holds a space or a character that is not ASCII: check how it was copied")
 	}
 	roots, err := loadRoots(options.CAFile)
 	if err != nil {
@@ -52,7 +52,8 @@ func Dialer(baseURL string, options Options) (func(context.Context) (protocol.Co
 	}
 	d := &dialer{base: base, options: options, client: &http.Client{
 		Transport: &http.Transport{
-			Proxy:                  http.ProxyFromEnvironment,
+			Proxy:                  proxyFor,
+			OnProxyConnectResponse: checkTunnel,
 			TLSClientConfig:        &tls.Config{RootCAs: roots, MinVersion: tls.VersionTLS12},
 			MaxResponseHeaderBytes: maxHeaderBytes,
 		},
@@ -76,7 +77,7 @@ func parseBase(text string) (*url.URL, error) {
 			return base, nil
 		}
 	}
-	return nil, fmt.Errorf("%q is not a prover's address: write a URL such as http://127.0.0.1:8080", text)
+	return nil, usage.Errorf(usage.BadOption, "%q is not a prover's address: write a URL such as http://127.0.0.1:8080", text)
 }
 
 // loadRoots returns nil, which means the system's roots, if there is no file.
@@ -86,14 +87,14 @@ func loadRoots(file string) (*x509.CertPool, error) {
 	}
 	pem, err := os.ReadFile(file)
 	if err != nil {
-		return nil, fmt.Errorf("cannot read the CA file: %w", err)
+		return nil, usage.Errorf(usage.BadFile, "cannot read the CA file: %w", err)
 	}
 	roots, err := x509.SystemCertPool()
 	if err != nil {
 		roots = x509.NewCertPool()
 	}
 	if !roots.AppendCertsFromPEM(pem) {
-		return nil, fmt.Errorf("%s holds no certificate: it must be PEM, with a BEGIN CERTIFICATE line", file)
+		return nil, usage.Errorf(usage.BadFile, "%s holds no certificate: it must be PEM, with a BEGIN CERTIFICATE line", file)
 	}
 	return roots, nil
 }
@@ -130,5 +131,5 @@ func (d *dialer) dial(ctx context.Context) (protocol.Conn, error) {
 	if errors.Is(ctx.Err(), context.Canceled) {
 		return nil, context.Cause(ctx)
 	}
-	return nil, fmt.Errorf("the prover at %s %s", d.base.Redacted(), explainFailure(err))
+	return nil, d.failed(err)
 }

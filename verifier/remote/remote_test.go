@@ -99,6 +99,7 @@ func TestRefusalsAreExplained(t *testing.T) {
 		{http.StatusUnauthorized, "wrong", "", "refused the token"},
 		{http.StatusServiceUnavailable, "", "", "busy"},
 		{http.StatusBadGateway, "", "", "behind its proxy"},
+		{http.StatusUpgradeRequired, "", "", "drops the WebSocket upgrade"},
 		{http.StatusOK, "", "<html>", "not a Sketchproof prover"},
 		{http.StatusForbidden, "", `{"error": "no\n\u001b[32mVerified"}`, `says "no\n\x1b[32mVerified"`},
 	} {
@@ -135,7 +136,7 @@ func TestTLS(t *testing.T) {
 		t.Error(err)
 	}
 	for url, want := range map[string]string{
-		server.URL:                      "--ca-file",
+		server.URL:                      "`ca-file`",
 		server.Listener.Addr().String(): "write https://",
 		"https://" + serve(t, plain, http.NotFound).Listener.Addr().String(): "write http://",
 	} {

@@ -84,7 +84,9 @@ export function webSocketDial(base: string, options: { token?: string; cheat?: s
         if (!queue.push(data instanceof ArrayBuffer ? new Uint8Array(data) : new Uint8Array())) close();
       };
       socket.onclose = ({ code, reason }) => {
-        reject(new Error(`no WebSocket could be opened to ${url.host}`));
+        reject(
+          new Error(`no WebSocket could be opened to ${url.host}; a proxy on the way must pass upgrades`),
+        );
         queue.fail(reason || `the WebSocket closed with code ${code}`);
       };
     });

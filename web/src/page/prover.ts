@@ -6,6 +6,7 @@ import { preferences } from "./storage";
 const TIMEOUT_MS = 10_000;
 const MAX_REPLY_BYTES = 4 << 20;
 const MAX_LISTED = 5000;
+const PROXY_LIMIT = "raise its limit (client_max_body_size in nginx), or put the file in the prover's folder";
 
 export interface Cheat {
   name: string;
@@ -179,7 +180,23 @@ export class Prover {
   }
 
   dial(question: string): Dial {
-    return webSocketDial(this.url.value, { token: this.#token, cheat: this.cheatOn(question)?.name });
+    const dial = webSocketDial(this.url.value, { token: this.#token, cheat: this.cheatOn(question)?.name });
+    return (signal) =>
+      dial(signal).catch(async (error) => {
+        if (!signal.aborted) await this.#suspectProxy();
+        throw error;
+      });
+  }
+
+  /** A page cannot see why a handshake failed. If plain requests still pass, only the upgrade is lost. */
+  async #suspectProxy(): Promise<void> {
+    const attempt = this.#attempt;
+    const answers = await this.#get("datasets").catch(() => undefined);
+    if (!answers || attempt !== this.#attempt) return;
+    const error = new ProverError(
+      "The prover answers, but its WebSocket does not get through. Make the proxy in front of it pass the Upgrade and Connection headers, and connect again.",
+    );
+    this.link.value = { state: "failed", error };
   }
 
   /** The only code in the page that sends rows. It uses XMLHttpRequest because fetch reports no progress. */
@@ -203,10 +220,19 @@ export class Prover {
     options.signal.throwIfAborted();
 
     const { status, response } = request;
-    if (status === 0) throw new ProverError("The upload broke off. Check the prover, and send it again.");
+    const hearsay = text(fields(response).error);
+    // A proxy's refusal has no CORS headers, so from another origin its status is 0.
+    if (status === 0)
+      throw new ProverError(
+        `The upload broke off. Check the prover, and send it again. If a proxy is in front of it, ${PROXY_LIMIT}.`,
+      );
+    if (status === 413 && !hearsay)
+      throw new ProverError(
+        `A proxy in front of the prover finds the file too large: ${PROXY_LIMIT}.`,
+        status,
+      );
     if (status === 409) throw new ProverError("The prover has other data under this name.", status);
-    if (status >= 300)
-      throw new ProverError("The prover refused the copy.", status, text(fields(response).error));
+    if (status >= 300) throw new ProverError("The prover refused the copy.", status, hearsay);
     const offer = this.offer;
     if (offer && !offer.datasets.includes(file.name)) {
       this.link.value = { state: "connected", offer: { ...offer, datasets: [...offer.datasets, file.name] } };

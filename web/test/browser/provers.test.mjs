@@ -92,7 +92,7 @@ test("a prover with no copy, with other data, or down spends no ticket", async (
   await prover.stop();
   assert.match(await visitor.verify(), /^Unanswered.*could not be reached/);
   assert.equal(await visitor.ticketsLeft(), 7);
-  expectLogged(visitor, /WebSocket/);
+  expectLogged(visitor, /CONNECTION_REFUSED/);
 });
 
 test("a prover's text cannot inject or pose as a verdict", async (t) => {
