@@ -21,6 +21,7 @@ skip = @echo "SKIPPED: $(1), for want of $(2)." && test "$(CI)" != true
 .NOTPARALLEL:
 .PHONY: help demo web build install dist bench clean
 .PHONY: test test-go test-web test-browser test-python test-install lint lint-go lint-web lint-python
+.PHONY: test-all test-race test-checks test-releases
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -52,7 +53,7 @@ $(VENV)/.installed: python/pyproject.toml
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check --editable './python[dev]'
 	touch $@
 
-test: test-go test-web test-browser test-python ## Run every test
+test: test-go test-web test-browser test-python ## Run the tests that CI runs
 
 test-go:
 	go test ./...
@@ -69,6 +70,20 @@ test-python: $(if $(HAVE_PYTHON),build $(VENV)/.installed)
 
 test-install: web $(VENV)/.installed ## Try the wheel, a git install and the archive outside the checkout
 	PYTHON=$(VENV)/bin/python scripts/dist-check.sh
+
+test-all: test test-race test-checks test-releases test-install ## Run every test, also those too slow for CI
+
+test-race:
+	go test -race -timeout 60m ./...
+
+test-checks:
+	go run ./scripts/mutate
+
+bin/releases/%:
+	source=$$(mktemp -d) && trap 'rm -rf "$$source"' EXIT && git archive $* | tar -x -C "$$source" && go build -C "$$source" -o "$(CURDIR)/$@" ./cmd/sketchproof
+
+test-releases: $(addprefix bin/releases/,$(notdir $(wildcard internal/compat/testdata/releases/*)))
+	SKETCHPROOF_RELEASES="$(CURDIR)/bin/releases" go test ./internal/compat -run TestReleasedCommand
 
 lint: lint-go lint-web lint-python ## Run every linter and type checker
 

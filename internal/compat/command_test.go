@@ -168,7 +168,7 @@ func TestStoredFilesAndScriptsStillWork(t *testing.T) {
 	eachRelease(t, func(t *testing.T, r release) { r.replayCommands(t, command(), serve(t, command())) })
 }
 
-// This needs the release itself, which `make test-all` builds from the history.
+// This needs the release itself, which `make test-releases` builds from the history.
 func TestReleasedCommandWorksWithToday(t *testing.T) {
 	programs := os.Getenv("SKETCHPROOF_RELEASES")
 	if programs == "" {
