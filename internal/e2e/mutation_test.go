@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"iter"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -60,17 +62,20 @@ func (v *vector) falsehood(t testing.TB, frames [][]byte) (lie string, accepted 
 		_, inData := v.prover.Index.Find(result.Counterexample)
 		isTrue = result.Verdict == v.Verdict && inData && !shape.Contains(shape.Ball{Center: []float64{3, 3}, Radius: 4.5}, result.Counterexample)
 	case v.Bracket != nil:
-		isTrue = result.Lower <= v.Bracket.Upper && result.Upper >= v.Bracket.Lower && v.isCoveredBy(answer, result.Upper)
+		isTrue = result.Lower <= v.Bracket.Upper && result.Upper >= v.Bracket.Lower && v.isCoveredBy(answer, result.Upper) &&
+			(!result.Optimal || result.Upper <= v.Bracket.Upper*(1+1e-6))
 	case v.Question.Kind == "product":
 		isTrue = output == "0,1\n2,3.5\n26,12\n"
 	case v.Question.Kind == "eigen":
-		isTrue = !slices.ContainsFunc(answer.Values, func(value float64) bool {
+		isTrue = len(answer.Values) == v.Question.K && !slices.ContainsFunc(answer.Values, func(value float64) bool {
 			return min(math.Abs(value-3), math.Abs(math.Abs(value-3)-math.Sqrt(3))) > *answer.ErrorBound+1e-15
 		})
 	case v.Question.Kind == "pca":
 		isTrue = slices.Equal(answer.Mean, truth.Mean) && math.Abs(answer.Variances[0]-truth.Variances[0]) <= 2**answer.ErrorBound
+		got, want := answer.Components[0], truth.Components[0]
+		isTrue = isTrue && math.Abs(math.Abs(got[0]*want[0]+got[1]*want[1])-1) < 1e-6
 	case v.Question.Kind == "refill":
-		isTrue = slices.EqualFunc(frames[:1], v.from("P "), func(a, b []byte) bool { return len(a) == len(b) })
+		isTrue = maps.Equal(refilled(t, frames), refilled(t, v.from("P ")))
 	default:
 		isTrue = *answer.Count == *truth.Count
 	}
@@ -78,6 +83,32 @@ func (v *vector) falsehood(t testing.TB, frames [][]byte) (lie string, accepted 
 		return string(must(json.Marshal(result))), true
 	}
 	return "", true
+}
+
+// refilled decodes the reply to a refill in the plane, as the multiplicity of each point.
+func refilled(t testing.TB, frames [][]byte) map[[2]float64]uint64 {
+	ch, points := protocol.NewChannel(t.Context(), &playback{frames: frames}, 1<<20), map[[2]float64]uint64{}
+	for range ch.Int(1 << 10) {
+		if count, point := ch.Uint(math.MaxUint64), [2]float64{ch.Float(), ch.Float()}; count > 0 {
+			points[point] += count
+		}
+	}
+	return points
+}
+
+func TestTheOracleOfRefillSeesAChangedByte(t *testing.T) {
+	all := vectors(t)
+	v := all[slices.IndexFunc(all, func(v *vector) bool { return v.Name == "refill" })]
+	truth := refilled(t, v.from("P "))
+	if len(truth) != 9 || truth[[2]float64{7, 2}] != 2 {
+		t.Fatalf("the ten points are read as %v", truth)
+	}
+	for at := 2; at < len(v.from("P ")[0]); at++ {
+		frames := v.from("P ")
+		if frames[0][at] ^= 1; maps.Equal(refilled(t, frames), truth) {
+			t.Errorf("a change of byte %d goes unseen", at)
+		}
+	}
 }
 
 func (v *vector) isCoveredBy(answer *verifier.Answer, size float64) bool {
@@ -123,6 +154,9 @@ func talliedVector(t *testing.T) *vector {
 func TestMutatedProofsNeverProveAFalsehood(t *testing.T) {
 	tried, passed := 0, 0
 	for _, v := range append(vectors(t), talliedVector(t)) {
+		if lie, accepted := v.falsehood(t, v.from("P ")); lie != "" || !accepted {
+			t.Fatalf("%s fails unchanged, so its mutations show nothing: %s", v.Name, lie)
+		}
 		stride := map[string]int{"tally": 23, "gkr": 3}[v.Name]
 		for frames := range mutations(v.from("P "), max(1, stride)) {
 			lie, accepted := v.falsehood(t, frames)

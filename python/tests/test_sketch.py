@@ -17,7 +17,7 @@ def test_tickets_run_out_and_are_refilled():
     assert sketchproof.verify(sketch, "ball").tickets_left == 0
     with pytest.raises(sketchproof.InputError, match="refill"):
         sketchproof.verify(sketch, "ball")
-    with pytest.raises(sketchproof.SketchproofError):
+    with pytest.raises(sketchproof.InputError, match="not the data that was sketched"):
         sketch.refill(POINTS + 1)
     assert sketch.tickets_left == 0
     sketch.refill()
@@ -38,7 +38,7 @@ def test_a_saved_sketch_outlives_its_data(tmp_path):
         where = {"prover": prover.url, "token": prover.token, "dataset": "theirs.csv"}
         assert sketchproof.verify(sketch, "ball", **where).upper == pytest.approx(50)
         sketch.refill(**where)
-    assert sketch.tickets_left >= 8
+    assert sketch.tickets_left == 8
 
 
 def test_the_script_is_the_command():

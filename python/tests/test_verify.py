@@ -86,7 +86,7 @@ def test_a_remote_prover_and_its_token(tmp_path):
     with LocalProver([tmp_path / "theirs.csv"]) as prover:
         where = {"prover": prover.url, "dataset": "theirs.csv"}
         assert sketchproof.verify(CORNERS, "ball", token=prover.token, **where).optimal
-        with pytest.raises(sketchproof.UnansweredError, match="token"):
+        with pytest.raises(sketchproof.UnansweredError, match="refused the token"):
             sketchproof.verify(CORNERS, "ball", token="wrong", **where)
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", int(prover.url.rpartition(":")[2])))

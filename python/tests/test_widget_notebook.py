@@ -223,7 +223,7 @@ def test_a_notebook_with_five_widgets_is_small_and_holds_no_secret(browser, lab)
     tokens = re.findall(rb'"token": ?"([\w-]+)"', traffic)
     assert len(tokens) == 3
     assert not any(token.decode() in saved for token in tokens)
-    assert not re.search(rb"sketchproof (sketch |matrix\n)", traffic)
+    assert not re.search(rb"sketchproof (sketch|matrix) \d", traffic)
     assert len(re.findall(rb'"file": ?"widget.js", ?"offset": ?0', traffic)) == 1
 
     tab.page.evaluate("() => window.jupyterapp.serviceManager.sessions.shutdownAll()")

@@ -136,10 +136,10 @@ func TestMalformedRequestsEndCleanly(t *testing.T) {
 	s := start(t, Config{})
 	sketch, dial := sketchOf(t, "points.csv", points), s.dialer(remote.Options{})
 	var honest []byte
-	askBall(t, func(ctx context.Context) (protocol.Conn, error) {
+	wantRightBall(t, askBall(t, func(ctx context.Context) (protocol.Conn, error) {
 		conn, err := dial(ctx)
 		return requestRecorder{conn, &honest}, err
-	}, sketch)
+	}, sketch))
 
 	requests := [][]byte{{}, make([]byte, protocol.MaxFrame+1)}
 	random := rand.New(rand.NewPCG(2, 2))
@@ -148,11 +148,18 @@ func TestMalformedRequestsEndCleanly(t *testing.T) {
 		changed[i] ^= byte(1 + random.IntN(255))
 		requests = append(requests, changed, honest[:i])
 	}
+	const refusal = 2
+	refused := 0
 	for _, request := range requests {
 		conn := s.connect()
 		_ = conn.Send(t.Context(), request) // the prover may have closed already
-		_, _ = conn.Receive(t.Context())
+		if frame, err := conn.Receive(t.Context()); err == nil && frame[0] == refusal {
+			refused++
+		}
 		_ = conn.Close()
+	}
+	if refused < len(honest) { // each cut request must be, and most changed ones are
+		t.Errorf("%d of %d requests were refused", refused, len(requests))
 	}
 	s.awaitMetric("sessions_active 0")
 	s.awaitMetric(`sessions_total{outcome="panicked"} 0`)

@@ -83,7 +83,7 @@ func TestRefusalsArePlainText(t *testing.T) {
 		t.Fatal(err)
 	}
 	var refusal *Refusal
-	if err := NewChannel(t.Context(), near, 1<<20).End(); !errors.As(err, &refusal) || refusal.Cause != Busy || !strings.HasPrefix(refusal.Text, " [2K Verified  xx") {
+	if err := NewChannel(t.Context(), near, 1<<20).End(); !errors.As(err, &refusal) || refusal.Cause != Busy || !strings.HasPrefix(refusal.Text, " [2K Verified  xx") || len(refusal.Text) > 1000 {
 		t.Errorf("got %q", err)
 	}
 }
@@ -99,8 +99,15 @@ func FuzzRequest(f *testing.F) {
 	f.Add([]byte("\x01\x04ball\x01\x01a\x01\x01x\x00\x01\x01k\x01v"))
 	f.Fuzz(func(t *testing.T, payload []byte) {
 		request, err := NewChannel(t.Context(), &script{append([]byte{frameLast}, payload...)}, MaxFrame).Request()
-		if err == nil && len(request.Parts) > len(payload) {
-			t.Errorf("%d parts from %d bytes", len(request.Parts), len(payload))
+		if err != nil {
+			return
+		}
+		near, far := Pipe()
+		out := NewChannel(t.Context(), near, 0)
+		out.PutRequest(request)
+		flushed := out.Flush()
+		if again, err := NewChannel(t.Context(), far, 1<<20).Request(); flushed != nil || err != nil || !reflect.DeepEqual(again, request) {
+			t.Errorf("%+v comes back as %+v: %v, %v", request, again, flushed, err)
 		}
 	})
 }
