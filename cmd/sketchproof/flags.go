@@ -79,7 +79,7 @@ func addReadingFlags(cmd *cobra.Command, r *job.Reading) {
 
 	r.Dialect = map[string]string{}
 	cmd.PreRunE = func(_ *cobra.Command, args []string) error {
-		ofMatrix := cmd.Flags().Changed("matrix") || len(args) == 0 || args[0] == "eigen" || args[0] == "product"
+		ofMatrix := cmd.Flags().Changed("matrix") || len(args) == 0 || job.AboutMatrices(args[0])
 		if r.Dialect[matrixfile.Symmetrize] != "" && !ofMatrix {
 			return errors.New("--symmetrize is for a matrix (eigen, product or sketch --matrix), not for points: leave it out")
 		}
@@ -110,20 +110,10 @@ func addReadingFlags(cmd *cobra.Command, r *job.Reading) {
 func addProverFlags(cmd *cobra.Command, p *job.Prover) {
 	p.Token = os.Getenv(tokenVariable)
 	inGroup(cmd, proverGroup, func(flags *pflag.FlagSet) {
-		flags.Func("prover", "base `URL` of the prover, such as http://127.0.0.1:8080", nonEmpty(&p.URL))
+		flags.Var(newText(&p.URL, "URL", false), "prover", "base URL of the prover, such as http://127.0.0.1:8080")
 		flags.StringArrayVar(&p.Datasets, "dataset", nil, "`name` of the prover's copy, once for each file (default: the names of the sketched files)")
-		flags.Func("token", "the prover's `secret` (default $"+tokenVariable+")", nonEmpty(&p.Token))
+		flags.Var(newText(&p.Token, "secret", false), "token", "the prover's secret (default $"+tokenVariable+")")
 		flags.StringVar(&p.CAFile, "ca-file", "", "PEM `file` of certificates to trust, besides the system's")
 		flags.Var(newDuration(&p.Timeout, 0), "timeout", "limit on the whole proof (default: 10m more than the budget)")
 	})
-}
-
-// nonEmpty keeps an unset shell variable from silently asking something else.
-func nonEmpty(target *string) func(string) error {
-	return func(text string) error {
-		if *target = text; text == "" {
-			return errors.New("it is empty")
-		}
-		return nil
-	}
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
 	_ "github.com/sketchproof/sketchproof/internal/format/all" // registers the formats
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -69,7 +70,12 @@ func run(args []string) int {
 	a.console.Error(err)
 	// A bad flag stops the parser before it reaches a later --json.
 	if a.json || slices.Contains(args, "--json") {
-		_ = a.printJSON(map[string]string{"error": terminal.Word(err.Error())})
+		cause, option := usage.Describe(err)
+		_ = a.printJSON(struct {
+			Error  string      `json:"error"`
+			Cause  usage.Cause `json:"cause,omitempty"`
+			Option string      `json:"option,omitempty"`
+		}{terminal.Word(err.Error()), cause, option})
 	}
 	return exit
 }

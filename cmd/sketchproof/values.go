@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/dustin/go-humanize"
-	"github.com/spf13/cobra"
 )
 
 // value is a flag whose mistakes are explained in plain words.
@@ -99,13 +98,28 @@ func parseNumber(text string) (float64, error) {
 	return number, nil
 }
 
-// choiceFlag adds a flag that takes one of a few words, and completes them.
-func choiceFlag(cmd *cobra.Command, target *string, name, help string, choices ...string) {
-	cmd.Flags().Var(&value[string]{target: target, kind: "word", parse: func(text string) (string, error) {
+func newSeconds(target *float64) *value[float64] {
+	return &value[float64]{target: target, kind: "duration", parse: func(text string) (float64, error) {
+		duration, err := newDuration(new(time.Duration), 0).parse(text)
+		return duration.Seconds(), err
+	}}
+}
+
+func newChoice(target *string, choices []string) *value[string] {
+	return &value[string]{target: target, kind: "word", parse: func(text string) (string, error) {
 		if word := strings.ToLower(text); slices.Contains(choices, word) {
 			return word, nil
 		}
 		return "", fmt.Errorf("write one of %s", strings.Join(choices, ", "))
-	}}, name, help+" ("+strings.Join(choices, ", ")+")")
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+	}}
+}
+
+// newText keeps an unset shell variable from silently asking something else.
+func newText(target *string, kind string, mayBeEmpty bool) *value[string] {
+	return &value[string]{target: target, kind: kind, parse: func(text string) (string, error) {
+		if text == "" && !mayBeEmpty {
+			return "", errors.New("it is empty")
+		}
+		return text, nil
+	}}
 }

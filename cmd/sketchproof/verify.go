@@ -1,12 +1,10 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -14,35 +12,16 @@ import (
 	"github.com/sketchproof/sketchproof/internal/cli/job"
 	"github.com/sketchproof/sketchproof/internal/cli/report"
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
+	"github.com/sketchproof/sketchproof/internal/question"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
-type question struct {
-	name, help string
-	// flags are those that only some questions take.
-	flags []string
-	// matrices is the number of sources, if it is fixed.
-	matrices int
-}
-
-var questions = []question{
-	{"ball", "the smallest ball around the points", []string{"claim", "budget", "within"}, 0},
-	{"width", "the thinnest slab that holds them", []string{"claim", "budget", "within"}, 0},
-	{"kcenter", "k balls that cover them, within twice the best radius, or the best with --exact", []string{"k", "exact", "metric", "optimality", "budget", "within", "claim"}, 0},
-	{"kslab", "the thinnest k slabs that cover them", []string{"k", "optimality", "budget", "within", "claim"}, 0},
-	{"count", "how many lie in a closed --box, --ball, --slab or --polygon", []string{"box", "ball", "slab", "polygon"}, 0},
-	{"point", "how often the point --at occurs", []string{"at"}, 0},
-	{"pca", "their k largest principal components", []string{"k", "epsilon", "claim", "output"}, 0},
-	{"product", "the product of two matrices", []string{"space", "epsilon", "claim", "output"}, 2},
-	{"eigen", "k eigenpairs of a symmetric matrix", []string{"k", "epsilon", "which", "budget", "claim", "output"}, 1},
-}
-
 func (a *app) verifyCommand() *cobra.Command {
 	var j job.Verify
-	var budget time.Duration
 	var questionList strings.Builder
-	for _, q := range questions {
-		fmt.Fprintf(&questionList, "  %-8s %s\n", q.name, q.help)
+	for _, q := range question.All {
+		fmt.Fprintf(&questionList, "  %-8s %s\n", q.Name, terminal.Word(q.About))
 	}
 	cmd := &cobra.Command{
 		Use:   "verify QUESTION SOURCE...",
@@ -65,7 +44,7 @@ Exit status:
 		Args:              arguments(2, math.MaxInt, "a question and a file, as in 'sketchproof verify ball points.csv'"),
 		ValidArgsFunction: completeQuestion,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			j.Question.Kind, j.Sources, j.Question.BudgetSeconds = args[0], args[1:], budget.Seconds()
+			j.Question.Kind, j.Sources = args[0], args[1:]
 			if err := checkQuestion(cmd.Flags(), j); err != nil {
 				return misuse(cmd, err)
 			}
@@ -80,23 +59,9 @@ Exit status:
 	_ = cmd.MarkFlagFilename("plot", "svg")
 	addReadingFlags(cmd, &j.Reading)
 	inGroup(cmd, questionGroup, func(flags *pflag.FlagSet) {
-		q := &j.Question
-		flags.VarP(newCount(&q.K), "k", "k", "number of balls, slabs, eigenpairs or components")
-		flags.BoolVar(&q.Exact, "exact", false, "kcenter: prove the optimum")
-		choiceFlag(cmd, &q.Metric, "metric", "kcenter: the distance", "euclidean", "manhattan", "chebyshev", "haversine")
-		choiceFlag(cmd, &q.Optimality, "optimality", "kcenter --exact, kslab: the argument", "tree", "gkr")
-		flags.Var(newDuration(&budget, 0), "budget", "how long the prover may search (default 30s)")
-		flags.Var(newPositive(&q.Within), "within", "shapes: verified only if proven within this share of the best, as in 0.01")
-		flags.Var(newNumbers(&q.Box), "box", "count: lo1,hi1,lo2,hi2,…")
-		flags.Var(newNumbers(&q.Ball), "ball", "count: c1,…,cd,r: the centre, then the radius")
-		flags.Var(newNumbers(&q.Slab), "slab", "count: w1,…,wd,lo,hi: the points with lo ≤ ⟨w, x⟩ ≤ hi")
-		flags.Var(newNumbers(&q.Polygon), "polygon", "count: x1,y1,x2,y2,…: the corners, in order")
-		flags.Var(newNumbers(&q.At), "at", "point: x1,…,xd")
-		flags.Var(newCount(&j.Space), "space", "product: sums to keep; fewer make a longer proof")
-		flags.Var(newPositive(&q.Epsilon), "epsilon", "eigen, pca, a claimed product: the absolute tolerance")
-		choiceFlag(cmd, &q.Which, "which", "eigen: the values wanted", "largest", "smallest", "magnitude")
-		flags.Func("claim", "`file` with a result from elsewhere, to check: JSON like the answer, or a matrix", nonEmpty(&j.Claim))
-		flags.StringVarP(&j.Output, "output", "o", "", "product, eigen, pca: .npy, .csv or .mtx `file` to write once verified")
+		for _, option := range question.Options {
+			addOption(cmd, flags, option, &j)
+		}
 	})
 	addProverFlags(cmd, &j.Prover)
 	inGroup(cmd, proverGroup, func(flags *pflag.FlagSet) {
@@ -106,41 +71,56 @@ Exit status:
 	return cmd
 }
 
+// addOption makes a flag whose help names the questions that take it.
+func addOption(cmd *cobra.Command, flags *pflag.FlagSet, o *question.Option, j *job.Verify) {
+	var target any
+	if target = map[*question.Option]any{question.Space: &j.Space, question.Claim: &j.Claim, question.Output: &j.Output}[o]; target == nil {
+		target = o.Field(&j.Question)
+	}
+	help, short := o.Questions()+": "+o.Help, map[*question.Option]string{question.K: "k", question.Output: "o"}[o]
+	var v pflag.Value
+	switch o.Type {
+	case question.Switch:
+		flags.BoolVar(target.(*bool), o.Name, false, help)
+		return
+	case question.Choice:
+		v, help = newChoice(target.(*string), o.Words()), help+" ("+strings.Join(o.Words(), ", ")+")"
+		defer func() {
+			_ = cmd.RegisterFlagCompletionFunc(o.Name, cobra.FixedCompletions(o.Words(), cobra.ShellCompDirectiveNoFileComp))
+		}()
+	case question.Whole:
+		v = newCount(target.(*int))
+	case question.Positive:
+		v = newPositive(target.(*float64))
+	case question.Seconds:
+		v = newSeconds(target.(*float64))
+	case question.Numbers:
+		v = newNumbers(target.(*[]float64))
+	case question.Text, question.File:
+		v = newText(target.(*string), string(o.Type), o == question.Output)
+	}
+	flags.VarP(v, o.Name, short, help)
+}
+
 // checkQuestion finds the mistakes that need no look at the data, before any is read.
-func checkQuestion(flags *pflag.FlagSet, j job.Verify) (err error) {
-	var names []string
-	for _, q := range questions {
-		names = append(names, q.name)
+func checkQuestion(flags *pflag.FlagSet, j job.Verify) error {
+	spec, err := question.Find(j.Question.Kind)
+	if err != nil {
+		return err
 	}
-	found := slices.Index(names, j.Question.Kind)
-	if found < 0 {
-		return fmt.Errorf("there is no question %q: ask one of %s", j.Question.Kind, strings.Join(names, ", "))
+	if spec.Matrices != 0 && len(j.Sources) != spec.Matrices {
+		return usage.Errorf(usage.BadOption, "%s takes %s", spec.Name, [...]string{1: "one matrix", 2: "two matrices"}[spec.Matrices])
 	}
-	q := questions[found]
-	flags.Visit(func(flag *pflag.Flag) {
-		if slices.Contains(flag.Annotations[groupAnnotation], questionGroup) && !slices.Contains(q.flags, flag.Name) {
-			err = fmt.Errorf("%s does not take --%s: it takes --%s", q.name, flag.Name, strings.Join(q.flags, ", --"))
-		}
-	})
-	switch {
-	case err != nil:
-		return errors.New(strings.ReplaceAll(err.Error(), "--k", "-k"))
-	case (q.name == "kcenter" || q.name == "kslab") && j.Question.K == 0 && j.Claim == "":
-		return fmt.Errorf("%s needs -k N, the number of shapes", q.name)
-	case q.matrices == 1 && len(j.Sources) != 1:
-		return fmt.Errorf("%s takes one matrix", q.name)
-	case q.matrices == 2 && len(j.Sources) != 2:
-		return fmt.Errorf("%s takes two matrices", q.name)
-	}
-	return nil
+	given := slices.DeleteFunc(slices.Clone(question.Options), func(o *question.Option) bool { return !flags.Changed(o.Name) })
+	return spec.Validate(j.Question, given...)
 }
 
 func completeQuestion(_ *cobra.Command, args []string, _ string) (choices []cobra.Completion, _ cobra.ShellCompDirective) {
 	if len(args) > 0 {
 		return nil, cobra.ShellCompDirectiveDefault
 	}
-	for _, q := range questions {
-		choices = append(choices, cobra.CompletionWithDesc(q.name, q.help))
+	for _, q := range question.All {
+		choices = append(choices, cobra.CompletionWithDesc(q.Name, terminal.Word(q.About)))
 	}
 	return choices, cobra.ShellCompDirectiveNoFileComp
 }

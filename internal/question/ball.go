@@ -12,7 +12,7 @@ var ball = &Spec{
 	Options:      []Use{{Option: Within}, {Option: Budget}, {Option: Claim}},
 	ExampleClaim: `{"center": [0, 0], "radius": 1}`,
 	Answer:       AnswerType{Name: "Ball", About: "Every point is within `radius` of `center`.", Fields: []string{"center", "radius"}},
-	plan:         orClaim(askBall),
+	plan:         orClaim(askBall, kcenter.Name),
 }
 
 func askBall(a Asking) (optimum, error) {

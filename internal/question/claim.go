@@ -13,18 +13,19 @@ import (
 )
 
 // orClaim plans a question about shapes, or the check of the user's own shapes against its lower bound.
-func orClaim(ask func(Asking) (optimum, error)) func(Asking) (Plan, error) {
+// Several names the question for more shapes, if this one takes just one.
+func orClaim(ask func(Asking) (optimum, error), several string) func(Asking) (Plan, error) {
 	return func(a Asking) (Plan, error) {
 		o, err := ask(a)
 		if err != nil || len(a.Claim) == 0 {
 			return o.plan(), err
 		}
 		c, err := claim.Parse(a.Claim, o.problem, o.metric, len(a.Columns))
-		switch single := o.problem == claim.Ball || o.problem == claim.Width; {
+		switch {
 		case err != nil:
 			return Plan{}, usage.Errorf(usage.BadClaim, "%w", err)
-		case single && c.Shapes() > 1:
-			return Plan{}, usage.Errorf(usage.BadClaim, "%s takes one shape, and the claim has %d: ask %s", a.Kind, c.Shapes(), map[bool]string{false: "kcenter", true: "kslab"}[o.problem.HasSlabs()])
+		case several != "" && c.Shapes() > 1:
+			return Plan{}, usage.Errorf(usage.BadClaim, "%s takes one shape, and the claim has %d: ask %s", a.Kind, c.Shapes(), several)
 		case a.K != 0 && a.K < c.Shapes():
 			return Plan{}, usage.Errorf(usage.BadOption, "the claim has %d centres or slabs, and k is %d: leave out `k`, or raise it", c.Shapes(), a.K)
 		}

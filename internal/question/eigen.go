@@ -29,7 +29,7 @@ var eigen = &Spec{
 	},
 	MatrixClaim: "a matrix with an eigenvector in each column",
 	Answer: AnswerType{Name: "Eigenpairs", About: "‖Av − λv‖ ≤ residual·‖v‖ for each value λ and column v of `vectors`.",
-		Fields: []string{"values", "residuals", "max_cosine", "error_bounds?"}, Matrix: "vectors"},
+		Fields: []string{"values", "residuals", "max_cosine", "error_bounds?"}, Matrix: "vectors", Output: "eigenvectors"},
 	plan: planEigen,
 }
 

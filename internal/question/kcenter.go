@@ -21,7 +21,7 @@ var kcenter = &Spec{
 	},
 	ExampleClaim: `{"centers": [[0, 0], [5, 5]], "radius": 1}`,
 	Answer:       AnswerType{Name: "Centers", About: "Every point is within `radius` of one of `centers`.", Fields: []string{"centers", "radius"}},
-	plan:         orClaim(askKCenter),
+	plan:         orClaim(askKCenter, ""),
 }
 
 func askKCenter(a Asking) (o optimum, err error) {

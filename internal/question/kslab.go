@@ -15,7 +15,7 @@ var kslab = &Spec{
 	},
 	ExampleClaim: `{"slabs": [{"normal": [0, 1], "low": -1, "high": 1}]}`,
 	Answer:       AnswerType{Name: "Slabs", About: "Every point lies in one of `slabs`.", Fields: []string{"slabs"}},
-	plan:         orClaim(askKSlab),
+	plan:         orClaim(askKSlab, ""),
 }
 
 func askKSlab(a Asking) (optimum, error) {

@@ -27,7 +27,7 @@ type optimum struct {
 	bound func(Proof) (lower float64, witnesses [][]float64, err error)
 	// narrow says how the user may get a narrower bracket.
 	narrow string
-	notes []string
+	notes  []string
 }
 
 func (o optimum) plan() Plan {

@@ -37,6 +37,7 @@ const (
 	Numbers  Type = "numbers"
 	Choice   Type = "choice"
 	Switch   Type = "switch"
+	Text     Type = "text"
 	File     Type = "file"
 )
 
@@ -102,6 +103,9 @@ func (o *Option) Words() (words []string) {
 	}
 	return words
 }
+
+// Questions lists those that take the option.
+func (o *Option) Questions() string { return names(func(s *Spec) bool { return s.Takes(o) }) }
 
 // isSet reports whether q gives the option anything but its default.
 func (o *Option) isSet(q *model.Question) bool {

@@ -19,7 +19,7 @@ var pca = &Spec{
 	Options:      []Use{{Option: K, Title: "Components (k)", Default: 2, Example: 2}, {Option: Epsilon}, {Option: Claim}, {Option: Output}},
 	ExampleClaim: `{"components": [[1, 0]], "variances": [2.5]}`, MatrixClaim: "a matrix with a component in each row",
 	Answer: AnswerType{Name: "Components", About: "The largest principal components, one a row. Variances are divided by n − 1.",
-		Fields: []string{"mean", "variances", "components", "error_bounds?"}},
+		Fields: []string{"mean", "variances", "components", "error_bounds?"}, Output: "components"},
 	plan: planPCA,
 }
 

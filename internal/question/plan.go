@@ -42,6 +42,8 @@ type Plan struct {
 	// Seconds is how long the prover may search.
 	Seconds float64
 	Notes   []string
+	// Fallback, unless nil, is asked of a prover that is too old for this plan.
+	Fallback *Plan
 }
 
 // A Proof is all that a check sees: the prover's messages, and a census of the data.

@@ -19,7 +19,7 @@ var product = &Spec{
 	Options:     []Use{{Option: Space}, {Option: Epsilon, Title: "A claim's tolerance"}, {Option: Claim}, {Option: Output}},
 	MatrixClaim: "the product's file",
 	Answer: AnswerType{Name: "Product", About: "No entry of `matrix` is further than `error_bound` from the true product's.",
-		Fields: []string{"rows", "columns", "error_bound"}, Matrix: "matrix"},
+		Fields: []string{"rows", "columns", "error_bound"}, Matrix: "matrix", Output: "product"},
 	plan: planProduct,
 }
 

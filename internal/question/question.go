@@ -27,9 +27,9 @@ type Spec struct {
 	About string
 	// Matrices is how many it is about, or 0 for a question about points.
 	Matrices int
-	// Moments means that the sketch's moments decide it, with no ticket.
-	Moments bool
-	Options []Use
+	// Moments means that the sketch's moments decide it, with no ticket. AlsoMoments means that it needs both.
+	Moments, AlsoMoments bool
+	Options              []Use
 	// ExampleClaim is a claim in JSON, and MatrixClaim says what a claim as a matrix holds.
 	// Each is empty if the question takes no such claim.
 	ExampleClaim, MatrixClaim string
@@ -43,8 +43,8 @@ type AnswerType struct {
 	Name, About string
 	// Fields are JSON keys. One that may be absent ends in a question mark.
 	Fields []string
-	// Matrix, unless empty, names the array that the output file holds.
-	Matrix string
+	// Matrix, unless empty, names the field that Python fills from the output file, and Output says what that holds.
+	Matrix, Output string
 }
 
 // Find returns the question of that name.
@@ -80,7 +80,7 @@ func (s *Spec) Validate(q model.Question, others ...*Option) error {
 			return err
 		}
 		if !s.Takes(o) && (slices.Contains(others, o) || o.isSet(&q) && !o.tolerated) {
-			return usage.Errorf(usage.BadOption, "%s does not take `%s`, which is for %s: leave it out", s.Name, o.Name, names(func(s *Spec) bool { return s.Takes(o) }))
+			return usage.Errorf(usage.BadOption, "%s does not take `%s`, which is for %s: leave it out", s.Name, o.Name, o.Questions())
 		}
 	}
 	var alternatives []string

@@ -16,7 +16,7 @@ var width = &Spec{
 	Options:      []Use{{Option: Within}, searchBudget, {Option: Claim}},
 	ExampleClaim: `{"normal": [0, 1], "low": -1, "high": 1}`,
 	Answer:       AnswerType{Name: "Slab", About: "The points x with low ≤ ⟨normal, x⟩ ≤ high.", Fields: []string{"normal", "low", "high"}},
-	plan:         orClaim(askWidth),
+	plan:         orClaim(askWidth, kslab.Name),
 }
 
 func askWidth(a Asking) (optimum, error) {

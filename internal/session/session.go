@@ -31,6 +31,7 @@ type session struct {
 	log    census.Log
 	link   link
 	ch     *protocol.Channel
+	spent  bool // its ticket
 }
 
 // ask tries again with the next ticket whenever another verifier took the last.
@@ -42,6 +43,14 @@ func (r Request) ask(ctx context.Context, needsTicket bool, plan planner) (*mode
 		s, started := &session{Request: r}, time.Now()
 		result, err := s.run(ctx, needsTicket, plan)
 		if errors.Is(err, sketch.ErrTicketTaken) {
+			continue
+		}
+		if refusal, ok := errors.AsType[*protocol.Refusal](err); ok && refusal.Cause == protocol.Unsupported && s.plan.Fallback != nil && !s.spent {
+			newer := plan
+			plan = func(data sketch.Contents) (question.Plan, error) {
+				p, err := newer(data)
+				return *cmp.Or(p.Fallback, &p), err
+			}
 			continue
 		}
 		if err != nil {
@@ -136,7 +145,7 @@ func (s *session) run(ctx context.Context, needsTicket bool, plan planner) (*mod
 }
 
 func (s *session) trace(e model.Event) {
-	if s.Trace != nil && s.ch.Err() == nil {
+	if s.spent = s.spent || e.Step == "ticket"; s.Trace != nil && s.ch.Err() == nil {
 		traffic := s.ch.Traffic()
 		e.BytesReceived, e.BytesSent = traffic.Received, traffic.Sent
 		s.Trace(e)

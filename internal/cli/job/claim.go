@@ -37,7 +37,7 @@ func (j Verify) openClaim() (c claim, err error) {
 		return c, cannotOpen(j.Claim, err)
 	}
 	content := bufio.NewReader(c.file)
-	if j.aboutMatrices() || j.Question.Kind == "pca" && !isJSONObject(content) {
+	if j.spec.ExampleClaim == "" || j.spec.MatrixClaim != "" && !isJSONObject(content) {
 		c.matrix = &verifier.Input{Name: j.Claim, Reader: content}
 		if _, err := c.file.Seek(0, io.SeekStart); err == nil { // A pipe cannot, and keeps its buffer.
 			c.matrix.Reader = c.file

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
+	"github.com/sketchproof/sketchproof/internal/question"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -27,6 +28,8 @@ type Verify struct {
 	Space   int
 	// Claim, Output and Plot are paths, or empty.
 	Claim, Output, Plot string
+
+	spec *question.Spec
 }
 
 // An Outcome is a result, and what came of it on disk.
@@ -41,7 +44,10 @@ type Outcome struct {
 // wrong is found before a ticket is spent.
 func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, error) {
 	var options verifier.Options
-	err := j.Prover.checkCheat(j.Question.Kind)
+	spec, err := question.Find(j.Question.Kind)
+	if err == nil {
+		j.spec, err = spec, j.Prover.checkCheat(spec.Name)
+	}
 	if err == nil && j.Prover.URL != "" {
 		options, err = j.Prover.remoteOptions()
 	}
@@ -62,7 +68,7 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 	s := subject{options: options}
 	saved := slices.ContainsFunc(j.Sources, sketchfile.IsSketch)
 	switch {
-	case j.aboutMatrices():
+	case spec.Matrices > 0:
 		err = j.prepareMatrices(ctx, console, &s)
 	case saved:
 		err = j.prepareSketch(console, &s)
@@ -98,13 +104,15 @@ type subject struct {
 	options verifier.Options
 }
 
-func (j Verify) aboutMatrices() bool {
-	return j.Question.Kind == "product" || j.Question.Kind == "eigen"
+// AboutMatrices reports whether a question's sources are matrices.
+func AboutMatrices(kind string) bool {
+	spec, err := question.Find(kind)
+	return err == nil && spec.Matrices > 0
 }
 
 // prepareFiles makes a sketch that is never saved, so one ticket does, and no ledger.
 func (j Verify) prepareFiles(ctx context.Context, console *terminal.Console, s *subject) error {
-	sketch, err := verifier.NewSketch(verifier.SketchOptions{Tickets: 1, SkipPCA: j.Question.Kind != "pca"})
+	sketch, err := verifier.NewSketch(verifier.SketchOptions{Tickets: 1, SkipPCA: !j.spec.Moments && !j.spec.AlsoMoments})
 	if err != nil {
 		return err
 	}

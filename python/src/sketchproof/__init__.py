@@ -8,12 +8,14 @@
 from typing import TYPE_CHECKING
 
 from ._sketch import Sketch, sketch
-from ._verify import verify
 from .errors import InputError, RefutedError, RejectedError, SketchproofError, UnansweredError
 from .results import Result
 
 if TYPE_CHECKING:
+    from ._overloads import verify
     from .widget import Widget
+else:
+    from ._verify import verify
 
 __all__ = [
     "InputError",

@@ -67,7 +67,10 @@ def run(
             f"sketchproof ended with status {finished.returncode}: {finished.stderr.strip()}"
         ) from None
     if "error" in output:
-        raise InputError(_TEMPORARY.sub("", output["error"]))
+        error = InputError(_TEMPORARY.sub("", output["error"]))
+        error.cause = output.get("cause", "")
+        error.option = output.get("option", "").replace("-", "_")
+        raise error
     return output
 
 

@@ -2,29 +2,11 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, Literal, TypedDict
+from typing import Any
 
+from ._questions import OPTIONS
 
-class Options(TypedDict, total=False):
-    """The flags of `sketchproof verify`. Lists of numbers may be nested, or NumPy arrays."""
-
-    k: int
-    exact: bool
-    metric: Literal["euclidean", "manhattan", "chebyshev", "haversine"]
-    optimality: Literal["tree", "gkr"]
-    budget: float
-    box: Any
-    ball: Any
-    slab: Any
-    polygon: Any
-    at: Any
-    space: int
-    epsilon: float
-    which: Literal["largest", "smallest", "magnitude"]
-    timeout: float
-
-
-_SECONDS = ("budget", "timeout")
+_SECONDS = ("timeout", *(name for name, (_, kind) in OPTIONS.items() if kind == "seconds"))
 
 
 def plain(value: Any) -> Any:

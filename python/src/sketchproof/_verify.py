@@ -6,7 +6,7 @@ import dataclasses
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, cast, overload
+from typing import TYPE_CHECKING, Any, cast
 
 from . import _command, _question
 from ._data import (
@@ -20,18 +20,18 @@ from ._data import (
     to_source,
 )
 from ._labels import align, inner_order
+from ._questions import QUESTIONS, QuestionOptions, Spec
 from ._sketch import Sketch
 from .errors import InputError, raise_unless_proven
-from .results import Ball, Centers, Components, Count, Eigenpairs, Product, Result, Slab, Slabs
+from .results import Result
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# The questions about matrices, and the field of each answer that holds an array.
-_ARRAY_FIELD = {"product": "matrix", "eigen": "vectors"}
+_PASSED_ON = ("timeout", "prover", "ca_file", "output")
 
 
-class SharedOptions(_question.Options, total=False):
+class SharedOptions(QuestionOptions, total=False):
     """What `verify` and the widget both take."""
 
     columns: Sequence[Column] | None
@@ -41,6 +41,7 @@ class SharedOptions(_question.Options, total=False):
     prover: str | None
     dataset: str | Sequence[str] | None
     token: str | None
+    timeout: float
 
 
 class Options(SharedOptions, total=False):
@@ -49,34 +50,6 @@ class Options(SharedOptions, total=False):
     plot: bool
 
 
-@overload
-def verify(data: Any, question: Literal["ball"], **options: Unpack[Options]) -> Result[Ball]: ...
-@overload
-def verify(data: Any, question: Literal["width"], **options: Unpack[Options]) -> Result[Slab]: ...
-@overload
-def verify(
-    data: Any, question: Literal["kcenter"], **options: Unpack[Options]
-) -> Result[Centers]: ...
-@overload
-def verify(data: Any, question: Literal["kslab"], **options: Unpack[Options]) -> Result[Slabs]: ...
-@overload
-def verify(
-    data: Any, question: Literal["count", "point"], **options: Unpack[Options]
-) -> Result[Count]: ...
-@overload
-def verify(
-    data: Any, question: Literal["product"], **options: Unpack[Options]
-) -> Result[Product]: ...
-@overload
-def verify(
-    data: Any, question: Literal["eigen"], **options: Unpack[Options]
-) -> Result[Eigenpairs]: ...
-@overload
-def verify(
-    data: Any, question: Literal["pca"], **options: Unpack[Options]
-) -> Result[Components]: ...
-@overload
-def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]: ...
 def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
     """Asks a prover a question about data, and returns what is proven.
 
@@ -97,13 +70,19 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
         plot, array = folder / "plot.svg", folder / "answer.npy"
         settings: dict[str, Any] = {
             name: options.get(name)
-            for name in (*_question.Options.__optional_keys__, "prover", "ca_file", "output")
+            for name in (
+                *QuestionOptions.__optional_keys__,
+                "timeout",
+                "prover",
+                "ca_file",
+                "output",
+            )
         }
         if options.get("plot", True):
             settings["plot"] = plot
         if options.get("claim") is not None:
             settings["claim"] = claim_file(options["claim"], question, folder)
-        elif question in _ARRAY_FIELD and settings["output"] is None:
+        elif spec_of(question).array and settings["output"] is None:
             settings["output"] = array
 
         arguments = [*source.flags(), *_question.flags(settings), *_dataset_flags(data, options)]
@@ -114,10 +93,16 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
         return _with_array(result, array) if array.exists() else result
 
 
+def spec_of(question: str) -> Spec:
+    if question not in QUESTIONS:
+        raise InputError(f"there is no question {question!r}: ask one of {', '.join(QUESTIONS)}")
+    return QUESTIONS[question]
+
+
 def read_source(data: Any, question: str, folder: Path, options: Mapping[str, Any]) -> Source:
     check_argument_order(data, question)
     dialect = options.get("dialect")
-    if question == "product":
+    if spec_of(question).matrices == 2:
         if not isinstance(data, tuple | list) or len(data) != 2:
             raise InputError("a product takes a pair of matrices: verify((a, b), 'product')")
         a, b = data[0], inner_order(*data)
@@ -128,7 +113,7 @@ def read_source(data: Any, question: str, folder: Path, options: Mapping[str, An
         columns=options.get("columns"),
         weight=options.get("weight"),
         dialect=dialect,
-        matrix=question in _ARRAY_FIELD,
+        matrix=spec_of(question).matrices > 0,
     )
 
 
@@ -144,8 +129,8 @@ def _dataset_flags(data: Any, options: Options) -> list[str]:
 
 
 def claim_file(claim: Any, question: str, folder: Path) -> Path:
-    whole = isinstance(claim, Mapping | Components)
-    if is_path(claim) or (question in (*_ARRAY_FIELD, "pca") and not whole):
+    whole = isinstance(claim, Mapping) or dataclasses.is_dataclass(claim)
+    if is_path(claim) or (spec_of(question).takes_matrix_claim and not whole):
         return to_file(claim, folder, "claim", matrix=True)
     path = folder / "claim.json"
     try:
@@ -158,5 +143,5 @@ def claim_file(claim: Any, question: str, folder: Path) -> Path:
 def _with_array(result: Result[Any], path: Path) -> Result[Any]:
     import numpy as np
 
-    answer = dataclasses.replace(result.answer, **{_ARRAY_FIELD[result.question]: np.load(path)})
+    answer = dataclasses.replace(result.answer, **{spec_of(result.question).array: np.load(path)})
     return dataclasses.replace(result, _answer=answer)

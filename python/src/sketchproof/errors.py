@@ -12,6 +12,10 @@ class SketchproofError(Exception):
 class InputError(SketchproofError, ValueError):
     """Bad usage or input, or no ticket left. The message names the way out."""
 
+    #: The kind of mistake, such as "ambiguous" or "no-ticket", and the option that would help.
+    cause: str = ""
+    option: str = ""
+
 
 class VerdictError(SketchproofError):
     """A question ended without the proof that was asked for; `result` has the details."""

@@ -7,88 +7,15 @@ import dataclasses
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+from ._answers import *  # noqa: F403 (the generated answers are public here)
+from ._answers import Slab as Slab
+from ._questions import QUESTIONS
 
 Verdict = Literal["verified", "bounded", "refuted", "rejected", "unanswered"]
 Answer = TypeVar("Answer")
 _Record = TypeVar("_Record")
-
-
-@dataclass(frozen=True)
-class Ball:
-    """Every point is within `radius` of `center`."""
-
-    center: list[float]
-    radius: float
-
-
-@dataclass(frozen=True)
-class Slab:
-    """The points x with low ≤ ⟨normal, x⟩ ≤ high."""
-
-    normal: list[float]
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Centers:
-    """Every point is within `radius` of one of `centers`."""
-
-    centers: list[list[float]]
-    radius: float
-
-
-@dataclass(frozen=True)
-class Slabs:
-    """Every point lies in one of `slabs`."""
-
-    slabs: list[Slab]
-
-
-@dataclass(frozen=True)
-class Count:
-    """The number of points in a region or at a point."""
-
-    count: int
-
-
-@dataclass(frozen=True)
-class Product:
-    """No entry of `matrix` is further than `error_bound` from the true product's.
-
-    `matrix` is None for a claim, and when `output=` sent it to a file.
-    """
-
-    rows: int
-    columns: int
-    error_bound: float
-    matrix: NDArray[Any] | None = field(default=None, repr=False, compare=False)
-
-
-@dataclass(frozen=True)
-class Eigenpairs:
-    """‖Av − λv‖ ≤ residual·‖v‖ for each value λ and column v of `vectors`.
-
-    `vectors` is None for a claim, and when `output=` sent them to a file.
-    """
-
-    values: list[float]
-    residuals: list[float]
-    max_cosine: float
-    vectors: NDArray[Any] | None = field(default=None, repr=False, compare=False)
-
-
-@dataclass(frozen=True)
-class Components:
-    """The largest principal components, one a row. Variances are divided by n − 1."""
-
-    mean: list[float]
-    variances: list[float]
-    components: list[list[float]]
 
 
 @dataclass(frozen=True)
@@ -102,19 +29,6 @@ class Cost:
     sketch_seconds: float = 0
     wait_seconds: float = 0
     check_seconds: float = 0
-
-
-_ANSWERS: dict[str, type] = {
-    "ball": Ball,
-    "width": Slab,
-    "kcenter": Centers,
-    "kslab": Slabs,
-    "count": Count,
-    "point": Count,
-    "product": Product,
-    "eigen": Eigenpairs,
-    "pca": Components,
-}
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,6 +56,15 @@ class Result(Generic[Answer]):
     json: Mapping[str, Any] = field(default_factory=dict)
     svg: str | None = None
     _answer: Answer | None = None
+    #: What was left out or assumed.
+    notes: list[str] = field(default_factory=list)
+    #: The question with its options, the files and the data's checksum.
+    asked: Mapping[str, Any] = field(default_factory=dict)
+    proof: str = ""
+    #: The claim gave no size and no `within=`, so it could not fail.
+    measured: bool = False
+    #: The fields of the claim that the verdict says nothing about.
+    unchecked: list[str] = field(default_factory=list)
 
     @staticmethod
     def from_json(fields: Mapping[str, Any], svg: str | None = None) -> Result[Any]:
@@ -149,7 +72,7 @@ class Result(Generic[Answer]):
         answer = fields.get("answer")
         if answer is not None:
             slabs = [_record(Slab, slab) for slab in answer.get("slabs", ())]
-            answer = _record(_ANSWERS[fields["question"]], {**answer, "slabs": slabs})
+            answer = _record(QUESTIONS[fields["question"]].answer, {**answer, "slabs": slabs})
         cost = _record(Cost, fields.get("cost", {}))
         typed = {**fields, "json": fields, "svg": svg, "cost": cost, "_answer": answer}
         return _record(Result, typed)

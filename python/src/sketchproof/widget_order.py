@@ -14,12 +14,9 @@ from urllib.parse import urlsplit
 from . import _question
 from ._data import Source, check_argument_order, is_sketch
 from ._labels import align
-from ._verify import SharedOptions, claim_file, read_source
+from ._questions import OPTIONS
+from ._verify import SharedOptions, claim_file, read_source, spec_of
 from .errors import InputError
-
-_QUESTIONS = ("ball", "width", "kcenter", "kslab", "count", "point", "product", "eigen", "pca")
-_SCALARS = ("k", "exact", "metric", "optimality", "epsilon", "which")
-_LISTS = ("box", "ball", "slab", "polygon", "at")
 
 
 class Options(SharedOptions, total=False):
@@ -61,14 +58,13 @@ def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
     if unknown := options.keys() - (Options.__optional_keys__ - {"timeout"}):
         raise TypeError(f"Widget() has no option {min(unknown)!r}")
     check_argument_order(data, kind)
-    if kind not in _QUESTIONS:
-        raise InputError(f"there is no question {kind!r}: ask one of {', '.join(_QUESTIONS)}")
+    spec = spec_of(kind)
     prover = options.get("prover")
     if prover is not None and urlsplit(prover).scheme not in ("http", "https"):
         raise InputError(f"{prover!r} is not a prover's URL: one is like http://127.0.0.1:8080")
 
     source = read_source(data, kind, folder, options)
-    if len(source.paths) > 1 and kind != "product":
+    if len(source.paths) > 1 and spec.matrices != 2:
         raise InputError("a widget reads one file: use sketchproof.verify for several")
     for path in source.paths:
         _check_data_file(path)
@@ -79,7 +75,7 @@ def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
     if options.get("claim") is not None:
         path = claim_file(options["claim"], kind, folder)
         _check_data_file(path)
-        if kind in ("product", "eigen") or (kind == "pca" and path.suffix != ".json"):
+        if spec.matrices or (spec.takes_matrix_claim and path.suffix != ".json"):
             claimed_matrix = path
         else:
             question["claim"] = _read_claim(path)
@@ -115,12 +111,12 @@ def _read_claim(path: Path) -> Any:
 
 
 def _question_json(kind: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    question = {name: _question.plain(options.get(name)) for name in _SCALARS}
-    question["budget_seconds"] = _question.plain(options.get("budget"))
-    for name in _LISTS:
-        if options.get(name) is not None:
-            question[name] = [_finite(name, value) for value in _question.flatten(options[name])]
-    return {"question": kind, **{k: value for k, value in question.items() if value is not None}}
+    question: dict[str, Any] = {"question": kind}
+    for name, (key, form) in OPTIONS.items():
+        if (given := options.get(name)) is not None:
+            numbers = (_finite(name, value) for value in _question.flatten(given))
+            question[key] = list(numbers) if form == "numbers" else _question.plain(given)
+    return question
 
 
 def _finite(name: str, value: Any) -> float:

@@ -1,6 +1,6 @@
 // The element's attributes are the command's flags.
 import type { Reading } from "../engine";
-import type { Question } from "../model";
+import { type Option, QUESTIONS, type Question } from "../model";
 
 function numbers(text: string): number[] {
   const values = text
@@ -16,37 +16,38 @@ function number(text: string): number {
   return Number(text);
 }
 
-const QUESTION_FIELDS: Record<string, (text: string) => unknown> = {
-  question: String,
-  k: number,
-  exact: (text) => text !== "false",
-  metric: String,
-  optimality: String,
-  budget: number,
-  box: numbers,
-  ball: numbers,
-  slab: numbers,
-  polygon: numbers,
-  at: numbers,
-  epsilon: number,
-  which: String,
-  claim: JSON.parse,
+const READERS: Record<Option["type"], (text: string) => unknown> = {
+  whole: number,
+  positive: number,
+  seconds: number,
+  numbers,
+  choice: String,
+  text: String,
+  switch: (text) => text !== "false",
+  file: JSON.parse,
 };
 
-export const ATTRIBUTES = ["src", "prover", "dataset", "columns", "weight", ...Object.keys(QUESTION_FIELDS)];
+const OPTIONS = new Map(
+  Object.values(QUESTIONS)
+    .flatMap((spec) => spec.options)
+    .filter(({ name }) => name !== "space" && name !== "output")
+    .map((option) => [option.name, option]),
+);
+
+export const ATTRIBUTES = ["src", "prover", "dataset", "columns", "weight", "question", ...OPTIONS.keys()];
 
 export function questionOf(element: Element): Question {
-  const fields = Object.entries(QUESTION_FIELDS).flatMap(([name, read]) => {
+  const fields = [...OPTIONS.values()].flatMap(({ name, key, type }) => {
     const text = element.getAttribute(name);
     try {
-      return text === null ? [] : [[name === "budget" ? "budget_seconds" : name, read(text)]];
+      return text === null ? [] : [[key, READERS[type](text)]];
     } catch (error) {
       throw new Error(`The attribute ${name} cannot be read: ${(error as Error).message}.`);
     }
   });
-  if (!element.hasAttribute("question"))
-    throw new Error('Set the attribute question, such as question="ball".');
-  return Object.fromEntries(fields);
+  const question = element.getAttribute("question");
+  if (question === null) throw new Error('Set the attribute question, such as question="ball".');
+  return Object.fromEntries([["question", question], ...fields]);
 }
 
 export function listOf(element: Element, name: string, separator: RegExp = /\s*,\s*/): string[] | undefined {

@@ -1,20 +1,12 @@
 import { Fragment, type JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { QuestionKind } from "../model";
+import { QUESTIONS, type QuestionKind } from "../model";
 import { Button, FileButton, Problem, Select, Step, Switch, TextField } from "./controls";
 import { DataDetails } from "./data-step";
-import { type Field, formOf, QUESTIONS } from "./questions";
+import { type Field, formOf, sentence } from "./questions";
 import type { Workbench } from "./workbench";
 
 const MAX_CLAIM_BYTES = 16 << 20;
-
-const CLAIM_EXAMPLES: Partial<Record<QuestionKind, string>> = {
-  ball: '{"center": [0, 0], "radius": 1}',
-  width: '{"normal": [0, 1], "low": -1, "high": 1}',
-  kcenter: '{"centers": [[0, 0], [5, 5]], "radius": 1}',
-  kslab: '{"slabs": [{"normal": [0, 1], "low": -1, "high": 1}]}',
-  pca: '{"components": [[1, 0]], "variances": [2.5]}',
-};
 
 function Kinds({ bench }: { bench: Workbench }): JSX.Element {
   return (
@@ -28,7 +20,7 @@ function Kinds({ bench }: { bench: Workbench }): JSX.Element {
             class="tile"
             title={
               offered
-                ? QUESTIONS[kind].about
+                ? sentence(QUESTIONS[kind].about)
                 : `Needs a sketch of ${formOf(kind) === "matrix" ? "a matrix" : "points"}`
             }
           >
@@ -112,7 +104,7 @@ function SecondFactor({ bench }: { bench: Workbench }): JSX.Element {
 
 function Claim({ bench }: { bench: Workbench }): JSX.Element {
   const kind = bench.kind.value;
-  const example = CLAIM_EXAMPLES[kind];
+  const { exampleClaim: example, matrixClaim } = QUESTIONS[kind];
   const text = bench.entries.claim ?? "";
   const matrix = bench.claimedMatrix.value;
   const [problem, setProblem] = useState("");
@@ -122,7 +114,7 @@ function Claim({ bench }: { bench: Workbench }): JSX.Element {
     bench.enter({ claim });
   };
   const take = async (file: File): Promise<void> => {
-    if (!example || (kind === "pca" && !/\.json$/i.test(file.name))) set("", file);
+    if (!example || (matrixClaim && !/\.json$/i.test(file.name))) set("", file);
     else if (file.size > MAX_CLAIM_BYTES) setProblem(`${file.name} is too large for a claim, which is JSON.`);
     else set(await file.text());
   };
@@ -148,12 +140,7 @@ function Claim({ bench }: { bench: Workbench }): JSX.Element {
             />
           </label>
         )}
-        {!example && !matrix && (
-          <p class="hint">
-            Drop {kind === "eigen" ? "a matrix with an eigenvector in each column" : "the product's file"}{" "}
-            here.
-          </p>
-        )}
+        {!example && !matrix && <p class="hint">Drop {matrixClaim} here.</p>}
         {matrix && <p class="name">{matrix.name}</p>}
         {problem && <Problem>{problem}</Problem>}
         <div class="row">
@@ -176,8 +163,8 @@ export function QuestionStep({ bench }: { bench: Workbench }): JSX.Element {
   return (
     <Step number={3} title="Question">
       <Kinds bench={bench} />
-      <p class="hint">{QUESTIONS[kind].about}</p>
-      {kind === "product" && <SecondFactor bench={bench} />}
+      <p class="hint">{sentence(QUESTIONS[kind].about)}.</p>
+      {QUESTIONS[kind].matrices === 2 && <SecondFactor bench={bench} />}
       <div class="fields">
         {bench.fields.map((field) => (
           <Fragment key={`${kind} ${field.name}`}>
@@ -187,7 +174,7 @@ export function QuestionStep({ bench }: { bench: Workbench }): JSX.Element {
         ))}
       </div>
 
-      {kind !== "count" && kind !== "point" && <Claim bench={bench} />}
+      {QUESTIONS[kind].options.some(({ name }) => name === "claim") && <Claim bench={bench} />}
     </Step>
   );
 }

@@ -2,12 +2,12 @@
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Outcome } from "../components";
 import { type Bytes, failedWith, type Proof } from "../engine";
-import type { Answer, ProofEvent, Question, QuestionKind } from "../model";
+import { type Answer, type ProofEvent, QUESTIONS, type Question, type QuestionKind } from "../model";
 import { Data, isSketchFile } from "./data";
 import { stem } from "./download";
 import { engine } from "./engine";
 import type { Prover } from "./prover";
-import { buildQuestion, type Entries, type Field, fieldsOf, formOf, needsTicket } from "./questions";
+import { buildQuestion, type Entries, type Field, fieldsOf, formOf } from "./questions";
 import type { Sample } from "./samples";
 import { ledger } from "./storage";
 import { Task, wasCancelled } from "./task";
@@ -16,12 +16,6 @@ const WAITING: Outcome = {
   state: "waiting",
   headline: "No verdict yet",
   text: "Press Verify to get the prover's answer and check it.",
-};
-
-const OUTPUTS: Partial<Record<QuestionKind, string>> = {
-  product: "product",
-  eigen: "eigenvectors",
-  pca: "components",
 };
 
 /** One sketched file, and what the prover calls its copy. */
@@ -201,7 +195,9 @@ export class Workbench {
     };
     const file = this.claimedMatrix.value;
     const outputName =
-      OUTPUTS[kind] && !file ? `${stem(this.data.name)}-${OUTPUTS[kind]}.${format}` : undefined;
+      QUESTIONS[kind].output && !file
+        ? `${stem(this.data.name)}-${QUESTIONS[kind].output}.${format}`
+        : undefined;
     const datasets = this.copies.map((copy) => copy.dataset);
     const proof = await engine.verify(
       { question, sketches, datasets, claimedMatrix: file && { file }, output: outputName },
@@ -219,7 +215,7 @@ export class Workbench {
 
   async #sketches(space: number | undefined, signal: AbortSignal): Promise<Bytes[]> {
     const { operands } = this;
-    const ticket = needsTicket(this.kind.value);
+    const ticket = QUESTIONS[this.kind.value].ticket;
     const sketches = await Promise.all(operands.map(async (data) => (await data.ready(ticket)).bytes));
     if (operands.length === 1) return sketches;
 
