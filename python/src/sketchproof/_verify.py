@@ -28,8 +28,6 @@ from .results import Result
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_PASSED_ON = ("timeout", "prover", "ca_file", "output")
-
 
 class SharedOptions(QuestionOptions, total=False):
     """What `verify` and the widget both take."""
