@@ -99,7 +99,7 @@ func (r release) desk(t *testing.T, program, prover string) desk {
 func (d desk) run(line string) (status int, output map[string]any) {
 	args := strings.Fields(strings.NewReplacer("? ", "", "PROVER", "--prover "+d.prover).Replace(line))
 	if args[0] == http.MethodGet || args[0] == http.MethodPut {
-		response := must(http.DefaultClient.Do(must(http.NewRequest(args[0], d.prover+args[1], strings.NewReader("1,2\n")))))
+		response := must(http.DefaultClient.Do(must(http.NewRequest(args[0], d.prover+args[1], strings.NewReader("1,2\n"))))) //nolint:bodyclose // the linter cannot see through must
 		defer response.Body.Close()
 		return response.StatusCode, map[string]any{"body": object(must(io.ReadAll(response.Body)))}
 	}
