@@ -39,7 +39,7 @@ func wantOptimal(t testing.TB, result *verifier.Result) {
 func wantOptimum(t testing.TB, result *verifier.Result, optimum float64) {
 	t.Helper()
 	wantOptimal(t, result)
-	if math.Abs(result.Upper-optimum) > 2e-9*optimum+bound.Resolution(result.Witnesses) {
+	if math.Abs(result.Upper-optimum) > 2e-9*optimum+provertest.Resolution(result.Witnesses) {
 		t.Errorf("bracket %+v, want %v", result.Bracket, optimum)
 	}
 }
@@ -142,7 +142,7 @@ func TestSearchesOfAwkwardValues(t *testing.T) {
 			t.Run(fmt.Sprint(searchName(q), "/", seed), func(t *testing.T) {
 				// A slab through values of wildly different sizes is only as sharp as the largest.
 				result := pair.Ask(t, q, nil)
-				if q.Exact || result.Verdict != verifier.Bounded || !bound.Tight(result.Lower+bound.Resolution(points), result.Upper) {
+				if q.Exact || result.Verdict != verifier.Bounded || !bound.Tight(result.Lower+provertest.Resolution(points), result.Upper) {
 					wantOptimal(t, result)
 				}
 			})

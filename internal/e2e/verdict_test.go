@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -11,6 +13,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -142,5 +145,71 @@ func TestHaversineFollowsTheColumnsNames(t *testing.T) {
 	pair := provertest.FromText(t, "trips.csv", "lat1,lat2\n1,2\n")
 	if _, err := verifier.Verify(t.Context(), metricKCenter(1, shape.Haversine), pair.Options(nil), pair.Sketch(t)); err == nil {
 		t.Error("two latitudes were taken for a place")
+	}
+}
+
+func TestDataThatIsCollinearUpToRoundingIsVerified(t *testing.T) {
+	for _, kind := range columnKinds {
+		for _, line := range [][2]float64{{0.1, 0.3}, {1.1, 0}, {-1.0 / 3, 1e6}} {
+			rng := rand.New(rand.NewPCG(2, 12))
+			var points [][]float64
+			for row := range 300 {
+				x := kind.value(rng, row)
+				points = append(points, []float64{x, line[0]*x + line[1]})
+			}
+			for _, q := range []verifier.Question{askWidth, askSlabs(2)} {
+				t.Run(fmt.Sprint(kind.name, line, q.Kind), func(t *testing.T) { wantOptimal(t, provertest.FromPoints(t, points, nil).Ask(t, q, nil)) })
+			}
+		}
+	}
+}
+
+func TestSlackShortensTheWorstCase(t *testing.T) {
+	for d, q := range map[int]verifier.Question{2: askExact(1), 3: ballQuestion} {
+		points := gaussian(20_000, d)
+		for _, p := range points {
+			length := shape.Euclidean.Distance(p, make([]float64, d))
+			for j := range p {
+				p[j] /= length
+			}
+		}
+		pair := provertest.FromPoints(t, points, nil)
+		tight, loose := pair.Ask(t, q, nil), pair.Ask(t, within(q, 0.005), nil)
+		if loose.Verdict != verifier.Verified || loose.Optimal || loose.Upper > 1.005 || 3*loose.Cost.BytesReceived > tight.Cost.BytesReceived {
+			t.Errorf("in %d columns: %s %+v in %d bytes, beside %d", d, loose.Verdict, loose.Bracket, loose.Cost.BytesReceived, tight.Cost.BytesReceived)
+		}
+		greedy := cheat.On(func(b *prove.Ball) { b.Radius *= 1.001 })
+		if result := pair.Ask(t, within(ballQuestion, 0.005), greedy); result.Verdict != verifier.Bounded {
+			t.Errorf("more than the slack is %s", result.Verdict)
+		}
+	}
+	var lines [][]float64
+	for i := range 20_000 {
+		lines = append(lines, []float64{float64(i) / 7, float64(i)/21 + 100*float64(i%2)})
+	}
+	if result := provertest.FromPoints(t, lines, nil).Ask(t, within(askWidth, 0.01), nil); result.Verdict != verifier.Verified || result.Optimal {
+		t.Errorf("two lines: %s %+v", result.Verdict, result.Bracket)
+	}
+}
+
+func TestAnOlderProverAnswersWithoutTheSlack(t *testing.T) {
+	pair := provertest.FromPoints(t, claimedRectangle, nil)
+	options, dials := pair.Options(nil), 0
+	newer := options.Dial
+	options.Dial = func(ctx context.Context) (verifier.Conn, error) {
+		if dials++; dials > 1 {
+			return newer(ctx)
+		}
+		near, far := protocol.Pipe()
+		go func() {
+			ch := protocol.NewChannel(ctx, far, 1<<20)
+			request, _ := ch.Request()
+			_ = ch.Refuse(protocol.Refuse(protocol.Unsupported, "no %s", request.Question))
+		}()
+		return near, nil
+	}
+	result := must(verifier.Verify(t.Context(), within(ballQuestion, 0.01), options, pair.Sketch(t)))
+	if wantRadius(t, result, 5); dials != 2 {
+		t.Errorf("%d sessions", dials)
 	}
 }

@@ -18,7 +18,7 @@ func orClaim(ask func(Asking) (optimum, error), several string) func(Asking) (Pl
 	return func(a Asking) (Plan, error) {
 		o, err := ask(a)
 		if err != nil || len(a.Claim) == 0 {
-			return o.plan(), err
+			return o.withSlack(), err
 		}
 		c, err := claim.Parse(a.Claim, o.problem, o.metric, len(a.Columns))
 		switch {

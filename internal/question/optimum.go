@@ -34,6 +34,21 @@ func (o optimum) plan() Plan {
 	return Plan{Wire: o.wire, Put: o.put, Check: o.check, Seconds: o.BudgetSeconds, Notes: o.notes}
 }
 
+// withSlack tells the prover how far from the best it may be, which can make the census short.
+func (o optimum) withSlack() Plan {
+	plan, plain := o.plan(), o.plan()
+	if o.Within > 0 && o.problem != claim.KCenter {
+		plan.Wire, plan.Fallback = "within", &plain
+		plan.Put = func(ch *protocol.Channel) {
+			ch.PutFloats(o.Within)
+			if ch.PutInt(int(o.problem)); o.put != nil {
+				o.put(ch)
+			}
+		}
+	}
+	return plan
+}
+
 // check proves that the prover's shapes hold every point, and that none smaller than the lower bound do.
 func (o optimum) check(p Proof) (*model.Result, error) {
 	shapes, err := o.shapes(p)

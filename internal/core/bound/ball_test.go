@@ -40,8 +40,8 @@ func TestBallBoundRejectsBadWeights(t *testing.T) {
 }
 
 func TestTightAllowsRoundingAndNoMore(t *testing.T) {
-	far := [][]float64{{1, -1e15}, {1, -1e15 + 1}}
-	if !bound.Tight(1-9e-10, 1) || bound.Tight(1-2e-9, 1) || bound.Tight(1, math.Inf(1)) || !bound.Optimal(0.5, 1, nil, far) || bound.Optimal(0.5, 2, nil, far) {
+	far := [][]float64{{1e16}, {1e16 + 2}}
+	if !bound.Tight(1-9e-10, 1) || bound.Tight(1-2e-9, 1) || bound.Tight(1, math.Inf(1)) || !bound.BallsOptimal(1, 2, far[:1], far) || bound.BallsOptimal(1, 2.1, far[:1], far) {
 		t.Error("the tolerance is not 1e-9 of the upper bound plus a few ulps")
 	}
 }

@@ -25,6 +25,10 @@ func proveBall(s *session) (solver, error) {
 		if ball.Lower, err = bound.Ball(ball.Witnesses, ball.Weights, s.ctx.Err); err != nil {
 			return shapes, nil, err
 		}
+		if shapes, err = s.loosen(claim.Claim{Centers: [][]float64{ball.Center}, Radius: ball.Radius}, ball.Lower); err != nil {
+			return shapes, nil, err
+		}
+		ball.Radius = shapes.Radius
 		if s.show(&ball); !claimed {
 			s.ch.PutFloats(ball.Center...)
 			s.ch.PutFloats(ball.Radius)

@@ -44,5 +44,5 @@ func proveClaim(s *session) error {
 	if err != nil {
 		return err
 	}
-	return s.proveCover(shard.Region{Shapes: c}, slices.Concat(witnesses, step.Farthest))
+	return s.proveShapes(c, slices.Concat(witnesses, step.Farthest))
 }

@@ -104,6 +104,9 @@ func (s *session) shortestCover(cover *Cover, goal shard.Goal) ([]shard.Cell, er
 	if d := s.data.Dim; d > 2 && (d > 3 || !s.picture) && tally.Suits(cover.Region) {
 		goal.MaxBytes = 16<<10 + len(goal.Witnesses)*len(s.layout.Variables)/8
 	}
+	if s.data.Dim == 3 && s.picture && s.slack > 0 && tally.Suits(cover.Region) {
+		goal.MaxBytes = 1 << 20 // the user has asked for a short proof
+	}
 	plain, err := s.data.Partition(s.ctx, goal)
 	if err != nil || goal.MaxBytes == 0 || plain.Bytes <= goal.MaxBytes {
 		return plain.Cells, err

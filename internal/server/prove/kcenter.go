@@ -61,7 +61,9 @@ func proveExactKCenter(s *session) (solver, error) {
 			return claim.Claim{}, nil, err
 		}
 		search := Search{Centers: solution.Centers, Radius: solution.Radius, Argument: solution.Argument}
-		s.show(&search)
+		if err := s.showSearch(&search); err != nil {
+			return claim.Claim{}, nil, err
+		}
 		s.putPoints(search.Centers)
 		s.ch.PutFloats(search.Radius)
 		return s.finishSearch(search, ranges.Discs, c)

@@ -14,7 +14,9 @@ func proveKSlab(s *session) (solver, error) {
 			return claim.Claim{}, nil, err
 		}
 		search := Search{Slabs: solution.Slabs, Argument: solution.Argument}
-		s.show(&search)
+		if err := s.showSearch(&search); err != nil {
+			return claim.Claim{}, nil, err
+		}
 		s.ch.PutInt(len(search.Slabs))
 		for _, slab := range search.Slabs {
 			s.putSlab(slab)

@@ -1,6 +1,7 @@
 package prove
 
 import (
+	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/claim"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
@@ -24,6 +25,22 @@ func covering(p problem) func(*session) error {
 		if err != nil {
 			return err
 		}
-		return s.proveCover(shard.Region{Shapes: shapes}, witnesses)
+		return s.proveShapes(shapes, witnesses)
 	}
+}
+
+// proveShapes proves a cover. Slabs that are optimal only up to each point's own rounding list every point, to show that.
+func (s *session) proveShapes(shapes claim.Claim, witnesses [][]float64) error {
+	region, size := shard.Region{Shapes: shapes}, shapes.Size()
+	if len(shapes.Slabs) > 0 && size-s.lower > bound.VisibleGap*size && s.slack == 0 {
+		rounding := bound.NewSlabRounding(shapes.Slabs)
+		if err := s.data.Each(s.ctx, 1, func(point []float64, count int64) error {
+			rounding.Add(point, point, count)
+			return nil
+		}); err != nil {
+			return err
+		}
+		region.Pointwise = rounding.Optimal(s.lower, s.data.Summary.Points)
+	}
+	return s.proveCover(region, witnesses)
 }

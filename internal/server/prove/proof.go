@@ -54,6 +54,7 @@ var provers = map[string]prover{
 	"kcenter":       {prove: covering(proveKCenter)},
 	"exact-kcenter": {prove: covering(proveExactKCenter)},
 	"kslab":         {prove: covering(proveKSlab)},
+	"within":        {prove: proveWithin},
 	"claim":         {prove: proveClaim},
 	"pca":           {prove: provePCA},
 	"product":       {prove: proveProduct, matrix: true},

@@ -20,6 +20,8 @@ type session struct {
 	layout  *cell.Layout // of the verifier's mask
 	group   int          // variables in a round
 	picture bool
+	slack   float64 // the share by which shapes may exceed their lower bound
+	lower   float64 // that of a search, once it is sent
 }
 
 // Dataset is the first step of a question about points.

@@ -36,6 +36,14 @@ func (s *session) readClusters() (clusters, error) {
 	return c, errNoClusters
 }
 
+// showSearch loosens a search's shapes if it may, and shows them.
+func (s *session) showSearch(search *Search) error {
+	shapes, err := s.loosen(claim.Claim{Centers: search.Centers, Radius: search.Radius, Slabs: search.Slabs}, search.Lower)
+	search.Radius, search.Slabs = shapes.Radius, shapes.Slabs
+	s.show(search)
+	return err
+}
+
 // finishSearch writes the bound, its witnesses and the argument that c asks for, and returns as a solver does.
 func (s *session) finishSearch(search Search, kind ranges.Kind, c clusters) (shapes claim.Claim, witnesses [][]float64, err error) {
 	shapes, witnesses = claim.Claim{Centers: search.Centers, Radius: search.Radius, Slabs: search.Slabs}, search.Witnesses
@@ -46,6 +54,7 @@ func (s *session) finishSearch(search Search, kind ranges.Kind, c clusters) (sha
 			return shapes, nil, err
 		}
 	}
+	s.lower = search.Lower
 	s.ch.PutFloats(search.Lower)
 	s.putPoints(witnesses)
 	if circuit { // shows that no k shapes smaller than the bound hold the witnesses

@@ -15,7 +15,9 @@ func proveWidth(s *session) (solver, error) {
 			return claim.Claim{}, nil, err
 		}
 		search := Search{Slabs: solution.Slabs, Argument: solution.Argument}
-		s.show(&search)
+		if err := s.showSearch(&search); err != nil {
+			return claim.Claim{}, nil, err
+		}
 		s.putSlab(search.Slabs[0])
 		return s.finishSearch(search, ranges.Slabs, clusters{k: 1})
 	}, s.ch.End()

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
@@ -146,4 +147,12 @@ func must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+// Resolution is some ulps of the points' largest coordinate: the most that rounding can cost an answer.
+func Resolution(points [][]float64) (distance float64) {
+	for _, point := range points {
+		distance = max(distance, bound.RoundingAlong(slices.Repeat([]float64{1}, len(point)), slices.Repeat([]float64{max(slices.Max(point), -slices.Min(point))}, len(point))))
+	}
+	return distance
 }

@@ -2,6 +2,7 @@ package shard
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/claim"
 	"github.com/sketchproof/sketchproof/internal/core/field"
@@ -14,12 +15,26 @@ import (
 type Region struct {
 	Query  *query.Query
 	Shapes claim.Claim
+	// Pointwise gives each point a cell to itself.
+	Pointwise bool
+}
+
+type pointwise struct{ shape.Region }
+
+func (p pointwise) Judge(lo, hi []float64) shape.Side {
+	if !slices.Equal(lo, hi) {
+		return shape.Straddles
+	}
+	return p.Region.Judge(lo, hi)
 }
 
 // Build returns the region in dim dimensions.
 func (r Region) Build(dim int) (shape.Region, error) {
 	if r.Query != nil {
 		return r.Query.Region(dim)
+	}
+	if r.Pointwise {
+		return pointwise{r.Shapes.Region()}, nil
 	}
 	return r.Shapes.Region(), nil
 }

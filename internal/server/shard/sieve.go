@@ -42,7 +42,7 @@ type Coarsest struct{ Normal []float64 }
 func (c Coarsest) Sift(_ context.Context, points shape.Points) ([][]float64, error) {
 	coarsest, largest := 0, 0.0
 	for i := range points.Len() {
-		if ulp := bound.UlpAlong(c.Normal, points.At(i)); ulp > largest {
+		if ulp := bound.RoundingAlong(c.Normal, points.At(i)); ulp > largest {
 			coarsest, largest = i, ulp
 		}
 	}

@@ -51,7 +51,7 @@ func provenBall(t *testing.T, points shape.Points) float64 {
 	}
 	witnesses := ball.Witnesses
 	lower, err := bound.Ball(witnesses, ball.Weights, t.Context().Err)
-	if err != nil || lower > ball.Radius || !bound.Optimal(lower, ball.Radius, nil, witnesses) || len(witnesses) > points.Dim+1 {
+	if err != nil || lower > ball.Radius || !bound.BallsOptimal(lower, ball.Radius, [][]float64{ball.Center}, witnesses) || len(witnesses) > points.Dim+1 {
 		t.Fatalf("%d points in %d-D: [%v, %v] on %d witnesses: %v", points.Len(), points.Dim, lower, ball.Radius, len(witnesses), err)
 	}
 	return ball.Radius

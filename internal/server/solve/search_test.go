@@ -12,6 +12,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/provertest"
 	"github.com/sketchproof/sketchproof/internal/server/solve"
 )
 
@@ -29,7 +30,6 @@ func searchAndCheck(t *testing.T, points shape.Points, question string, k int, b
 	var (
 		argument solve.Argument
 		union    shape.Union
-		slabs    []shape.Slab
 		result   searchBracket
 		err      error
 	)
@@ -43,7 +43,7 @@ func searchAndCheck(t *testing.T, points shape.Points, question string, k int, b
 	} else {
 		var solution solve.SlabSolution
 		solution, err = solve.KSlab(t.Context(), setOf(t, points), k, budget)
-		argument, slabs = solution.Argument, solution.Slabs
+		argument = solution.Argument
 		for _, slab := range solution.Slabs {
 			union, result.upper = append(union, slab), max(result.upper, bound.SlabWidth(slab))
 		}
@@ -61,7 +61,7 @@ func searchAndCheck(t *testing.T, points shape.Points, question string, k int, b
 	if _, err := check(witnesses, k, argument.Lower, bound.StepsOf(argument.Steps)); err != nil {
 		t.Fatal(err)
 	}
-	result.lower, result.tight = argument.Lower, bound.Optimal(argument.Lower, result.upper, slabs, witnesses)
+	result.lower, result.tight = argument.Lower, bound.Tight(argument.Lower+provertest.Resolution(witnesses), result.upper)
 	return result
 }
 
@@ -118,7 +118,7 @@ func TestSearchesAgreeWithBruteForce(t *testing.T) {
 			t.Run(fmt.Sprint(question, seed), func(t *testing.T) {
 				got := searchAndCheck(t, points, question, k, ampleBudget)
 				want := bruteClusters(rows, k, size) * frame.scale
-				slack := 1e-12*want + bound.Resolution([][]float64{points.Coords})
+				slack := 1e-12*want + provertest.Resolution([][]float64{points.Coords})
 				if !got.tight || got.lower > want+slack || got.upper < want-slack {
 					t.Errorf("k = %d, %v in the frame %v: got %+v, want %v", k, rows, frame, got, want)
 				}

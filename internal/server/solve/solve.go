@@ -10,8 +10,6 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/bound"
-	"github.com/sketchproof/sketchproof/internal/core/shape"
-	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // An Argument proves that the optimum is at least Lower.
@@ -67,20 +65,4 @@ func renumberStep(step *bound.Step, renumber func(int) int) {
 	for i, pair := range step.Pairs {
 		step.Pairs[i].High, step.Pairs[i].Low = renumber(pair.High), renumber(pair.Low)
 	}
-}
-
-// showScale adds to the witnesses the point that is coarsest along a slab's normal,
-// if it takes that to show that the slab is as narrow as float64 allows.
-func (a *Argument) showScale(w *workingSet, slab shape.Slab) error {
-	optimal := func(witnesses [][]float64) bool {
-		return bound.Optimal(a.Lower, bound.SlabWidth(slab), []shape.Slab{slab}, witnesses)
-	}
-	if optimal(a.Witnesses) {
-		return nil
-	}
-	coarsest, err := w.data.Sift(w.ctx, shard.Coarsest{Normal: slab.Normal})
-	if err == nil && optimal(coarsest) {
-		a.Witnesses = append(a.Witnesses, coarsest...)
-	}
-	return err
 }

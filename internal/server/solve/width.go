@@ -69,12 +69,20 @@ func slabSolution(w *workingSet, forms shard.Covering, steps []bound.Step, check
 	if err != nil {
 		return SlabSolution{}, err
 	}
+	rounded := true
 	for _, slab := range slabs {
-		if err := argument.showScale(w, slab); err != nil {
+		explained, err := argument.showScale(w, slab)
+		if err != nil {
+			return SlabSolution{}, err
+		}
+		rounded = rounded && explained
+	}
+	if rounded && width-argument.Lower > bound.VisibleGap*width {
+		if slabs, err = straighten(w, slabs); err != nil {
 			return SlabSolution{}, err
 		}
 	}
-	if bound.Optimal(argument.Lower, width, slabs, argument.Witnesses) {
+	if rounded {
 		width = argument.Lower // only its own rounding excuses a wider slab
 	}
 	// A slab with room to spare needs fewer cells.
