@@ -96,6 +96,34 @@ func (b *bench) peers() {
 	fmt.Printf("  last run: read_csv %.3f s, shapely %.3f s, cyminiball %.3f s\n", peer.Read, peer.Shapely, peer.Cyminiball)
 }
 
+// duckDB returns an interpreter that has it, and needs no compiler.
+func duckDB() string {
+	const venv = ".cache/bench-duckdb"
+	if _, err := os.Stat(venv + "/ready"); err != nil {
+		execute("python3", "-m", "venv", venv)
+		execute(venv+"/bin/pip", "install", "duckdb", "numpy")
+		check(os.WriteFile(venv+"/ready", nil, 0o600))
+	}
+	return venv + "/bin/python"
+}
+
+// formats sketches the same points from three formats, beside DuckDB's scan on the same cores.
+func (b *bench) formats() {
+	text, parquet, npy := b.disc(10*million), filepath.Join(b.folder, "disc.parquet"), filepath.Join(b.folder, "disc.npy")
+	execute(duckDB(), "bench/duck.py", text, parquet, npy)
+	sketch := func(path string) func() float64 { return func() float64 { return b.sketch(path).seconds } }
+	scan := func(path string) func() float64 {
+		return func() float64 {
+			return must(strconv.ParseFloat(string(execute(duckDB(), "bench/duck.py", path).output), 64))
+		}
+	}
+	times := medians(sketch(text), scan(text), sketch(parquet), scan(parquet), sketch(npy))
+	report("sketch of CSV, 10,000,000 rows / DuckDB's scan", times[0], times[1], "s", 1)
+	report("the same from Parquet with zstd / from CSV", times[2], times[0], "s", 0.8)
+	report("the same from .npy / from CSV", times[4], times[0], "s", 0.6)
+	fmt.Printf("  DuckDB scans the Parquet file in %.3f s\n", times[3])
+}
+
 func (b *bench) scale() {
 	small, large := b.disc(million), b.disc(10*million)
 	whole := func(path string) func() float64 {

@@ -19,6 +19,7 @@ var sections = []struct {
 }{
 	{"plane", (*bench).plane},
 	{"peers", (*bench).peers},
+	{"formats", (*bench).formats},
 	{"scale", (*bench).scale},
 	{"wide", (*bench).wide},
 	{"sizes", (*bench).sizes},

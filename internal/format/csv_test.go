@@ -194,7 +194,7 @@ func TestEachFaultHasItsOwnMessage(t *testing.T) {
 		{"w\n1\n", table.Options{Weight: "w"}, "no coordinates"},
 		{cleanCSV, table.Options{Weight: "w"}, `no column "w"`},
 		{gzipped(cleanCSV)[:30], table.Options{}, "truncated"},
-		{"PK\x03\x04\x14\x00[Content_Types].xml", table.Options{}, "Save As"},
+		{"PK\x03\x04\x14\x00[Content_Types].xml", table.Options{}, "zip"},
 		{"\x00\x01\x02\x03\x04\x05\x89", table.Options{}, "not a data file"},
 		{"%%MatrixMarket matrix array real general\n1 1\n1\n", table.Options{}, "Matrix Market"},
 		{cleanCSV, flags("decimal", "both"), "`decimal` takes one of point, comma"},

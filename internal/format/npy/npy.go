@@ -2,7 +2,9 @@
 package npy
 
 import (
+	"cmp"
 	"encoding/binary"
+	"errors"
 	"io"
 	"math"
 	"strconv"
@@ -45,11 +47,11 @@ func openNPY(in *table.Input, s *table.Settings) (table.Typed, error) {
 	return f, err
 }
 
-// parseNPY reads the header from the head of the input.
+// parseNPY reads the header from the head of the input. It returns an empty array with its error.
 func parseNPY(in *table.Input) (*npyFile, error) {
 	head := in.Head
 	if !table.StartsWith(head, npyMagic) {
-		return nil, table.Problemf("this is not a .npy file; check --format")
+		return nil, table.Problemf("this is not a .npy file; check `format`")
 	}
 	if len(head) < 12 {
 		return nil, table.ErrTruncated("it ends in its header")
@@ -74,7 +76,7 @@ func parseNPY(in *table.Input) (*npyFile, error) {
 		return nil, err
 	}
 	if err := f.parseShape(dict); err != nil {
-		return nil, err
+		return f, err
 	}
 	return f, f.checkSize()
 }
@@ -232,15 +234,7 @@ func (s *npyStream) readRows(q table.Query, rows int, values []float64) error {
 	if err != nil {
 		return err
 	}
-	for row := range rows {
-		stored := data[row*int(s.columns)*s.scalar.Size:]
-		for slot, column := range q.Columns {
-			if values[row*len(q.Columns)+slot], err = s.scalar.Decode(stored[column*s.scalar.Size:], q.RoundIntegers); err != nil {
-				return &table.ValueError{Row: row, Column: column, Err: err}
-			}
-		}
-	}
-	return nil
+	return s.scalar.Gather(values, data, int(s.columns)*s.scalar.Size, q)
 }
 
 func (s *npyStream) readColumns(q table.Query, first int64, rows int, values []float64) error {
@@ -257,4 +251,27 @@ func (s *npyStream) readColumns(q table.Query, first int64, rows int, values []f
 		}
 	}
 	return nil
+}
+
+// Values returns a function that gives each value of an array as it is stored, and then io.EOF.
+func Values(in *table.Input, round bool) (func() (float64, error), error) {
+	f, err := parseNPY(in)
+	if err != nil && !errors.Is(err, table.ErrNoRows) {
+		return nil, err
+	}
+	s, left := f.stream(), f.rows*f.columns
+	var data []byte
+	return func() (v float64, err error) {
+		if left == 0 {
+			return 0, cmp.Or(s.end(), io.EOF)
+		}
+		if len(data) == 0 {
+			if data, err = s.next(int(min(left, table.BatchValues))); err != nil {
+				return 0, err
+			}
+		}
+		v, err = f.scalar.Decode(data, round)
+		data, left = data[f.scalar.Size:], left-1
+		return v, err
+	}, nil
 }

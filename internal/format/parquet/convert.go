@@ -2,86 +2,88 @@ package parquet
 
 import (
 	"encoding/binary"
-	"errors"
 	"math/big"
 	"strconv"
-	"strings"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/sketchproof/sketchproof/internal/format/number"
+	"github.com/sketchproof/sketchproof/internal/format/columnar"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
-// converter turns a value that is not null into a float64.
-type converter func(v *parquet.Value, roundIntegers bool) (float64, error)
+// values are decoded, and have a fixed width or else offsets.
+type values struct {
+	data    []byte
+	width   int
+	offsets []uint32
+}
 
-// converterFor returns nil for a type that is not a number. Dates, times and
-// booleans are not, just as they are text in a CSV of the same table.
-func converterFor(t parquet.Type) converter {
-	unsigned := false
-	if logical := t.LogicalType(); logical != nil && logical.Value != nil {
-		switch annotation := logical.Value.(type) {
-		case *format.IntType:
-			unsigned = !annotation.IsSigned
-		case *format.DecimalType:
-			return decimalConverter(int(annotation.Scale))
-		case *format.Float16Type:
-			return func(v *parquet.Value, _ bool) (float64, error) {
-				return table.FromHalf(binary.LittleEndian.Uint16(v.ByteArray())), nil
-			}
-		default:
+func (v values) count() int {
+	if v.width == 0 {
+		return len(v.offsets) - 1
+	}
+	return len(v.data) / v.width
+}
+
+func (v values) at(i int) []byte {
+	if v.width == 0 {
+		return v.data[v.offsets[i]:v.offsets[i+1]]
+	}
+	return v.data[i*v.width : (i+1)*v.width]
+}
+
+// widthOf returns 0 for byte strings of no fixed length.
+func widthOf(t parquet.Type) int {
+	switch t.Kind() {
+	case parquet.Int32, parquet.Float:
+		return 4
+	case parquet.Int64, parquet.Double:
+		return 8
+	case parquet.FixedLenByteArray:
+		return max(t.Length(), 1)
+	default:
+		return 0
+	}
+}
+
+// numbers returns a function that converts the i-th value, or nil for a type that is not a number.
+func numbers(t parquet.Type, v values, round bool) func(i int) (float64, error) {
+	kind := t.Kind()
+	scalar, isInteger := table.Scalar{Kind: 'i', Size: widthOf(t)}, kind == parquet.Int32 || kind == parquet.Int64
+	switch annotation := annotation(t).(type) {
+	case *format.DecimalType:
+		room := make([]byte, 0, 64)
+		return func(i int) (float64, error) {
+			return columnar.FromDecimal(appendUnscaled(room, v.at(i), isInteger), annotation.Scale, round)
+		}
+	case *format.Float16Type:
+		scalar.Kind = 'f'
+	case *format.IntType:
+		if !annotation.IsSigned {
+			scalar.Kind = 'u'
+		}
+	case nil:
+		if kind == parquet.Float || kind == parquet.Double {
+			scalar.Kind = 'f'
+		} else if !isInteger {
 			return nil
 		}
+	default:
+		return nil
 	}
-	switch kind := t.Kind(); {
-	case kind == parquet.Double:
-		return func(v *parquet.Value, _ bool) (float64, error) { return v.Double(), nil }
-	case kind == parquet.Float:
-		return func(v *parquet.Value, _ bool) (float64, error) { return float64(v.Float()), nil }
-	case kind == parquet.Int32 && unsigned:
-		return func(v *parquet.Value, _ bool) (float64, error) { return float64(v.Uint32()), nil }
-	case kind == parquet.Int32:
-		return func(v *parquet.Value, _ bool) (float64, error) { return float64(v.Int32()), nil }
-	case kind == parquet.Int64 && unsigned:
-		return func(v *parquet.Value, round bool) (float64, error) {
-			return table.FromInteger(false, v.Uint64(), round)
-		}
-	case kind == parquet.Int64:
-		return func(v *parquet.Value, round bool) (float64, error) { return table.FromSigned(v.Int64(), round) }
-	}
-	return nil
+	return scalar.Values(v.data, round)
 }
 
-// decimalConverter goes through text, so a decimal rounds exactly as it does in a CSV.
-func decimalConverter(scale int) converter {
-	return func(v *parquet.Value, round bool) (float64, error) {
-		var room [64]byte
-		text := appendUnscaled(room[:0], v)
-		if scale != 0 {
-			text = strconv.AppendInt(append(text, 'e'), int64(-scale), 10)
-		}
-		switch value, kind := number.Parse(text, '.'); {
-		case kind == number.BigInteger && !round:
-			return 0, table.BigIntegerError(string(text))
-		case kind >= number.Finite:
-			return value, nil
-		}
-		return 0, errors.New("the decimal is damaged")
-	}
-}
-
-// appendUnscaled writes an integer that may be stored as big-endian two's complement.
-func appendUnscaled(text []byte, v *parquet.Value) []byte {
+// appendUnscaled writes an integer, or a string of bytes in big-endian two's complement.
+func appendUnscaled(text, stored []byte, isInteger bool) []byte {
 	const maxBytes = 64
-	if v.Kind() == parquet.Int32 {
-		return strconv.AppendInt(text, int64(v.Int32()), 10)
+	if isInteger && len(stored) == 4 {
+		return strconv.AppendInt(text, int64(int32(binary.LittleEndian.Uint32(stored))), 10)
 	}
-	if v.Kind() == parquet.Int64 {
-		return strconv.AppendInt(text, v.Int64(), 10)
+	if isInteger {
+		return strconv.AppendInt(text, int64(binary.LittleEndian.Uint64(stored)), 10)
 	}
-	stored := v.ByteArray()
 	if len(stored) == 0 || len(stored) > maxBytes {
 		return text
 	}
@@ -98,9 +100,4 @@ func appendUnscaled(text []byte, v *parquet.Value) []byte {
 		large.Sub(large, new(big.Int).Lsh(big.NewInt(1), uint(8*len(stored))))
 	}
 	return large.Append(text, 10)
-}
-
-func typeName(t parquet.Type) string {
-	name, _, _ := strings.Cut(t.String(), "(")
-	return strings.ToLower(name) + " values"
 }

@@ -22,14 +22,17 @@ var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
 	return zstd.NewReader(nil, zstd.WithDecodeAllCapLimit(true))
 })
 
-// decompress fails rather than outgrow room. The library's codecs have no limit.
+// decompress fills room, and fails rather than outgrow it. The library's codecs have no limit.
 func decompress(codec format.CompressionCodec, stored, room []byte) ([]byte, error) {
 	if len(stored) == 0 {
 		return nil, nil
 	}
 	switch codec {
 	case format.Uncompressed:
-		return stored, nil
+		if len(stored) > len(room) {
+			return nil, errOverlongPage
+		}
+		return room[:copy(room, stored)], nil
 	case format.Snappy:
 		if length, err := snappy.DecodedLen(stored); err == nil && length > len(room) {
 			return nil, errOverlongPage

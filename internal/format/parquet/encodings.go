@@ -14,22 +14,19 @@ const indexBytes = 4
 
 const legacyDictionary = format.PlainDictionary //nolint:staticcheck // deprecated for writers, but files still have it
 
-// levelBytes returns the memory that repetition or definition levels take once decoded.
-func levelBytes(encoding format.Encoding, levels []byte, bitWidth int) (int64, error) {
-	if encoding == format.BitPacked {
-		return 8 * int64(len(levels)), nil
-	}
-	return countRuns(levels, bitWidth)
-}
-
-// valueBytes bounds the memory that values of some width take once decoded, beside
+// valueBytes bounds the memory that values of some width, or 0 for strings, take once decoded, beside
 // data itself. An encoding may hold more values than the page's header declares.
 func valueBytes(encoding format.Encoding, data []byte, declared, width int64) (int64, error) {
-	var count, prefixes int64
+	strings := width == 0
+	width = max(width, 1)
+	var count, copied int64
 	var err error
 	switch encoding {
-	case format.Plain: // decoded in place
-		width = 0
+	case format.Plain:
+		if width = 0; strings {
+			count = min(int64(len(data))/4, maxPageValues) // each has a length
+			copied = int64(len(data))
+		}
 	case format.ByteStreamSplit:
 		count = int64(len(data)) / width
 	case legacyDictionary, format.RLEDictionary:
@@ -39,7 +36,7 @@ func valueBytes(encoding format.Encoding, data []byte, declared, width int64) (i
 	case format.DeltaBinaryPacked, format.DeltaLengthByteArray:
 		count, _, err = countDeltas(data)
 	case format.DeltaByteArray:
-		count, prefixes, err = measurePrefixes(data)
+		count, copied, err = measurePrefixes(data)
 	case format.ALP:
 		if len(data) >= 7 {
 			count = int64(binary.LittleEndian.Uint32(data[3:]))
@@ -50,7 +47,7 @@ func valueBytes(encoding format.Encoding, data []byte, declared, width int64) (i
 	if count > maxPageValues {
 		return 0, errLargePage
 	}
-	return max(count, declared)*(width+indexBytes) + prefixes, err
+	return max(count, declared)*(width+indexBytes) + copied, err
 }
 
 // countRuns counts the values in the hybrid of run lengths and bit packing. A run

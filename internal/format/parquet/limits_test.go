@@ -44,13 +44,14 @@ type craftedPage struct {
 	optional     bool
 	levels       []byte // makes it a page of version 2
 	length       int32
+	checksum     int32
 	columns      int  // that share the page
 	dictionary   bool // the header also poses as a dictionary's
 }
 
 func (p craftedPage) file(t testing.TB) []byte {
 	body, values := slices.Concat(p.levels, p.body), max(p.values, 1)
-	header := format.PageHeader{CompressedPageSize: int32(len(body)), UncompressedPageSize: int32(len(body))}
+	header := format.PageHeader{CompressedPageSize: int32(len(body)), UncompressedPageSize: int32(len(body)), CRC: p.checksum}
 	if p.size != 0 {
 		header.UncompressedPageSize = p.size
 	}
@@ -179,6 +180,9 @@ func TestSmallFilesCannotAskForMuchMemory(t *testing.T) {
 		"ALP":              {craftedPage{body: binary.LittleEndian.AppendUint32([]byte{0, 0, 15}, many), encoding: format.ALP}.file(t), "larger than the limit"},
 		"wide values":      {craftedPage{body: seven, encoding: format.ByteStreamSplit, length: 1 << 14, values: 1 << 17}.file(t), "far larger than its values"},
 		"over budget":      {craftedPage{body: seven, encoding: format.ByteStreamSplit, length: 32, values: maxPageValues}.file(t), "need more memory"},
+		"checksum":         {craftedPage{body: seven, checksum: 1}.file(t), "checksum"},
+		"few values":       {craftedPage{body: seven[:7]}.file(t), "fewer values"},
+		"no dictionary":    {craftedPage{body: []byte{1, 2, 0}, encoding: format.RLEDictionary}.file(t), "not in its dictionary"},
 		"false dictionary": {craftedPage{body: varints(0, 2), encoding: format.RLEDictionary, dictionary: true}.file(t), "out of place"},
 		"long list name":   {longListName(t), "too great a length"},
 		"deep footer":      {withFooter(seven, bytes.Repeat([]byte{0xfc}, 1<<20)), "nested too deeply"},
@@ -202,22 +206,17 @@ func TestSmallFilesCannotAskForMuchMemory(t *testing.T) {
 func TestColumnsShareOneBudget(t *testing.T) {
 	const columns = 3
 	data := craftedPage{body: seven, columns: columns}.file(t)
-	opened, err := open(bytes.NewReader(data), int64(len(data)), columns)
+	f, err := open(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		t.Fatal(err)
 	}
-	f, shared := opened.(*file), &budget{left: (columns - 1) * (8 + indexBytes)}
-	stream := func(i int) *valueStream {
-		return &valueStream{file: f, end: 1, column: f.places[i].leaf.stored, budget: shared}
-	}
-	first := stream(0)
-	for i, s := range []*valueStream{first, stream(1), stream(2)} {
-		if _, err := s.peek(); errors.Is(err, errOverBudget) != (i == 2) {
+	pages := (&pass{file: f, budget: (columns - 1) * (8 + indexBytes)}).opener()
+	for i := range columns {
+		if _, err := pages(i, 0)(); errors.Is(err, errOverBudget) != (i == 2) {
 			t.Fatalf("column %d: %v", i, err)
 		}
 	}
-	first.close()
-	if _, err := stream(2).peek(); err != nil {
-		t.Errorf("a closed column keeps its share: %v", err)
+	if _, err := pages(0, 0)(); err != nil {
+		t.Errorf("a column cannot use its share again: %v", err)
 	}
 }

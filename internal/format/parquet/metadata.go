@@ -8,16 +8,16 @@ import (
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/sketchproof/sketchproof/internal/format/columnar"
 )
 
 const (
 	maxFooterBytes   = 128 << 20
 	maxFooterRecords = 1 << 22
-	maxNesting       = 64
-	maxNameBytes     = 64 << 20 // of all columns, each with its whole path
 )
 
-var errLargeFooter = limitError("the Parquet file lists too many columns and row groups, or names them at too great a length; write it with fewer")
+var errLargeFooter = columnar.ErrLargeSchema(formatName)
 
 // checkFooter runs before the library, whose stack and memory grow with the
 // nesting of the footer and of the schema in it.
@@ -57,11 +57,11 @@ func checkSchema(schema []format.SchemaElement) error {
 		parent := &above[len(above)-1]
 		parent.unseen--
 		pathBytes := parent.pathBytes + len(schema[i].Name) + 1
-		if nameBytes += pathBytes; nameBytes > maxNameBytes {
+		if nameBytes += pathBytes; nameBytes > columnar.MaxNameBytes {
 			return errLargeFooter
 		}
-		if above = append(above, group{int(schema[i].NumChildren.V), pathBytes}); len(above) > maxNesting+2 {
-			return limitError(fmt.Sprintf("the Parquet file nests columns deeper than the limit of %d levels; write it flat", maxNesting))
+		if above = append(above, group{int(schema[i].NumChildren.V), pathBytes}); len(above) > columnar.MaxNesting+2 {
+			return columnar.ErrDeepSchema(formatName)
 		}
 	}
 	return nil
@@ -84,7 +84,7 @@ type thriftWalk struct {
 }
 
 func (w *thriftWalk) skip(kind thrift.Type, depth int) (err error) {
-	if depth > maxNesting {
+	if depth > columnar.MaxNesting {
 		return errors.New("its metadata is nested too deeply")
 	}
 	switch kind {
@@ -128,12 +128,17 @@ func (w *thriftWalk) skipFields(depth int) error {
 }
 
 func readAt(r io.ReaderAt, at, length int64) ([]byte, error) {
-	if at < 0 {
-		return nil, io.ErrUnexpectedEOF
-	}
 	data := make([]byte, length)
-	if n, err := r.ReadAt(data, at); n < len(data) {
-		return nil, err
+	return data, fillAt(r, at, data)
+}
+
+// fillAt never returns io.EOF, which is for the end of a column.
+func fillAt(r io.ReaderAt, at int64, data []byte) error {
+	if at < 0 {
+		return io.ErrUnexpectedEOF
 	}
-	return data, nil
+	if n, err := r.ReadAt(data, at); n < len(data) {
+		return fmt.Errorf("cannot read it: %v", err) //nolint:errorlint // see above
+	}
+	return nil
 }

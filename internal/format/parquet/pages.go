@@ -3,11 +3,13 @@ package parquet
 import (
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"slices"
 
-	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/sketchproof/sketchproof/internal/format/columnar"
 )
 
 const (
@@ -16,107 +18,114 @@ const (
 )
 
 var (
-	errLargePage = limitError(fmt.Sprintf("a Parquet page is larger than the limit of %d MiB or %d values; write the file with smaller row groups",
-		maxPageBytes>>20, maxPageValues))
-	errOverBudget = limitError("the Parquet pages of these columns need more memory than the limit of 1 GiB plus four times the file's size; " +
-		"write the file with smaller row groups, or choose fewer --columns")
+	errLargePage = columnar.OverLimit("a Parquet page is larger than the limit of %d MiB or %d values; write the file with smaller row groups",
+		maxPageBytes>>20, maxPageValues)
+	errOverBudget = columnar.OverLimit("the Parquet pages of these columns need more memory than the limit of 1 GiB plus four times the file's size; " +
+		"write the file with smaller row groups, or choose fewer `columns`")
 )
 
-// A budget bounds the decoded pages that a cursor's columns hold together.
-type budget struct {
-	left    int64
-	scratch []byte
+// A pass is what the columns of one reading share.
+type pass struct {
+	*file
+	round      bool
+	budget     int64  // the memory that their pages may still take
+	compressed []byte // the last page, as stored
 }
 
-func (f *file) newBudget() *budget { return &budget{left: 1<<30 + 4*f.stored.Size()} }
-
-// checkedPages reads one column of one row group, and measures each page before the library
-// decodes it. The library allocates whatever a page declares, in its header or inside it,
-// and Go cannot recover from a failed allocation.
-type checkedPages struct {
-	file    *file
-	column  *parquet.Column
-	pages   parquet.Pages
-	at, end int64 // of the pages not yet measured
-
-	budget           *budget
-	dictionary, page int64 // their shares of the budget
+func (f *file) pass(round bool) func(leaf, group int) columnar.Pages {
+	return (&pass{file: f, round: round, budget: 1<<30 + 4*f.stored.Size()}).opener()
 }
 
-func (f *file) openPages(group int, column *parquet.Column, b *budget) (*checkedPages, error) {
-	meta := &f.stored.Metadata().RowGroups[group].Columns[column.Index()].MetaData
-	p := &checkedPages{file: f, column: column, budget: b}
-	if meta.NumValues != 0 {
-		if p.at = meta.DataPageOffset; meta.DictionaryPageOffset != 0 {
-			p.at = meta.DictionaryPageOffset
+func (p *pass) opener() func(leaf, group int) columnar.Pages {
+	chunks := map[int]*chunk{} // each keeps its memory for the next group
+	return func(leaf, group int) columnar.Pages {
+		c := chunks[leaf]
+		if c == nil {
+			c = &chunk{pass: p, column: p.columns[leaf]}
+			chunks[leaf] = c
 		}
-		if p.at < 0 || meta.TotalCompressedSize < 0 || meta.TotalCompressedSize > f.stored.Size()-p.at {
-			return nil, errors.New("a column lies outside the file")
+		meta := &p.stored.Metadata().RowGroups[group].Columns[c.Index()].MetaData
+		c.codec, c.at, c.end, c.dictionary = meta.Codec, 0, 0, nil
+		if meta.NumValues != 0 {
+			if c.at = meta.DataPageOffset; meta.DictionaryPageOffset != 0 {
+				c.at = meta.DictionaryPageOffset
+			}
+			c.end = c.at + meta.TotalCompressedSize
 		}
-		p.end = p.at + meta.TotalCompressedSize
+		return c.next
 	}
-	p.pages = f.stored.RowGroups()[group].ColumnChunks()[column.Index()].Pages()
-	return p, nil
 }
 
-// next returns the next page of values, or io.EOF. The one before must have been released.
-func (p *checkedPages) next() (parquet.Page, error) {
-	p.budget.left, p.page = p.budget.left+p.page, 0
-	for p.at < p.end {
-		header, size, err := p.measure()
-		switch {
-		case errors.Is(err, io.EOF): // not the column's end
-			return nil, io.ErrUnexpectedEOF
-		case err != nil:
+// A chunk reads one column in one row group.
+type chunk struct {
+	*pass
+	column
+	codec      format.CompressionCodec
+	at, end    int64 // of the pages not yet read
+	dictionary *columnar.Page
+
+	forData, forDictionary decoder
+}
+
+// next returns the next page of values, or io.EOF.
+func (c *chunk) next() (*columnar.Page, error) {
+	for c.at != c.end {
+		header, err := c.read()
+		if err != nil {
 			return nil, err
-		case size > p.budget.left:
-			return nil, errOverBudget
 		}
-		if p.budget.left -= size; header.Type != format.DictionaryPage {
-			p.page = size
-			return p.pages.ReadPage()
+		if header.Type != format.DictionaryPage {
+			return c.forData.decode(c, header)
 		}
-		p.dictionary += size
+		if c.dictionary, err = c.forDictionary.decode(c, header); err != nil {
+			return nil, err
+		}
 	}
 	return nil, io.EOF
 }
 
-func (p *checkedPages) close() {
-	p.budget.left += p.dictionary + p.page
-	_ = p.pages.Close() // it only returns buffers to a pool
-}
-
-// measure passes over a page, and returns the memory that it takes once decoded.
-func (p *checkedPages) measure() (*format.PageHeader, int64, error) {
-	header, length, err := p.file.pageHeader(p.at, p.end)
-	if err != nil {
-		return nil, 0, err
+// read returns the next page's header, and leaves its body in compressed.
+func (c *chunk) read() (*format.PageHeader, error) {
+	if c.at < 0 || c.end < c.at || c.end > c.stored.Size() {
+		return nil, errors.New("a column lies outside the file")
 	}
-	p.at += int64(length)
-	storedBytes, plainBytes := int64(header.CompressedPageSize), int64(header.UncompressedPageSize)
-	values := int64(max(header.DataPageHeader.V.NumValues, header.DataPageHeaderV2.V.NumValues, header.DictionaryPageHeader.V.NumValues))
+	header, length, err := c.pageHeader(c.at, c.end)
+	if err != nil {
+		return nil, fmt.Errorf("a page has no header: %v", err) //nolint:errorlint // its io.EOF is not the column's end
+	}
+	c.at += int64(length)
+	storedBytes, plainBytes := int(header.CompressedPageSize), int(header.UncompressedPageSize)
 	isDictionary := header.Type == format.DictionaryPage
 	switch {
-	case max(storedBytes, plainBytes) > maxPageBytes || values > maxPageValues:
-		return nil, 0, errLargePage
-	case min(storedBytes, plainBytes) < 0 || storedBytes > p.end-p.at:
-		return nil, 0, errors.New("a page lies outside its column")
-	case header.DictionaryPageHeader.Valid != isDictionary || isDictionary && p.dictionary > 0:
-		return nil, 0, errors.New("a dictionary is out of place")
+	case max(storedBytes, plainBytes) > maxPageBytes || entriesOf(header) > maxPageValues:
+		return nil, errLargePage
+	case min(storedBytes, plainBytes, entriesOf(header)) < 0 || int64(storedBytes) > c.end-c.at:
+		return nil, errors.New("a page lies outside its column")
+	case header.DictionaryPageHeader.Valid != isDictionary || isDictionary && c.dictionary != nil:
+		return nil, errors.New("a dictionary is out of place")
 	}
-	stored, err := readAt(p.file.stored, p.at, storedBytes)
-	if err != nil {
-		return nil, 0, err
+	c.compressed = slices.Grow(c.compressed[:0], storedBytes)[:storedBytes]
+	if err := fillAt(c.stored, c.at, c.compressed); err != nil {
+		return nil, err
 	}
-	p.at += storedBytes
-	p.budget.scratch = slices.Grow(p.budget.scratch[:0], int(plainBytes))
-	meter := pageMeter{column: p.column, room: p.budget.scratch[:plainBytes]}
-	size, err := meter.measure(header, stored)
-	// No number takes this much. Without the limit, pages could cost time and yield no rows.
-	if size += plainBytes; err == nil && size > 64<<10+256*values {
-		err = errors.New("a page is far larger than its values")
+	if c.at += int64(storedBytes); header.CRC != 0 && uint32(header.CRC) != crc32.ChecksumIEEE(c.compressed) {
+		return nil, errors.New("a page fails its checksum")
 	}
-	return header, size, err
+	return header, nil
+}
+
+// entriesOf counts a page's values, null or not.
+func entriesOf(header *format.PageHeader) int {
+	switch header.Type {
+	case format.DictionaryPage:
+		return int(header.DictionaryPageHeader.V.NumValues)
+	case format.DataPage:
+		return int(header.DataPageHeader.V.NumValues)
+	case format.DataPageV2:
+		return int(header.DataPageHeaderV2.V.NumValues)
+	default:
+		return -1
+	}
 }
 
 // pageHeader tries a short read first: only long statistics make a header long.

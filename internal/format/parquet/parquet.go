@@ -1,185 +1,170 @@
-// Package parquet teaches package table to read Parquet. Import it for that
-// effect. It is separate so that the main wasm file can leave it out.
+// Package parquet teaches package table to read Parquet. Import it for that effect.
 package parquet
 
 import (
+	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 
+	"github.com/sketchproof/sketchproof/internal/format/arrow"
+	"github.com/sketchproof/sketchproof/internal/format/columnar"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 )
 
+const formatName = "Parquet"
+
 func init() {
-	table.Register(table.Format{Name: "parquet", Open: table.OpenTyped(func(in *table.Input, s *table.Settings) (table.Typed, error) {
+	table.Register(table.Format{Name: "parquet", Open: func(in *table.Input, s *table.Settings) (*table.Contents, error) {
 		at, err := in.RandomAccess()
 		if err != nil {
 			return nil, err
 		}
-		return open(at, at.Size(), s.MaxColumns)
-	})})
+		f, err := open(at, at.Size())
+		if err != nil {
+			return nil, err
+		}
+		return columnar.Open(&f.Store, s)
+	}})
 }
 
-// file presents each flat column as a field, and a list of numbers as one
-// field for each item of its first row.
 type file struct {
-	stored *parquet.File
-	fields []table.Field
-	places []place // of each field
-
-	nameBytes int // of all fields
+	columnar.Store
+	stored  *parquet.File
+	columns []column // of each leaf
 }
 
-type place struct {
-	leaf *leaf
-	item int
-}
-
-// leaf is one of the file's stored columns.
-type leaf struct {
-	stored  *parquet.Column
-	name    string
-	field   int // its first
-	convert converter
-	list    bool
-	width   int
+type column struct {
+	*parquet.Column
 	// itemLevel is the definition level from which a list has an item, null or not.
-	itemLevel int
+	itemLevel byte
 }
 
-// guard turns a panic of the library, on a damaged file, into an error.
-func guard(err *error) {
-	if cause := recover(); cause != nil {
-		*err = damaged(fmt.Errorf("%v", cause))
-	}
-}
-
-// A limitError is about a file that may be intact.
-type limitError string
-
-func (e limitError) Error() string { return string(e) }
-
-func damaged(cause error) error {
-	if errors.As(cause, new(limitError)) {
-		return cause
-	}
-	return fmt.Errorf("the Parquet file is damaged, truncated or encrypted (%s); copy or export it again", strconv.Quote(cause.Error()))
-}
-
-func open(r io.ReaderAt, size int64, maxColumns int) (_ table.Typed, err error) {
-	defer guard(&err)
+func open(r io.ReaderAt, size int64) (_ *file, err error) {
+	defer columnar.Guard(formatName, &err)
 	if err := checkFooter(r, size); err != nil {
-		return nil, damaged(err)
+		return nil, err
 	}
-	stored, err := parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(32<<10))
+	stored, err := parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
-		return nil, damaged(err)
+		return nil, err
+	}
+	f := &file{stored: stored}
+	f.Format, f.Pass = formatName, f.pass
+	f.Metadata = func(key string) string {
+		value, _ := stored.Lookup(key)
+		return value
 	}
 	var rows int64
 	for _, group := range stored.RowGroups() {
-		rows += max(group.NumRows(), 0)
+		if rows += group.NumRows(); group.NumRows() < 0 || rows < 0 {
+			return nil, errors.New("a row group has an impossible length")
+		}
+		f.Groups = append(f.Groups, group.NumRows())
 	}
-	if rows != stored.NumRows() {
-		return nil, damaged(fmt.Errorf("its row groups hold %d rows, not %d", rows, stored.NumRows()))
+	if rows != stored.NumRows() && stored.NumRows() != 0 { // some writers leave the total out
+		return nil, fmt.Errorf("its row groups hold %d rows, not %d", rows, stored.NumRows())
 	}
-	f := &file{stored: stored}
-	return f, f.addColumns(stored.Root(), maxColumns)
+	f.addLeaves(stored.Root(), columnar.Leaf{}, 0)
+	f.readArrowTypes()
+	return f, nil
 }
 
-func (f *file) addColumns(parent *parquet.Column, maxColumns int) error {
-	for _, column := range parent.Columns() {
-		var err error
-		if column.Leaf() {
-			err = f.addLeaf(column, maxColumns)
-		} else {
-			err = f.addColumns(column, maxColumns)
+var listWrappers = strings.NewReplacer(".list.element", "", ".list.item", "")
+
+func nameOf(c *parquet.Column) string { return listWrappers.Replace(strings.Join(c.Path(), ".")) }
+
+func (f *file) addLeaves(parent *parquet.Column, around columnar.Leaf, itemLevel byte) {
+	for _, c := range parent.Columns() {
+		leaf, itemLevel := around, itemLevel
+		if c.Repeated() && leaf.Lists == 0 {
+			leaf.List, itemLevel = nameOf(c), byte(c.MaxDefinitionLevel())
+			if annotation(parent.Type()) != nil { // a list or a map, and not a bare repeated field
+				leaf.List = nameOf(parent)
+			}
 		}
+		_, isMap := annotation(c.Type()).(*format.MapType)
+		if leaf.Lists, leaf.Map = c.MaxRepetitionLevel(), leaf.Map || isMap; !c.Leaf() {
+			f.addLeaves(c, leaf, itemLevel)
+			continue
+		}
+		leaf.Name = nameOf(c)
+		f.describe(&leaf, c.Type())
+		f.Leaves, f.columns = append(f.Leaves, leaf), append(f.columns, column{c, itemLevel})
+	}
+}
+
+func annotation(t parquet.Type) any {
+	if logical := t.LogicalType(); logical != nil {
+		return logical.Value
+	}
+	return nil
+}
+
+// describe gives a leaf its type. Dates, times and booleans are not numbers, just as
+// they are text in a CSV of the same table.
+func (f *file) describe(leaf *columnar.Leaf, t parquet.Type) {
+	switch annotation := annotation(t).(type) {
+	case *format.NullType:
+		leaf.Type = columnar.Null
+	case *format.GeographyType:
+		leaf.Type, leaf.Shape = columnar.Bytes, &columnar.Shape{Column: leaf.Name, Encoding: "wkb", Geographic: true}
+	case *format.GeometryType:
+		crs := annotation.CRS
+		if key, ok := strings.CutPrefix(crs, "projjson:"); ok {
+			crs = f.Metadata(key)
+		}
+		leaf.Type, leaf.Shape = columnar.Bytes, &columnar.Shape{Column: leaf.Name, Encoding: "wkb", Geographic: annotation.CRS == "" || columnar.IsGeographic(crs)}
+	case nil:
+		if t.Kind() == parquet.ByteArray {
+			leaf.Type = columnar.Bytes
+		}
+	}
+	if leaf.Type == columnar.Other && numbers(t, values{}, true) != nil {
+		leaf.Type = columnar.Number
+		return
+	}
+	name, _, _ := strings.Cut(t.String(), "(")
+	leaf.Holds = strings.ToLower(name) + " values"
+}
+
+// readArrowTypes finds the integers that are durations or periods, for which Parquet has no type.
+func (f *file) readArrowTypes() {
+	original := map[string]columnar.Leaf{}
+	var frame struct {
+		Columns []struct {
+			Name string `json:"field_name"`
+			Type string `json:"numpy_type"`
+		}
+	}
+	_ = json.Unmarshal([]byte(f.Metadata("pandas")), &frame) // fastparquet writes this alone
+	for _, c := range frame.Columns {
+		if strings.HasPrefix(c.Type, "period[") {
+			original[c.Name] = columnar.Leaf{Holds: "period values"}
+		}
+	}
+	if encoded := f.Metadata("ARROW:schema"); encoded != "" {
+		message, _ := base64.StdEncoding.DecodeString(encoded) // Leaves refuses what is left of a damaged one
+		leaves, err := arrow.Leaves(message)
 		if err != nil {
-			return err
+			f.Notes = append(f.Notes, "the file's Arrow metadata could not be read, so any durations and periods count as numbers")
+		}
+		for _, leaf := range leaves {
+			original[leaf.Name] = leaf
 		}
 	}
-	return nil
+	for i := range f.Leaves {
+		leaf := &f.Leaves[i]
+		if leaf.Type == columnar.Number {
+			leaf.Holds = original[leaf.Name].Holds
+		}
+		if leaf.Shape == nil {
+			leaf.Shape = original[leaf.Name].Shape
+		}
+	}
 }
-
-func (f *file) addLeaf(column *parquet.Column, maxColumns int) error {
-	l := &leaf{stored: column, field: len(f.fields), width: 1, convert: converterFor(column.Type())}
-	l.name = strings.NewReplacer(".list.element", "", ".list.item", "").Replace(strings.Join(column.Path(), "."))
-	l.name = strings.TrimSpace(strings.ToValidUTF8(l.name, "\ufffd"))
-	field := table.Field{Name: l.name, Kind: table.NumberField}
-	switch {
-	case l.convert == nil:
-		field.Kind, field.Example = table.TextField, typeName(column.Type())
-	case column.MaxRepetitionLevel() > 1:
-		l.convert, field.Kind, field.Example = nil, table.TextField, "nested lists"
-	case column.MaxRepetitionLevel() == 1:
-		l.list, l.itemLevel = true, f.itemLevel(column.Path())
-		if err := f.measureList(l, maxColumns); err != nil {
-			return err
-		}
-	case strings.HasPrefix(l.name, "__index_level_") || l.name == "Unnamed: 0":
-		field.Kind = table.IndexField
-	case f.allNull(l):
-		field.Kind = table.EmptyField
-	}
-	if len(f.fields)+l.width > maxColumns {
-		return fmt.Errorf("the file has more than the limit of %d columns", maxColumns)
-	}
-	if f.nameBytes += l.width * len(l.name); f.nameBytes > maxNameBytes {
-		return errLargeFooter
-	}
-	for item := range l.width {
-		if l.list {
-			field.Name = l.name + "." + strconv.Itoa(item+1)
-		}
-		f.fields, f.places = append(f.fields, field), append(f.places, place{l, item})
-	}
-	return nil
-}
-
-func (f *file) itemLevel(path []string) int {
-	column := f.stored.Root()
-	for _, name := range path {
-		if column = column.Column(name); column.Repeated() {
-			break
-		}
-	}
-	return column.MaxDefinitionLevel()
-}
-
-// allNull consults the file's statistics.
-func (f *file) allNull(l *leaf) bool {
-	for _, group := range f.stored.Metadata().RowGroups {
-		if meta := &group.Columns[l.stored.Index()].MetaData; meta.Statistics.NullCount != meta.NumValues {
-			return false
-		}
-	}
-	return f.Rows() > 0
-}
-
-// measureList takes the width of the first list that has items.
-func (f *file) measureList(l *leaf, most int) error {
-	values := &valueStream{file: f, end: len(f.stored.RowGroups()), column: l.stored, budget: f.newBudget()}
-	defer values.close()
-	for width := 0; width <= most; values.advance() {
-		v, err := values.peek()
-		if errors.Is(err, io.EOF) || err == nil && width > 0 && v.RepetitionLevel() == 0 {
-			return nil
-		}
-		if err != nil {
-			return damaged(err)
-		}
-		if v.DefinitionLevel() >= l.itemLevel {
-			width++
-			l.width = width
-		}
-	}
-	return nil
-}
-
-func (f *file) Fields() []table.Field { return f.fields }
-
-func (f *file) Rows() int64 { return f.stored.NumRows() }

@@ -105,7 +105,7 @@ func TestFaults(t *testing.T) {
 		{withHugePage(stored(t, id{1}, id{2})), nil, "larger than the limit"},
 		{data, []string{"when"}, "not numbers"},
 		{stored(t, id{1}, id{2}, id{1<<53 + 1}), nil, `row 3, column 1 ("ID"): float64 cannot hold`},
-		{stored(t, list{[]float64{1}}, list{[]float64{1, 2}}), nil, "the list has 2 items"},
+		{stored(t, list{[]float64{1}}, list{[]float64{1, 2}}), nil, "the row has 2 items"},
 		{stored(t, list{[]float64{1, math.Inf(1)}}), nil, `row 1, column 2 ("v.2"): the value is infinite`},
 	} {
 		if _, _, _, err := readPart(bytes.NewReader(c.data), 0, 1, c.columns...); err == nil || !strings.Contains(err.Error(), c.want) {

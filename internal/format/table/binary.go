@@ -1,9 +1,12 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 )
 
@@ -22,7 +25,7 @@ type Query struct {
 	RoundIntegers bool
 }
 
-// Cursor fills values with as many whole rows as fit or remain, with NaN for a
+// Cursor fills values with some whole rows, with NaN for a
 // missing value, and returns their number: 0 at the end.
 type Cursor func(values []float64) (rows int, err error)
 
@@ -50,14 +53,25 @@ func openBinary(in *Input, s *Settings, open func(*Input, *Settings) (Typed, err
 	if err != nil {
 		return nil, asProblem(err, nil, 0)
 	}
+	// The preview must not use up the stream, so it reads the head on its own.
+	again, err := open(&Input{Name: in.Name, Head: in.Head, Ended: true, File: in.File}, s)
+	if err != nil {
+		again = nil
+	}
+	return TypedContents(file, again, s)
+}
+
+// TypedContents describes a file. The preview comes from the second, which may be the same or nil.
+func TypedContents(file, previewed Typed, s *Settings) (*Contents, error) {
 	c := &Contents{Fields: file.Fields(), Rows: file.Rows()}
+	if len(s.Columns) == 0 && !slices.ContainsFunc(c.Fields, func(f Field) bool { return f.Kind == NumberField }) {
+		return nil, NoNumbers(c)
+	}
 	if noted, ok := file.(interface{ Notes() []string }); ok {
 		c.Notes = noted.Notes()
 	}
-	// The preview must not use up the stream, so it reads the head on its own.
-	head := &Input{Name: in.Name, Head: in.Head, Ended: true, File: in.File}
-	if again, err := open(head, s); err == nil {
-		c.Preview = previewTyped(again)
+	if previewed != nil && !s.Matrix {
+		c.Preview = previewTyped(previewed)
 	}
 	c.Read = func(ctx context.Context, j *Job) ([]string, error) {
 		err := readTyped(ctx, file, j)
@@ -69,11 +83,27 @@ func openBinary(in *Input, s *Settings, open func(*Input, *Settings) (Typed, err
 	return c, nil
 }
 
+// NoNumbers refuses a file whose columns are known, and of which none is numeric.
+func NoNumbers(c *Contents) error {
+	if c.Rows == 0 {
+		return NoRows("the file has no rows")
+	}
+	described := make([]string, len(c.Fields))
+	for i, f := range c.Fields {
+		holds := map[FieldKind]string{IndexField: "a row index", EmptyField: "empty"}[f.Kind]
+		described[i] = fmt.Sprintf("%s (%s)", Quote(fieldName(c.Fields, i)), cmp.Or(f.Example, holds))
+	}
+	return Problemf("the file has no column of numbers, but only %s; export the coordinates as integers or floats", List(described))
+}
+
+// List joins the first few items and counts the others.
+func List(items []string) string { return list(items) }
+
 func previewTyped(file Typed) (preview [][]string) {
 	fields := file.Fields()
 	q := Query{Parts: 1, RoundIntegers: true}
 	for i, f := range fields {
-		if f.Kind != TextField && f.Example == "" {
+		if f.Kind != TextField && f.Kind != EmptyField && f.Example == "" {
 			q.Columns = append(q.Columns, i)
 		}
 	}
@@ -114,7 +144,7 @@ func asProblem(err error, fields []Field, rowsBefore int64) error {
 	return &Problem{Text: err.Error(), Err: err}
 }
 
-// readTyped decodes in turn, which is quick, while the workers check and
+// readTyped decodes in turn, while the workers check and
 // deliver their rows at the same time.
 func readTyped(ctx context.Context, file Typed, j *Job) error {
 	next, err := file.Cursor(Query{Columns: j.Sources, Part: j.Part, Parts: j.Parts, RoundIntegers: j.RoundIntegers})
@@ -125,28 +155,59 @@ func readTyped(ctx context.Context, file Typed, j *Job) error {
 	const leastRows, mostValues = 256, 1 << 20
 	stride := len(j.Sources)
 	batchRows := max(BatchValues/stride, min(leastRows, mostValues/stride), 1)
+	// A worker takes many batches in its turn, so that the others are still busy
+	// while it decompresses a page.
+	const turnValues = 1 << 17
+	turnRows := batchRows
+	if len(j.Sinks) > 1 {
+		turnRows = max(batchRows, int(min(int64(turnValues/stride), file.Rows())))
+	}
 	var rowsRead int64
 	steps := make([]step, len(j.Sinks))
 	for i, s := range j.Sinks {
 		var values []float64
 		var first int64
-		steps[i].take = func() (bool, error) {
-			if values == nil {
-				values = make([]float64, batchRows*stride)
+		var fault error // after those values
+		steps[i].take = func() (last bool, _ error) {
+			values, first = slices.Grow(values[:0], turnRows*stride), rowsRead
+			for !last && len(values) < turnRows*stride {
+				rows, err := next(values[len(values):min(len(values)+batchRows*stride, turnRows*stride)])
+				if fault = asProblem(err, j.Fields, rowsRead); fault != nil {
+					return true, nil
+				}
+				values, rowsRead, last = values[:len(values)+rows*stride], rowsRead+int64(rows), rows == 0
 			}
-			rows, err := next(values[:cap(values)])
-			values, first = values[:rows*stride], rowsRead
-			rowsRead += int64(rows)
-			return rows == 0, asProblem(err, j.Fields, first)
+			return last, nil
 		}
-		steps[i].work = func() (int64, error) { return 0, s.sendChecked(values, first) }
+		steps[i].work = func() (int64, error) {
+			for batch := range slices.Chunk(values, batchRows*stride) {
+				if err := s.sendChecked(batch, first); err != nil {
+					return 0, err
+				}
+				first += int64(batchRows)
+			}
+			return 0, fault
+		}
 	}
 	return runSteps(ctx, 0, steps)
+}
+
+// allOrdinary reports that no value is NaN, infinite or the missing one.
+func allOrdinary(values []float64, missing float64) bool {
+	for _, v := range values {
+		if v-v != 0 || v == missing {
+			return false
+		}
+	}
+	return true
 }
 
 // sendChecked delivers those rows that have no missing value.
 func (s *Sink) sendChecked(values []float64, rowsBefore int64) error {
 	stride, kept := len(s.Sources), 0
+	if stride == s.dimension && allOrdinary(values, s.MissingValue) {
+		return s.send(values)
+	}
 	for at := 0; at < len(values); at += stride {
 		row, complete := values[at:at+stride], true
 		for slot, v := range row {

@@ -3,6 +3,7 @@ package table
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/sketchproof/sketchproof/internal/format/number"
@@ -20,9 +21,6 @@ func FromInteger(negative bool, size uint64, round bool) (float64, error) {
 	}
 	return v, nil
 }
-
-// BigIntegerError refuses an integer that float64 cannot hold.
-func BigIntegerError(digits string) error { return ErrBigInteger(digits) }
 
 // FromSigned is FromInteger for an int64.
 func FromSigned(n int64, round bool) (float64, error) {
@@ -55,6 +53,42 @@ type Scalar struct {
 }
 
 // Decode reads the number that starts b, and rounds a big integer only if told to.
+// Values returns a function that converts the i-th number of some data.
+func (t Scalar) Values(data []byte, round bool) func(i int) (float64, error) {
+	switch t {
+	case Scalar{Kind: 'f', Size: 8}:
+		return func(i int) (float64, error) { return math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:])), nil }
+	case Scalar{Kind: 'f', Size: 4}:
+		return func(i int) (float64, error) {
+			return float64(math.Float32frombits(binary.LittleEndian.Uint32(data[4*i:]))), nil
+		}
+	}
+	return func(i int) (float64, error) { return t.Decode(data[i*t.Size:], round) }
+}
+
+// Gather converts the chosen columns of rows that start every rowBytes in data.
+func (t Scalar) Gather(values []float64, data []byte, rowBytes int, q Query) (err error) {
+	stride := len(q.Columns)
+	if t == (Scalar{Kind: 'f', Size: 8}) && rowBytes == 8*stride && slices.IsSorted(q.Columns) { // a plain copy
+		for i := range values[:len(data)/8] {
+			values[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+		}
+		return nil
+	}
+	for row := 0; row*rowBytes < len(data); row++ {
+		stored, out := data[row*rowBytes:], values[row*stride:][:stride]
+		for slot, column := range q.Columns {
+			if t == (Scalar{Kind: 'f', Size: 4}) {
+				out[slot] = float64(math.Float32frombits(binary.LittleEndian.Uint32(stored[4*column:])))
+			} else if out[slot], err = t.Decode(stored[column*t.Size:], q.RoundIntegers); err != nil {
+				return &ValueError{Row: row, Column: column, Err: err}
+			}
+		}
+	}
+	return nil
+}
+
+// Decode converts the number that starts b.
 func (t Scalar) Decode(b []byte, round bool) (float64, error) {
 	var word uint64
 	switch {
