@@ -45,6 +45,7 @@ var namedForms = map[string]string{
 	"empty rows":          "\n\nx,y\n\n1.5,-2\n,\n1234.25,4\n   \n5,6.5\n\n\n",
 	"comments":            "# it's \"raw\nx,y\n1.5,-2\n#7,8\n1234.25,4\n  # \"more\n5,6.5\n",
 	"header in a comment": "# x,y\n1.5,-2\n1234.25,4\n5,6.5\n",
+	"Markdown fence":      "```csv\n" + cleanCSV + "```\n",
 	"title":               "Survey of 2024\n" + cleanCSV,
 	"title with commas":   "Points, north, 2024\n" + cleanCSV,
 	"padded title":        "Survey,\n,\n" + cleanCSV,

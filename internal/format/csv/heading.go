@@ -219,7 +219,7 @@ func (f *headingFinder) takeCommentNames(h *heading, first *sampleRow) {
 	above := bytes.TrimRight(f.text[:first.start], "\r\n")
 	line := bytes.TrimSpace(above[table.LineStart(above, len(above)):])
 	var r record
-	if !f.isComment(line) || f.split(&r, bytes.TrimLeft(line, "#"), 0) != splitOK || len(r.cells) != f.width {
+	if !table.StartsWith(line, "#") || !f.isComment(line) || f.split(&r, bytes.TrimLeft(line, "#"), 0) != splitOK || len(r.cells) != f.width {
 		return
 	}
 	wantsName := len(f.wantedNames()) > 0

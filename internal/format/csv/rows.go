@@ -256,8 +256,8 @@ func (p *rowParser) checkWidth(cells [][]byte) *table.Problem {
 // checkComment refuses a line such as "#ff0000,1,2" in a table whose first
 // column is text, since it may as well be a row.
 func (p *rowParser) checkComment(line []byte) *table.Problem {
-	line = bytes.TrimLeft(line, " \t")[1:]
-	if p.Comments == "yes" || p.out.Fields[0].Kind == table.NumberField || p.out.Slots[0] >= 0 || len(line) == 0 || line[0] == ' ' {
+	line, marked := bytes.CutPrefix(bytes.TrimLeft(line, " \t"), []byte("#"))
+	if !marked || p.Comments == "yes" || p.out.Fields[0].Kind == table.NumberField || p.out.Slots[0] >= 0 || len(line) == 0 || line[0] == ' ' {
 		return nil
 	}
 	var r record

@@ -125,6 +125,10 @@ func (s splitter) splitCell(r *record, text []byte, start int) (cell []byte, end
 var spreadsheetErrors = []string{"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"}
 
 func (s splitter) isComment(line []byte) bool {
+	if table.StartsWith(line, "```") { // a Markdown fence, perhaps with the name of a language
+		rest := bytes.TrimLeft(line[3:], "abcdefghijklmnopqrstuvwxyz")
+		return len(rest) == 0 || table.IsLineEnd(rest[0])
+	}
 	if len(line) == 0 || line[0] != '#' || s.Comments == "no" {
 		return false
 	}

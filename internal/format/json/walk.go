@@ -47,6 +47,9 @@ func (w *walker) expected(what string) *table.Problem {
 		return table.ErrTruncated("the JSON ends where %s should be", what)
 	}
 	end, _ := table.LineEnd(w.text, w.at)
+	if rest := w.text[w.at:end]; len(rest) > 0 && len(table.AfterComments(rest)) == 0 {
+		return table.Problemf("invalid JSON: it can have no comments or Markdown fences; remove them")
+	}
 	return table.Problemf("invalid JSON: expected %s, found %s", what, table.Quote(w.text[w.at:end]))
 }
 
@@ -103,7 +106,9 @@ func (w *walker) members(depth int, closing byte) *table.Problem {
 			if w.peek() != ',' {
 				return w.expected("a comma or " + string(closing))
 			}
-			w.at++
+			if w.at++; w.peek() == closing {
+				return table.Problemf("invalid JSON: a comma stands before the closing %c; remove it", closing)
+			}
 		}
 		if w.path = w.path[:parent]; depth > 0 {
 			w.path = append(w.path, '.')
