@@ -10,6 +10,7 @@ import (
 // FuzzChunkEnds checks that a chunk ends after the last whole record.
 func FuzzChunkEnds(f *testing.F) {
 	f.Add("a,\"b\"\"\",5\" c\n# \"d\n \"e\n1,2\",3\n\"f\n", uint8(0))
+	f.Add("\"a\\\"b\\\"\nc\",\"d\\\",\"e\\\"\"\n", uint8(0))
 	f.Add("\"a\"b\" \"c\r\nd\" 1\r", uint8(1))
 	f.Fuzz(func(t *testing.T, data string, delimiter uint8) {
 		s := newSplitter(&table.Settings{Limits: table.TableLimits}, ", \t"[delimiter%3])
