@@ -52,6 +52,7 @@ func TestEvidenceSettlesAFirstRow(t *testing.T) {
 	for data, rows := range map[string]int{
 		"0,1,2\n" + strings.Repeat("0.5,1.5,2.0\n", 5): 5, "\"7\",\"3\"\n1,2\n": 1, `[["2020","2021"],[1,2]]`: 1, ",0,1\nAnn,4,8\nBo,6,6\n": 2,
 		"country,2019,2020,2021\nChad,3,4,5\n": 1,
+		"b,\"2\"\na,20,1.5\nc,3,1.5\n":         2,
 		// These have no header.
 		wholeRows: 5, "1,2,3\n" + wholeRows: 6, "0,1\n0,2\n1,2\n2,5\n": 4, "0,0\n0.5,1.5\n2.5,3.5\n": 3, "1,2,3\n2,5,7\n3,7,9\n": 3,
 		"a,1,2\nb,5,9\n": 2, "p1,1,2,3\np2,7,3,9\n": 2, "Rome,2001,3.5\nOslo,2002,4\n": 2, "2001,3\n2002,4\n": 2, "2000,1950\n2500,1300\n900,2400\n": 3,

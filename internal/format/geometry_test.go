@@ -97,6 +97,7 @@ func TestOtherFormatsAreNamedAndNotReadAsCSV(t *testing.T) {
 		expectRefusal(t, data, table.Options{}, name, "not read")
 		expectRefusal(t, gzipped(data), columns("1"), name)
 	}
+	expectRows(t, foreignTexts["PCD"], flags("skip-lines", "5"), [][]float64{{1.5, 2, 3}})
 	for _, data := range []string{
 		"off\n1\n", "solid,x\n1,2\n", "<TICKER>,<CLOSE>\nA,5\n", "5 12:30\n6 12:45\n", "version x\n1 2\n", "name,x\na,1\n", "title x\na 1\n", "c x\n1 2\n",
 	} {

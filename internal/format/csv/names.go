@@ -46,7 +46,7 @@ func (f *headingFinder) judgeHeader(h *heading, r *sampleRow, body []sampleRow, 
 	}
 	e := f.compare(r, l, body)
 	switch {
-	case f.wantsUnnamedColumns():
+	case f.wantsUnnamedColumns() && (len(r.cells) >= f.width || f.PadShortRows):
 	case l.distinct && e.quotedAlone:
 		return header("only its numbers are in quotes")
 	case l.countsFromZero() && len(l.values) > 2 && !e.hasText && e.unlike > 0 && len(body) >= enoughRows && !e.square:

@@ -89,7 +89,7 @@ func detect(name string, r io.Reader, s *Settings) (*Input, *Format, error) {
 	if format = recognise(false); format != nil {
 		return in, format, nil
 	}
-	if err := refuseForeignText(in.Head); err != nil {
+	if err := refuseForeignText(in.Head, s.SkipLines); err != nil {
 		return nil, nil, err
 	}
 	if looksBinary(in.Head) {

@@ -48,8 +48,12 @@ var foreignTexts = []struct{ name, advice, starts, mark string }{
 	{"WKT geometry", exportPlaces, "point (|point(|point z|multipoint|linestring|polygon (|polygon(", ""},
 }
 
-// refuseForeignText names a text format that is not read.
-func refuseForeignText(head []byte) error {
+// refuseForeignText names a text format that is not read, unless the user skips its heading.
+func refuseForeignText(head []byte, skipLines int) error {
+	for ; skipLines > 0 && len(head) > 0; skipLines-- {
+		_, next := LineEnd(head, 0)
+		head = head[next:]
+	}
 	refuse := func(name, advice string) error {
 		return Problemf("this is %s, which is not read; %s, or give `format=csv` if it is a table after all", name, advice)
 	}
