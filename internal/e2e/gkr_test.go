@@ -123,7 +123,7 @@ func TestGKRPointsToTreeBeyondItsLimits(t *testing.T) {
 		circle = append(circle, []float64{cos, sin})
 	}
 	pair := provertest.FromPoints(t, circle, nil)
-	if result := pair.Ask(t, byGKR(askExact(7)), nil); result.Verdict != verifier.Unanswered || !strings.Contains(result.Reason, "--optimality tree") || result.TicketsLeft != 1 {
+	if result := pair.Ask(t, byGKR(askExact(7)), nil); result.Verdict != verifier.Unanswered || !strings.Contains(result.Reason, "`optimality=tree`") || result.TicketsLeft != 1 {
 		t.Errorf("a large range space: %+v", result)
 	}
 	for k, pair := range map[int]*provertest.Pair{ranges.MaxK + 1: pair, 2: provertest.FromPoints(t, gaussian(9, 3), nil)} {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
@@ -55,8 +56,9 @@ func newCone(witnesses [][]float64) *cone {
 	}
 	for _, witness := range witnesses {
 		for _, x := range witness {
-			_, exponent := decompose(x)
-			c.unit = min(c.unit, exponent)
+			if _, exponent := matrix.Decompose(x); x != 0 {
+				c.unit = min(c.unit, exponent)
+			}
 		}
 	}
 	return c
@@ -109,14 +111,8 @@ func (c *cone) spread() float64 {
 }
 
 func (c *cone) inUnits(dst *big.Int, x float64) *big.Int {
-	mantissa, exponent := decompose(x)
-	return dst.Lsh(dst.SetInt64(mantissa), uint(exponent-c.unit))
-}
-
-// decompose returns x = mantissa·2^exponent, exactly.
-func decompose(x float64) (mantissa int64, exponent int) {
-	fraction, exponent := math.Frexp(x)
-	return int64(fraction * (1 << 53)), exponent - 53
+	mantissa, exponent := matrix.Decompose(x)
+	return dst.Lsh(dst.SetInt64(mantissa), uint(max(exponent-c.unit, 0))) // only 0 lies below the unit
 }
 
 // leadingBits returns x ≈ mantissa·2^exponent for x ≥ 0, to within 2⁻⁵³ + 2⁻⁶³ of x.

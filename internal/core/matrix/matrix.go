@@ -5,6 +5,8 @@ package matrix
 import (
 	"cmp"
 	"math"
+
+	"github.com/sketchproof/sketchproof/internal/core/cell"
 )
 
 // Limits that both sides enforce.
@@ -72,14 +74,9 @@ func ProofFits(rows, columns, folds int) bool {
 
 // Decompose writes a finite x as mantissa·2^exponent, with |mantissa| < 2⁵³.
 func Decompose(x float64) (mantissa int64, exponent int) {
-	raw := int64(math.Float64bits(x))
-	biased := int(raw >> 52 & 0x7ff)
-	mantissa = raw & (1<<52 - 1)
-	if biased != 0 {
-		mantissa |= 1 << 52
-	}
-	sign := raw >> 63
-	return mantissa ^ sign - sign, max(biased, 1) - 1075
+	magnitude, low := cell.Split(x)
+	sign := int64(math.Float64bits(x)) >> 63
+	return int64(magnitude) ^ sign - sign, low - 1074
 }
 
 // Up returns the next float above x, which bounds the exact result of the operation that gave x.

@@ -28,7 +28,7 @@ type Space struct {
 // NewSpace returns the k-tuples of sets, or an error if there are too many.
 func NewSpace(witnesses int, sets []Set, k int) (Space, error) {
 	if math.Pow(float64(len(sets)), float64(k)) > 1<<MaxVariables {
-		return Space{}, fmt.Errorf("the range space has %d^%d ranges, and gkr stops at 2^%d: use --optimality tree", len(sets), k, MaxVariables)
+		return Space{}, fmt.Errorf("the range space has %d^%d ranges, and gkr stops at 2^%d: use `optimality=tree`", len(sets), k, MaxVariables)
 	}
 	space, single := Space{Witnesses: witnesses}, padded(sets)
 	if k*variables(single) > MaxVariables {
