@@ -7,16 +7,16 @@ import (
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
-// A tallyTerm adds this, times a fresh γ, to an identity:
+// A tallyTerm adds this, times a fresh η, to an identity:
 //
 //	Σ_x f(x)·y^G(x) = Σ_v h_v·y^v + Σ_cells m_i·y^G(cell i)
 //
 // The cells' counts are proven apart, so h is the histogram of the points in no cell.
 type tallyTerm struct {
 	*tally.Tally
-	y     *tally.Powers
-	gamma field.Element
-	id    *identity
+	y   *tally.Powers
+	eta field.Element
+	id  *identity
 }
 
 func (c *Sketch) readTally(id *identity, p *placement) error {
@@ -30,7 +30,7 @@ func (c *Sketch) readTally(id *identity, p *placement) error {
 	}
 	id.coins = field.Random(2)
 	p.tally = &tallyTerm{steps, tally.NewPowers(id.coins[0]), id.coins[1], id}
-	id.atR = field.Mul(p.tally.gamma, steps.Extension(p.tally.y, id.r))
+	id.atR = field.Mul(p.tally.eta, steps.Extension(p.tally.y, id.r))
 	c.RiskDegree(steps.Largest + 1)
 
 	histogram, value := cell.BitReader{Channel: c.Channel}, int64(-1)
@@ -59,5 +59,5 @@ func (t *tallyTerm) addCell(w *cell.Walker, count int64) error {
 }
 
 func (t *tallyTerm) add(value int, count int64) {
-	t.id.total = field.Add(t.id.total, field.Mul(field.Mul(t.gamma, field.FromInt(count)), t.y.At(value)))
+	t.id.total = field.Add(t.id.total, field.Mul(field.Mul(t.eta, field.FromInt(count)), t.y.At(value)))
 }

@@ -81,7 +81,7 @@ func checkGKR(p Proof, kind ranges.Kind, k int, witnesses [][]float64, lower flo
 	}
 	space, err := ranges.NewSpace(len(witnesses), sets, k)
 	if err != nil {
-		return protocol.Reject("gkr-ranges", "%v", err)
+		return protocol.Reject("gkr-ranges", "gkr cannot take these witnesses: %v", err)
 	}
 	circuit := space.Circuit()
 	// The count is at most 2²² < p, so it is 0 in the field only if it is 0.

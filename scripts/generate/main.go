@@ -25,6 +25,7 @@ func files() map[string]string {
 		"python/src/sketchproof/_questions.py":  pythonQuestions(),
 		"python/src/sketchproof/_overloads.pyi": pythonOverloads(),
 		"docs/questions.md":                     markdown(),
+		"docs/rejections.md":                    rejections(),
 	}
 }
 

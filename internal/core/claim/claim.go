@@ -192,7 +192,7 @@ func Read(ch *protocol.Channel, dim int, slabs bool) (Claim, error) {
 		return Claim{}, err
 	}
 	if err := c.Validate(dim); err != nil {
-		return Claim{}, protocol.Reject("claim", "%v", err)
+		return Claim{}, protocol.Reject("claim", "the claim is malformed: %v", err)
 	}
 	return c, nil
 }
