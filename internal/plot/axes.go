@@ -2,8 +2,10 @@ package plot
 
 import (
 	"math"
+	"slices"
 	"strconv"
-	"unicode/utf8"
+
+	"github.com/sketchproof/sketchproof/internal/present"
 )
 
 // A viewport maps data to the area's pixels.
@@ -47,22 +49,15 @@ func (v viewport) window(margin float64) rect {
 	return rect{v.center.x - x, v.center.y - y, v.center.x + x, v.center.y + y}
 }
 
-// An axis without a label is not drawn.
-type axis struct {
-	label string
-	// ordinals puts ticks on the whole numbers from 1 to it. A negative limit counts downwards.
-	ordinals int
-}
-
 type tick struct {
 	value float64
 	text  string
 }
 
 // ticks returns about count multiples of 1, 2 or 5 times a power of ten.
-func (a axis) ticks(low, high float64, count int) []tick {
+func ticks(a present.Axis, low, high float64, count int) []tick {
 	wanted := high/float64(count) - low/float64(count)
-	if a.label == "" || !(wanted > 0) || math.IsInf(wanted, 0) {
+	if a.Hidden || !(wanted > 0) || math.IsInf(wanted, 0) {
 		return nil
 	}
 	place := math.Floor(math.Log10(wanted))
@@ -72,18 +67,18 @@ func (a axis) ticks(low, high float64, count int) []tick {
 			step *= factor
 		}
 	}
-	if a.ordinals != 0 {
+	if a.Ordinals != 0 {
 		step = max(math.Round(step), 1)
 	}
 	digits := int(math.Floor(math.Log10(max(-low, high)))-place) + 1
 	var ticks []tick
 	for i := range 2*count + 2 {
 		value := (math.Ceil(low/step) + float64(i)) * step
-		share := value / float64(a.ordinals)
+		share := value / float64(a.Ordinals)
 		switch {
-		case !(value <= high):
-		case a.ordinals == 0:
-			ticks = append(ticks, tick{value, number(value, min(max(digits, 1), 17))})
+		case !(value <= high), a.Limit > 0 && math.Abs(value) > a.Limit:
+		case a.Ordinals == 0:
+			ticks = append(ticks, tick{value, present.Rounded(value, min(max(digits, 1), 17))})
 		case share > 0 && share <= 1:
 			ticks = append(ticks, tick{value, strconv.Itoa(int(math.Abs(value)))})
 		}
@@ -91,44 +86,38 @@ func (a axis) ticks(low, high float64, count int) []tick {
 	return ticks
 }
 
-// longestTick is the most letters that fit beside the y axis, or under a tick of ten.
-const longestTick = 9
-
+// long ticks fit neither beside the y axis nor ten to a row.
 func long(ticks []tick) bool {
-	for _, t := range ticks {
-		if utf8.RuneCountInString(t.text) > longestTick {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(ticks, func(t tick) bool { return len(t.text) > 9 })
 }
 
-func (c *canvas) axes(v viewport, x, y axis) {
-	window := v.window(0)
-	across := x.ticks(window.x0, window.x1, 8)
+func (c *canvas) axes(v viewport, x, y present.Axis) {
+	const middle = `text-anchor="middle"`
+	window, grid := v.window(0), ""
+	across, up := ticks(x, window.x0, window.x1, 8), ticks(y, window.y0, window.y1, 6)
 	if long(across) {
-		across = x.ticks(window.x0, window.x1, 3)
+		across = ticks(x, window.x0, window.x1, 3)
 	}
 	for _, t := range across {
 		at := v.pixel(point{t.value, v.center.y}).x
-		if x.ordinals == 0 {
-			c.line(point{at, area.y0}, point{at, area.y1}, borderColor, 0.5)
+		if x.Ordinals == 0 {
+			grid += line(point{at, area.y0}, point{at, area.y1})
 		}
-		c.text(point{at, area.y1 + 13}, "middle", mutedColor, t.text)
+		c.text(point{at, area.y1 + 13}, middle, "muted", t.text)
 	}
-	up := y.ticks(window.y0, window.y1, 6)
 	for _, t := range up {
 		at := v.pixel(point{v.center.x, t.value}).y
-		if y.ordinals == 0 {
-			c.line(point{area.x0, at}, point{area.x1, at}, borderColor, 0.5)
+		if y.Ordinals == 0 {
+			grid += line(point{area.x0, at}, point{area.x1, at})
 		}
 		if long(up) {
-			c.text(point{area.x0 + 4, at - 8}, "start", mutedColor, t.text)
+			c.text(point{area.x0 + 4, at - 8}, "", "muted", t.text)
 		} else {
-			c.text(point{area.x0 - 7, at}, "end", mutedColor, t.text)
+			c.text(point{area.x0 - 7, at}, `text-anchor="end"`, "muted", t.text)
 		}
 	}
-	c.polygon(area.corners(), `fill="none" stroke="`+borderColor+`"`)
-	c.text(point{area.middle().x, area.y1 + 34}, "middle", textColor, shorten(x.label, 90))
-	c.printf(`<text transform="translate(18 %g) rotate(-90)" text-anchor="middle">%s</text>`, area.middle().y, escape(shorten(y.label, 60)))
+	c.path(grid, present.Pen{Stroke: "border", Width: 0.5})
+	c.path(line(area.corners()...)+"Z", present.Pen{Stroke: "border", Width: 1})
+	c.text(point{area.middle().x, area.y1 + 34}, middle, "text", x.Label)
+	c.text(point{-area.middle().y, 18}, middle+` transform="rotate(-90)"`, "text", y.Label)
 }

@@ -2,42 +2,46 @@ package plot
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/base64"
 	"encoding/xml"
 	"fmt"
 	"image"
 	"image/png"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/sketchproof/sketchproof/internal/present"
 )
 
-const (
-	width      = 760
-	lineHeight = 19
-	// letterWidth is a generous mean, since the viewer picks the font.
-	letterWidth = 6.7
+const width, lineHeight = 760, 19
 
-	textColor    = "#1a1c26"
-	mutedColor   = "#5c6070"
-	borderColor  = "#e0ded7"
-	witnessColor = "#e8590c"
-	dangerColor  = "#c0262d"
-)
+var colors = map[string]string{
+	"": "none", "text": "#1a1c26", "muted": "#5c6070", "border": "#e0ded7", "surface": "#fff", "witness": "#e8590c",
+	"accent": "#3b48c9", "good": "#0c7548", "warn": "#935900", "danger": "#c0262d", "refuted": "#8b2fb0",
+}
 
-// area is where the data goes, in pixels.
-var area = rect{x0: 84, y0: 48, x1: width - 20, y1: 488}
+// area is where the data goes, in pixels below the statement.
+var area = rect{x0: 84, y0: 20, x1: width - 20, y1: 460}
 
 // A canvas collects the elements of the document. The legend grows below the axes.
 type canvas struct {
 	body   strings.Builder
 	title  string
+	top    float64
 	cursor point
 }
 
-func newCanvas(verdict, headline, color string) *canvas {
-	c := &canvas{title: verdict + ": " + headline, cursor: point{area.x0, area.y1 + 62}}
-	c.printf(`<text x="%g" y="30" font-size="14"><tspan font-weight="600" fill="%s">%s</tspan> %s</text>`,
-		area.x0, color, escape(verdict), escape(headline))
+func newCanvas(s present.Statement) *canvas {
+	c := &canvas{title: s.Title + ": " + s.Headline + ".", cursor: point{area.x0, 24}}
+	c.printf(`<g font-weight="600">`)
+	c.paragraph(c.title, s.Tone())
+	c.printf(`</g>`)
+	for _, caveat := range s.Caveats {
+		c.title += " Note: " + caveat + "."
+		c.paragraph("Note: "+caveat+".", "muted")
+	}
+	c.top, c.cursor = c.cursor.y, point{area.x0, area.y1 + 62}
+	c.printf(`<g transform="translate(0 %g)">`, c.top)
 	return c
 }
 
@@ -47,34 +51,23 @@ func escape(text string) string {
 	return escaped.String()
 }
 
-func (c *canvas) printf(format string, args ...any) {
-	fmt.Fprintf(&c.body, format+"\n", args...)
+func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(&c.body, format+"\n", args...) }
+
+// text centres the text vertically on at.
+func (c *canvas) text(at point, attributes, tone, text string) {
+	c.printf(`<text x="%.1f" y="%.1f" dy="0.35em" fill="%s" %s>%s</text>`, at.x, at.y, colors[tone], attributes, escape(text))
 }
 
-// text centres the text vertically on at. anchor is start, middle or end.
-func (c *canvas) text(at point, anchor, color, text string) {
-	c.printf(`<text x="%.1f" y="%.1f" dy="0.35em" text-anchor="%s" fill="%s">%s</text>`,
-		at.x, at.y, anchor, color, escape(text))
-}
-
-func (c *canvas) line(from, to point, color string, thickness float64) {
-	c.printf(`<path d="M%.2f,%.2fL%.2f,%.2f" stroke="%s" stroke-width="%g"/>`, from.x, from.y, to.x, to.y, color, thickness)
-}
-
-func (c *canvas) circle(center point, radius float64, attributes string) {
-	c.printf(`<circle cx="%.2f" cy="%.2f" r="%.2f" %s/>`, center.x, center.y, radius, attributes)
-}
-
-func (c *canvas) polygon(corners []point, attributes string) {
-	var pairs []string
-	for _, p := range corners {
-		if !p.finite() {
-			return
-		}
-		pairs = append(pairs, fmt.Sprintf("%.2f,%.2f", p.x, p.y))
+func (c *canvas) path(data string, pen present.Pen) {
+	if data != "" {
+		c.printf(`<path d="%s" fill="%s" fill-opacity="%g" stroke="%s" stroke-width="%g" stroke-dasharray="%s"/>`, data,
+			colors[pen.Fill], cmp.Or(pen.FillOpacity, 1), colors[pen.Stroke], pen.Width, cmp.Or(strings.Trim(fmt.Sprint(pen.Dash), "[]"), "none"))
 	}
-	if len(pairs) > 0 {
-		c.printf(`<polygon points="%s" %s/>`, strings.Join(pairs, " "), attributes)
+}
+
+func (c *canvas) glyph(strokes []present.Stroke, at point) {
+	for _, stroke := range strokes {
+		c.path(line(at)+stroke.Path, stroke.Pen)
 	}
 }
 
@@ -86,37 +79,36 @@ func (c *canvas) image(pixels image.Image, over rect) {
 		over.x0, over.y0, over.x1-over.x0, over.y1-over.y0, base64.StdEncoding.EncodeToString(file.Bytes()))
 }
 
-// clipped confines what draw adds to the area.
-func (c *canvas) clipped(draw func()) {
-	c.printf(`<g clip-path="url(#sketchproof-area)">`)
-	draw()
-	c.printf(`</g>`)
-}
-
-func (c *canvas) message(text string) {
-	c.text(point{width / 2, 80}, "middle", mutedColor, text)
-	c.cursor.y = 100
-}
-
-// legend adds an entry, whose key is drawn around the point that it is given.
-func (c *canvas) legend(label string, keyWidth float64, key func(at point)) {
-	length := keyWidth + 6 + letterWidth*float64(utf8.RuneCountInString(label))
-	if c.cursor.x+length > area.x1 {
+func (c *canvas) legend(layer present.Layer) {
+	if layer.Label == "" {
+		return
+	}
+	key := 16.0
+	if layer.Ramp != "" {
+		key = 42
+	}
+	if c.cursor.x+key+6+textWidth(layer.Label) > area.x1 {
 		c.newLine()
 	}
-	key(point{c.cursor.x + keyWidth/2, c.cursor.y})
-	c.text(point{c.cursor.x + keyWidth + 6, c.cursor.y}, "start", textColor, label)
-	c.cursor.x += length + 12
+	c.glyph(layer.Glyph, point{c.cursor.x + key/2, c.cursor.y})
+	if layer.Ramp != "" {
+		c.image(ramps[layer.Ramp].key(), rect{c.cursor.x, c.cursor.y - 5, c.cursor.x + key, c.cursor.y + 5})
+	}
+	c.text(point{c.cursor.x + key + 6, c.cursor.y}, "", "text", layer.Label)
+	c.cursor.x += key + 18 + textWidth(layer.Label)
 }
 
-func (c *canvas) areaLegend(label, style string) {
-	c.legend(label, 16, func(at point) { c.polygon(rect{at.x - 7, at.y - 5, at.x + 7, at.y + 5}.corners(), style) })
-}
-
-func (c *canvas) note(text string) {
-	c.newLine()
-	c.text(c.cursor, "start", mutedColor, text)
-	c.cursor.x = area.x1
+// paragraph wraps text on lines of its own.
+func (c *canvas) paragraph(text, tone string) {
+	for words := strings.Fields(text); len(words) > 0; {
+		n := 1
+		for n < len(words) && textWidth(strings.Join(words[:n+1], " ")) <= area.x1-area.x0 {
+			n++
+		}
+		c.newLine()
+		c.text(c.cursor, "", tone, strings.Join(words[:n], " "))
+		c.cursor.x, words = area.x1, words[n:]
+	}
 }
 
 func (c *canvas) newLine() {
@@ -127,10 +119,10 @@ func (c *canvas) newLine() {
 
 func (c *canvas) document() string {
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" width="%[1]d" height="%[2]g" viewBox="0 0 %[1]d %[2]g" role="img" `+
-		`font-family="Inter, system-ui, sans-serif" font-size="12" fill="%[3]s" fill-rule="evenodd" stroke-linejoin="round">
-<title>%[4]s</title>
-<clipPath id="sketchproof-area"><rect x="%[5]g" y="%[6]g" width="%[7]g" height="%[8]g"/></clipPath>
+		`font-family="Inter, system-ui, sans-serif" font-size="12" fill-rule="evenodd" stroke-linejoin="round">
+<title>%[3]s</title>
+<clipPath id="sketchproof-area"><path d="%[4]sZ"/></clipPath>
 <rect width="100%%" height="100%%" fill="#fff"/>
-%[9]s</svg>
-`, width, c.cursor.y+lineHeight, textColor, escape(c.title), area.x0, area.y0, area.x1-area.x0, area.y1-area.y0, c.body.String())
+%[5]s</g></svg>
+`, width, c.top+c.cursor.y+lineHeight, escape(c.title), line(area.corners()...), c.body.String())
 }

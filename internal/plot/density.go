@@ -1,19 +1,21 @@
 package plot
 
 import (
-	"fmt"
 	"image"
 	"image/color"
 	"math"
+
+	"github.com/sketchproof/sketchproof/verifier"
 )
 
 // A ramp is a colour scale through evenly spaced stops.
 type ramp []uint32
 
-var (
-	densityRamp = ramp{0xe8effa, 0xb9cff0, 0x7ea3e0, 0x4a6fc7, 0x2b3a8f}
-	signedRamp  = ramp{0x9c3a06, 0xf0a066, 0xf5f6f8, 0x7ea3e0, 0x2b3a8f}
-)
+var ramps = map[string]ramp{
+	"density":  {0xe8effa, 0xb9cff0, 0x7ea3e0, 0x4a6fc7, 0x2b3a8f},
+	"signed":   {0x9c3a06, 0xf0a066, 0xf5f6f8, 0x7ea3e0, 0x2b3a8f},
+	"positive": {0xf5f6f8, 0x7ea3e0, 0x2b3a8f},
+}
 
 func (r ramp) at(share float64) color.NRGBA {
 	position := 0.0
@@ -28,20 +30,12 @@ func (r ramp) at(share float64) color.NRGBA {
 	return color.NRGBA{channel(16), channel(8), channel(0), 255}
 }
 
-func (c *canvas) rampLegend(label string, colors ramp) {
-	const steps, side = 7, 6
-	c.legend(label, steps*side, func(at point) {
-		for i := range steps {
-			x, shade := at.x+(float64(i)-steps/2.0)*side, colors.at(float64(i)/(steps-1))
-			c.polygon(rect{x, at.y - 5, x + side, at.y + 5}.corners(), fmt.Sprintf(`fill="#%02x%02x%02x"`, shade.R, shade.G, shade.B))
-		}
-	})
-}
-
-// A mass is a number of points in a rectangle of pixels.
-type mass struct {
-	rect
-	count float64
+func (r ramp) key() image.Image {
+	pixels := image.NewNRGBA(image.Rect(0, 0, 7, 1))
+	for i := range 7 {
+		pixels.SetNRGBA(i, 0, r.at(float64(i)/6))
+	}
+	return pixels
 }
 
 const (
@@ -61,15 +55,16 @@ func pixelSpan(from, to float64) (float64, float64) {
 
 // densityImage spreads each count evenly over its rectangle, adds where they overlap, and colours
 // the area on a log scale. Summed-area tables make that O(cells + pixels).
-func densityImage(masses []mass) *image.NRGBA {
+func densityImage(cells []verifier.Cell, v viewport) *image.NRGBA {
 	columns, rows := int(area.x1-area.x0), int(area.y1-area.y0)
 	stride := columns + 1
 	density, depth := make([]float64, stride*(rows+1)), make([]int, stride*(rows+1))
 	least := math.Inf(1)
-	for _, m := range masses {
+	for _, cell := range cells {
+		m := v.pixels(rectOf(cell.Lo, cell.Hi))
 		x0, x1 := pixelSpan(m.x0-area.x0, m.x1-area.x0)
 		y0, y1 := pixelSpan(m.y0-area.y0, m.y1-area.y0)
-		each := m.count / ((x1 - x0) * (y1 - y0))
+		each := float64(cell.Count) / ((x1 - x0) * (y1 - y0))
 		if visible := x1 > 0 && x0 < float64(columns) && y1 > 0 && y0 < float64(rows) && each > 0; !visible {
 			continue
 		}
@@ -93,12 +88,13 @@ func densityImage(masses []mass) *image.NRGBA {
 	}
 	span := max(high-low, math.Log(leastContrast))
 	pixels := image.NewNRGBA(image.Rect(0, 0, columns, rows))
+	shades := ramps["density"]
 	covered := func(i int) bool { return i >= 0 && i < len(depth) && depth[i] > 0 }
 	for i := range density {
 		// Cells of whole numbers stop one short of each other. A seam of one pixel takes a neighbour's shade.
 		for _, step := range [...]int{0, 1, stride, stride + 1} {
 			if covered(i-step) && covered(i+step) {
-				pixels.SetNRGBA(i%stride, i/stride, densityRamp.at(0.5+(density[i-step]-(low+high)/2)/span))
+				pixels.SetNRGBA(i%stride, i/stride, shades.at(0.5+(density[i-step]-(low+high)/2)/span))
 				break
 			}
 		}

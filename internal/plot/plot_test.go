@@ -5,48 +5,44 @@ import (
 	"encoding/base64"
 	"encoding/xml"
 	"errors"
+	"fmt"
 	"image"
 	"image/png"
 	"io"
 	"math"
 	"math/rand/v2"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/present"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
-type element struct {
-	name       string
-	attributes map[string]string
-}
+type element struct{ attributes map[string]string }
 
-func (e element) number(name string) float64 {
-	value, _ := strconv.ParseFloat(e.attributes[name], 64)
-	return value
+// corners reads a path of straight lines, or the place of a glyph.
+func (e element) corners() (ring []point) {
+	for _, pair := range regexp.MustCompile(`[ML]([-\d.]+),([-\d.]+)`).FindAllStringSubmatch(e.attributes["d"], -1) {
+		x, _ := strconv.ParseFloat(pair[1], 64)
+		y, _ := strconv.ParseFloat(pair[2], 64)
+		ring = append(ring, point{x, y})
+	}
+	return ring
 }
-
-func (e element) center() point { return point{e.number("cx"), e.number("cy")} }
 
 // holds reports whether a circle or polygon holds p, by the even-odd rule.
-func (e element) holds(p point) bool {
-	if e.name == "circle" {
-		return math.Hypot(p.x-e.center().x, p.y-e.center().y) <= e.number("r")
+func (e element) holds(p point) (inside bool) {
+	var x, y, r float64
+	if n, _ := fmt.Sscanf(e.attributes["d"], "M%f,%fa%f", &x, &y, &r); n == 3 {
+		return math.Hypot(p.x-x-r, p.y-y) <= r
 	}
-	var corners ring
-	for pair := range strings.FieldsSeq(e.attributes["points"]) {
-		x, y, _ := strings.Cut(pair, ",")
-		corners = append(corners, element{attributes: map[string]string{"cx": x, "cy": y}}.center())
-	}
-	return inRing(corners, p)
-}
-
-func inRing(corners ring, p point) bool {
-	inside := false
-	for i, a := range corners {
-		b := corners[(i+1)%len(corners)]
-		if (a.y > p.y) != (b.y > p.y) && p.x < a.x+(p.y-a.y)/(b.y-a.y)*(b.x-a.x) {
+	ring := e.corners()
+	for i, a := range ring {
+		if b := ring[(i+1)%len(ring)]; (a.y > p.y) != (b.y > p.y) && p.x < a.x+(p.y-a.y)/(b.y-a.y)*(b.x-a.x) {
 			inside = !inside
 		}
 	}
@@ -58,10 +54,10 @@ type picture struct {
 	text     string
 }
 
-func parse(t *testing.T, draw func(io.Writer) error) picture {
+func draw(t *testing.T, subject present.Subject) picture {
 	t.Helper()
 	var out bytes.Buffer
-	if err := draw(&out); err != nil {
+	if err := SVG(&out, subject, present.Style{}); err != nil {
 		t.Fatal(err)
 	}
 	var p picture
@@ -76,11 +72,11 @@ func parse(t *testing.T, draw func(io.Writer) error) picture {
 		case xml.CharData:
 			p.text += string(token)
 		case xml.StartElement:
-			e := element{token.Name.Local, map[string]string{}}
+			e := element{map[string]string{}}
 			for _, a := range token.Attr {
 				e.attributes[a.Name.Local] = a.Value
 				if a.Name.Local != "href" && (strings.Contains(a.Value, "NaN") || strings.Contains(a.Value, "+Inf") || strings.Contains(a.Value, "-Inf")) {
-					t.Fatalf("<%s %s=%q>", e.name, a.Name.Local, a.Value)
+					t.Fatalf("<%s %s=%q>", token.Name.Local, a.Name.Local, a.Value)
 				}
 			}
 			p.elements = append(p.elements, e)
@@ -90,31 +86,29 @@ func parse(t *testing.T, draw func(io.Writer) error) picture {
 
 func render(t *testing.T, q verifier.Question, r verifier.Result) picture {
 	t.Helper()
-	r.Question = q.Kind
-	return parse(t, func(w io.Writer) error { return SVG(w, q, &r) })
+	return draw(t, present.Subject{Question: q, Result: &r})
 }
 
-func (p picture) find(classOrName string) (found []element) {
-	for _, e := range p.elements {
-		if e.attributes["class"] == classOrName || e.name == classOrName {
-			found = append(found, e)
-		}
+// find returns the elements with an attribute of this value.
+func (p picture) find(attribute, value string) []element {
+	return slices.DeleteFunc(slices.Clone(p.elements), func(e element) bool { return e.attributes[attribute] != value })
+}
+
+// marks returns the places of the marks of a colour, and then that of their key.
+func (p picture) marks(tone string) (places []point) {
+	for _, e := range p.find("fill", colors[tone]) {
+		places = append(places, e.corners()...)
 	}
-	return found
+	return places
 }
 
 func (p picture) covers(at point) bool {
-	for _, e := range p.find("shape") {
-		if e.holds(at) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(append(p.find("fill-opacity", "0.08"), p.find("stroke-dasharray", "5 4")...), func(e element) bool { return e.holds(at) })
 }
 
 func (p picture) raster(t *testing.T) image.Image {
 	t.Helper()
-	_, encoded, _ := strings.Cut(p.find("image")[0].attributes["href"], ",")
+	_, encoded, _ := strings.Cut(p.find("preserveAspectRatio", "none")[0].attributes["href"], ",")
 	pixels, err := png.Decode(base64.NewDecoder(base64.StdEncoding, strings.NewReader(encoded)))
 	if err != nil {
 		t.Fatal(err)
@@ -161,9 +155,9 @@ func TestPointsAreDrawnOnTheirSideOfTheShape(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := render(t, c.q, verifier.Result{Verdict: verifier.Verified, Columns: names(len(c.inside)), Answer: c.answer, Witnesses: [][]float64{c.inside, c.outside}})
-			marks := p.find("witness")
-			if !p.covers(marks[0].center()) || p.covers(marks[1].center()) {
-				t.Errorf("covered: inside %v, outside %v", p.covers(marks[0].center()), p.covers(marks[1].center()))
+			marks := p.marks("witness")
+			if !p.covers(marks[0]) || p.covers(marks[1]) {
+				t.Errorf("covered: inside %v, outside %v", p.covers(marks[0]), p.covers(marks[1]))
 			}
 			p.says(t, "Proven: ")
 		})
@@ -172,18 +166,41 @@ func TestPointsAreDrawnOnTheirSideOfTheShape(t *testing.T) {
 
 func TestCapsAgreeWithDistancesOnTheSphere(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	place := func() point { return point{360*random.Float64() - 180, 180*random.Float64() - 90} }
-	for range 60 {
-		center, angle := place(), math.Pi*random.Float64()
-		outline := capRing(center, angle)
-		for range 100 {
-			p := place()
-			distance := math.Acos(math.Sin(p.y/degrees)*math.Sin(center.y/degrees) + math.Cos(p.y/degrees)*math.Cos(center.y/degrees)*math.Cos((p.x-center.x)/degrees))
-			drawn := inRing(outline, point{center.x + math.Remainder(p.x-center.x, 360), p.y})
-			if math.Abs(distance-angle) > 0.005 && drawn != (distance < angle) {
-				t.Fatalf("cap of %g around %v: %v is at %g, drawn inside: %v", angle, center, p, distance, drawn)
+	place := func() []float64 { return []float64{180*random.Float64() - 90, 360*random.Float64() - 180} }
+	for trial := range 30 {
+		center, radius := place(), 20000*random.Float64()
+		r := verifier.Result{Verdict: verifier.Verified, Columns: []string{"lat", "lon"}, Answer: &verifier.Answer{Center: center, Radius: &radius}}
+		var inside []bool
+		for range 60 {
+			if p := place(); math.Abs(shape.Haversine.Distance(center, p)-radius) > 40 {
+				r.Witnesses, inside = append(r.Witnesses, p), append(inside, shape.Haversine.Distance(center, p) < radius)
 			}
 		}
+		if trial%2 == 1 {
+			slices.Reverse(r.Columns)
+			for _, p := range append(r.Witnesses, center) {
+				slices.Reverse(p)
+			}
+		}
+		p := render(t, verifier.Question{Metric: "haversine"}, r)
+		for i, at := range p.marks("witness")[:len(inside)] {
+			if p.covers(at) != inside[i] {
+				t.Fatalf("%g km around %v: %v is drawn on the wrong side", radius, center, r.Witnesses[i])
+			}
+		}
+	}
+}
+
+func TestAMeasurementIsNotDrawnAsASuccess(t *testing.T) {
+	p := render(t, verifier.Question{}, verifier.Result{
+		Verdict: verifier.Verified, Measured: true, Columns: names(2), Unchecked: []string{"inertia"},
+		Bracket: &verifier.Bracket{Lower: 1, Upper: 9}, Answer: &verifier.Answer{Center: []float64{0, 0}, Radius: new(9.0)},
+	})
+	p.says(t, "Measured: the claim may be up to 9 times the best")
+	p.says(t, "Measured: a ball of radius 9, which may be")
+	p.says(t, "the claim's inertia")
+	if len(p.find("fill", colors["good"])) > 0 || strings.Contains(p.text, "Verified") {
+		t.Error("it looks verified")
 	}
 }
 
@@ -191,21 +208,21 @@ func TestAClaimThatIsNotProvenIsDashed(t *testing.T) {
 	q := verifier.Question{Kind: "ball", Claim: []byte(`{"center":[0,0,0],"r2":1}`)}
 	for verdict, label := range map[verifier.Verdict]string{verifier.Refuted: "Refuted claim", verifier.Rejected: "Rejected, not proven", verifier.Unanswered: "Not proven"} {
 		p := render(t, q, verifier.Result{Verdict: verdict, Columns: names(3)})
-		if shape := p.find("shape")[0].attributes; shape["stroke-dasharray"] == "" || shape["fill"] != "none" || strings.Contains(p.text, "Proven") {
-			t.Errorf("%s: drawn as %v%s", verdict, shape, p.text)
+		if pen := p.find("stroke-dasharray", "5 4")[0].attributes; pen["fill"] != "none" || strings.Contains(p.text, "Proven") {
+			t.Errorf("%s: drawn as %v%s", verdict, pen, p.text)
 		}
-		p.says(t, label+": ball of radius 1")
+		p.says(t, label+": a ball of radius 1")
 	}
 
 	// Its shadow on the first two columns would hold this counterexample.
 	p := render(t, q, verifier.Result{Verdict: verifier.Refuted, Columns: names(3), Counterexample: []float64{0, 0, 2}})
-	if p.covers(p.find("counterexample")[0].center()) {
+	if p.covers(p.marks("danger")[0]) {
 		t.Error("the counterexample is drawn inside the claim")
 	}
 }
 
 func TestMalformedClaimsAreLeftOut(t *testing.T) {
-	for _, claim := range []string{``, `[`, `{"center":[1],"radius":1}`, `{"center":[1,1],"radius":-1}`, `{"normal":[0,0],"high":1}`, `{"slabs":[{}]}`} {
+	for _, claim := range []string{``, `[`, `{"center":[1],"radius":1}`, `{"center":[1,1],"radius":-1}`, `{"normal":[0,0],"high":1}`, `{"slabs":[{}]}`, `{"centers":[null,["a",1]],"radius":1}`, `{"mean":[0,0],"variances":[],"components":4}`} {
 		render(t, verifier.Question{Kind: "ball", Claim: []byte(claim)}, verifier.Result{Verdict: verifier.Unanswered, Columns: names(2)}).says(t, "Nothing to draw")
 	}
 }
@@ -225,7 +242,7 @@ func TestCellsAreADensityMap(t *testing.T) {
 	if dense, alpha := shade(0.8); dense >= sparse || alpha == 0 || between != 0 {
 		t.Errorf("red is %d where sparse and %d where dense; alpha between is %d", sparse, dense, between)
 	}
-	p.says(t, "2 proven cells with 1000 of 1,500 points")
+	p.says(t, "2 proven cells with 1,000 of 1,500 points")
 	p.says(t, "Proven: 0 points here")
 }
 
@@ -235,8 +252,8 @@ func TestAnyScaleIsDrawn(t *testing.T) {
 			Verdict: verifier.Verified, Columns: names(2), Witnesses: [][]float64{{c.center + c.radius, c.center}},
 			Answer: &verifier.Answer{Center: []float64{c.center, c.center}, Radius: &c.radius},
 		})
-		if len(p.find("shape")) != 1 || len(p.find("witness")) != 2 {
-			t.Errorf("%+v: %d shapes, %d witnesses with the legend's", c, len(p.find("shape")), len(p.find("witness")))
+		if shapes, witnesses := len(p.find("fill-opacity", "0.08")), len(p.marks("witness")); shapes != 2 || witnesses != 2 {
+			t.Errorf("%+v: %d shapes and %d witnesses, with their keys", c, shapes, witnesses)
 		}
 	}
 }
@@ -249,24 +266,24 @@ func TestColumnNamesStayText(t *testing.T) {
 
 func TestSpectra(t *testing.T) {
 	p := render(t, verifier.Question{Kind: "eigen"}, verifier.Result{Verdict: verifier.Verified, Answer: &verifier.Answer{Values: []float64{4, 2, -2}, Residuals: []float64{0.121, 0, 1e-9}}})
-	y := func(i int) float64 { return p.find("value")[i].center().y }
-	if ratio := (y(2) - y(1)) / (y(1) - y(0)); math.Abs(ratio-2) > 0.01 || len(p.find("bar")) != 3 {
-		t.Errorf("gaps in the ratio %g, %d bars", ratio, len(p.find("bar")))
+	y := func(i int) float64 { return p.marks("good")[i].y }
+	if ratio := (y(2) - y(1)) / (y(1) - y(0)); math.Abs(ratio-2) > 0.01 {
+		t.Errorf("gaps in the ratio %g", ratio)
 	}
-	p.says(t, "at most ± 0.13")
+	p.says(t, "at most ± 0.121")
 
 	render(t, verifier.Question{Kind: "eigen"}, verifier.Result{Verdict: verifier.Refuted, Answer: &verifier.Answer{Values: []float64{4}, Residuals: []float64{3}}}).
 		says(t, "Refuted claim: each bar is a vector's residual, at most ± 3")
 
 	p = render(t, verifier.Question{Kind: "pca"}, verifier.Result{Verdict: verifier.Verified, Answer: &verifier.Answer{Variances: []float64{277.86, 28.94}}})
-	if bars := p.find("value"); len(bars) != 2 {
-		t.Errorf("%d bars", len(bars))
+	if bars := p.find("fill-opacity", "0.45"); len(bars) != 3 {
+		t.Errorf("%d bars, with their key", len(bars))
 	}
 	p.says(t, "277.9")
 }
 
 func TestHeatmapKeepsALoneEntryOfALargeProduct(t *testing.T) {
-	var h Heatmap
+	h := present.Entries{Side: Side}
 	for row := range 1600 {
 		values := make([]float64, 800)
 		if row == 401 {
@@ -275,19 +292,14 @@ func TestHeatmapKeepsALoneEntryOfALargeProduct(t *testing.T) {
 		h.Observe(row, values)
 	}
 	r := &verifier.Result{Verdict: verifier.Verified, Question: "product", Answer: &verifier.Answer{Rows: 1600, Columns: 800}}
-	draw := func(w io.Writer) error { return h.SVG(w, r) }
-	pixels := parse(t, draw).raster(t)
+	subject := present.Subject{Result: r, Entries: &h}
+	pixels := draw(t, subject).raster(t)
 	if pixels.Bounds().Size() != image.Pt(400, 400) || pixels.At(300, 100) == pixels.At(0, 0) || pixels.At(300, 101) != pixels.At(0, 0) {
 		t.Errorf("size %v, entry %v, zero %v", pixels.Bounds().Size(), pixels.At(300, 100), pixels.At(0, 0))
 	}
 
 	r.Verdict = verifier.Rejected
-	if len(parse(t, draw).find("image")) > 0 {
+	if len(draw(t, subject).find("preserveAspectRatio", "none")) > 0 {
 		t.Error("rejected entries are drawn")
 	}
-}
-
-func TestBoundsAreRoundedOutward(t *testing.T) {
-	render(t, verifier.Question{Kind: "width"}, verifier.Result{Verdict: verifier.Bounded, Bracket: &verifier.Bracket{Lower: 1.9999999, Upper: 2.0000001}}).
-		says(t, "between 1.99999 and 2.00001")
 }

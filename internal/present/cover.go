@@ -1,7 +1,6 @@
 package present
 
 import (
-	"fmt"
 	"math"
 	"strings"
 
@@ -14,6 +13,9 @@ func init() {
 		has:  func(a *verifier.Answer) bool { return a.Radius != nil || len(slabsOf(a)) > 0 },
 		name: func(a *verifier.Answer) string { return coverOf(a, "").String() },
 		say:  sayCover,
+		draw: drawCover,
+
+		bracketed: true,
 	})
 }
 
@@ -63,7 +65,7 @@ func excess(b *verifier.Bracket) string {
 	case b.Lower <= 0 || math.IsInf(ratio, 0):
 		return "may be any number of times the best"
 	case ratio >= 2:
-		return "may be up to " + above(ratio, 3) + " times the best"
+		return "may be up to " + above(ratio, 4) + " times the best"
 	}
 	return "may be up to " + above(100*((b.Upper-b.Lower)/b.Lower), 3) + "% above the best"
 }
@@ -98,8 +100,8 @@ func sayCover(r *verifier.Result, asked verifier.Asked) string {
 	switch {
 	case optimal && r.Verdict == verifier.Verified:
 		return lead + covers + ", and that is optimal"
-	case b.Optimal:
-		return fmt.Sprintf("%s%s, but the best %s may be as small as %s: rounding leaves a gap of %s%s", lead, covers, c.measure, lower, above(b.Upper-b.Lower, 3), c.unit)
+	case b.Optimal || b.Lower <= 0:
+		return lead + covers + ", but the best " + c.measure + " may be as small as " + lower + choose(b.Optimal, ": rounding leaves a gap of ", ", a gap of ") + above(b.Upper-b.Lower, 3) + c.unit
 	}
 	return lead + covers + choose(lead == "as claimed, ", ", but that ", ", which ") + excess(b) + "; " + best
 }

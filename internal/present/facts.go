@@ -46,9 +46,9 @@ func (s *Statement) addFacts(r *verifier.Result, full bool) {
 	}
 	if c := r.Cost; c.BytesReceived > 0 {
 		received, sent, trips := Bytes(c.BytesReceived), Bytes(c.BytesSent), Count(c.RoundTrips, "round trip")
-		waiting, checking := seconds(c.WaitSeconds)+" waiting for the prover", seconds(c.CheckSeconds)
+		waiting, checking := seconds(c.WaitSeconds)+" waiting", seconds(c.CheckSeconds)
 		s.Add("cost", received+" received and "+sent+" sent in "+trips+"; the sketch is "+Bytes(int64(c.SketchBytes)))
-		s.Add("time", choose(c.SketchSeconds > 0, seconds(c.SketchSeconds)+" reading, ", "")+waiting+", "+checking+" checking")
+		s.Add("time", choose(c.SketchSeconds > 0, seconds(c.SketchSeconds)+" reading, ", "")+waiting+" for the prover, "+checking+" checking")
 		if provesAnything(r) {
 			s.Figures = append(s.Figures, [3]string{"Proof", received, trips + ", " + sent + " sent"}, [3]string{"Checked in", checking, "and " + waiting})
 		}
@@ -80,6 +80,7 @@ func (s *Statement) addAnswer(a verifier.Answer, w writer) {
 		s.Add("values", each(len(values), 2*int(w), func(i int) string { return exact(values[i]) + ", residual " + atMost(residuals[i]) })...)
 		a.Values, a.Residuals = nil, nil
 	}
+	a.Rows, a.Columns = 0, 0 // They are in the headline.
 	fields := reflect.ValueOf(a)
 	for i := range fields.NumField() {
 		field, write := fields.Type().Field(i), exact

@@ -17,8 +17,11 @@ type topic struct {
 	has func(*verifier.Answer) bool
 	// name gives an answer in a few words. The answer may be a liar's, with any lengths.
 	name func(*verifier.Answer) string
-	// say finishes "Verified: …" or, for a bracket, "Bounded: …".
-	say func(*verifier.Result, verifier.Asked) string
+	// say finishes "Verified: …". If bracketed is set, it also words a bounded result that has a bracket.
+	bracketed bool
+	say       func(*verifier.Result, verifier.Asked) string
+	// draw, unless nil, adds regions, layers or views to a figure, whose answer may be a liar's too.
+	draw func(*figure)
 }
 
 var topics []topic
@@ -62,14 +65,14 @@ type Style struct {
 
 // silences give the headline and the advice for each cause of an unanswered question.
 var silences = map[string][2]string{
-	"unreachable":  {"the prover could not be reached", "check that it is running, that its address and token are right, and that it allows this client"},
+	"unreachable":  {"the prover could not be reached", "check that the prover is running, that its address and token are right, and that it allows this client"},
 	"disconnected": {"the prover hung up before the proof was complete", "ask again"},
 	"timeout":      {"the prover took too long", "ask again, or ask an easier question"},
 	"unsupported":  {"the prover does not take this question", "update the older side, or use another prover"},
-	"no-dataset":   {"the prover has no copy of this data", "give it one, or choose one of its data sets"},
-	"other-data":   {"the prover says that its copy differs from the data that you sketched", "choose another of its data sets, or give it a copy"},
+	"no-dataset":   {"the prover has no copy of this data", "give the prover a copy, or choose one of its data sets"},
+	"other-data":   {"the prover says that its copy differs from the data that you sketched", "choose another of the prover's data sets, or give it a copy"},
 	"bad-data":     {"the prover cannot use its copy for this question", "check the data set and the columns"},
-	"over-limit":   {"the question is over one of the prover's limits", "ask a smaller one, or use another prover"},
+	"over-limit":   {"the question is over one of the prover's limits", "ask a smaller question, or use another prover"},
 	"busy":         {"the prover is busy", "ask again in a moment"},
 	"failed":       {"the prover gave up", "ask again, or use another prover"},
 }
@@ -95,7 +98,7 @@ func State(r *verifier.Result, style Style) Statement {
 	case !accepted(r):
 		silence := cmp.Or(silences[r.Cause], silences["failed"])
 		s.Headline, s.Detail, s.Advice = silence[0], reason, "nothing is proven, for or against: "+silence[1]
-	case r.Verdict == verifier.Bounded && (!known || r.Bracket == nil):
+	case r.Verdict == verifier.Bounded && (!t.bracketed || r.Bracket == nil):
 		s.Headline = choose(asked.Claimed, "the claim is undecided, neither proven nor refuted", "whether the answer is as accurate as was asked is undecided")
 		s.Headline += choose(reason == "", "", ": "+reason)
 	case r.Question == "refill":
@@ -105,7 +108,7 @@ func State(r *verifier.Result, style Style) Statement {
 	default:
 		s.Headline = t.say(r, asked)
 		// The reason of a verified bracket only repeats the gap.
-		if r.Verdict == verifier.Bounded || r.Bracket == nil {
+		if r.Verdict == verifier.Bounded || !t.bracketed {
 			s.Caveats = []string{reason}
 		}
 	}

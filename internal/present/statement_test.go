@@ -53,13 +53,13 @@ func TestHeadlinesDoNotMislead(t *testing.T) {
 		"Verified: a ball of radius 5 covers the 4 points, and that is optimal":                                                                            ball(verified, 5, 5, true, false, 0),
 		"Verified: as claimed, a ball of radius 6.431 covers the 4 points, but the best radius may be as small as 0: rounding leaves a gap of 6.44":        ball(verified, 0, 6.431, true, true, 0),
 		"Verified: as claimed, a ball of radius 20 covers the 4 points, but that may be up to 53.9% above the best; the best radius is at least 13":        ball(verified, 13, 20, false, true, 0),
-		"Measured: the claim may be up to 33.4 times the best: it needs a ball of radius 100 to cover the 4 points, and the best radius is at least 3":     measured(ball(verified, 3, 100, false, true, 0)),
+		"Measured: the claim may be up to 33.34 times the best: it needs a ball of radius 100 to cover the 4 points, and the best radius is at least 3":    measured(ball(verified, 3, 100, false, true, 0)),
 		"Measured: the claim may be any number of times the best":                                                                                          measured(ball(verified, 0, 100, false, true, 0)),
 		"Measured: the claim is as good as the best":                                                                                                       measured(ball(verified, 3, 3, true, true, 0)),
 		"Verified: the claim is within 7% of the best: a ball of radius 17 covers the 4 points, which may be up to 6.25% above the best":                   ball(verified, 16, 17, false, true, 0.07),
 		"Verified: the answer is not shown to be within 1% of the best":                                                                                    ball(verified, 0, 1e-17, true, false, 0.01),
 		"Bounded: the claim is not shown to be within 1% of the best":                                                                                      ball(bounded, 16, 17, false, true, 0.01),
-		"Bounded: how near the answer is to the best is undecided: a ball of radius 1.000000001 covers the 4 points, which may be up to 3.34 times the be": ball(bounded, 0.3, 1.00000000001, false, false, 0),
+		"Bounded: how near the answer is to the best is undecided: a ball of radius 1.000000001 covers the 4 points, which may be up to 3.334 times the b": ball(bounded, 0.3, 1.00000000001, false, false, 0),
 		"Bounded: the claim is undecided, neither proven nor refuted: on the rim":                                                                          {Verdict: bounded, Reason: "on the rim", Asked: &verifier.Asked{Claimed: true}},
 	} {
 		if s := State(&r, Style{}); !strings.HasPrefix(s.Title+": "+s.Headline, want) {

@@ -7,6 +7,7 @@ package usage
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 )
 
@@ -78,4 +79,12 @@ func (t Terms) Word(message string) string {
 
 func isName(text string) bool {
 	return text != "" && text[0] != '-' && strings.Trim(text, "abcdefghijklmnopqrstuvwxyz-") == ""
+}
+
+// Keyword gives Python's terms.
+func Keyword(option, value string) string {
+	if _, err := strconv.ParseFloat(value, 64); err != nil && value != "" {
+		value = strconv.Quote(value)
+	}
+	return strings.ReplaceAll(option, "-", "_") + "=" + value
 }

@@ -52,7 +52,7 @@ func inputOf(request js.Value) (verifier.Input, error) {
 func dialectFlags(_, _ js.Value) (any, error) {
 	var flags []any
 	for _, flag := range table.DialectFlags {
-		flags = append(flags, map[string]any{"name": flag.Name, "help": flag.Help, "values": jsStrings(flag.Values)})
+		flags = append(flags, map[string]any{"name": flag.Name, "help": word(flag.Help), "values": jsStrings(flag.Values)})
 	}
 	return flags, nil
 }
@@ -66,6 +66,7 @@ func preview(request, _ js.Value) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	schema.Notes = words(schema.Notes)
 	return jsObject(schema)
 }
 

@@ -10,6 +10,7 @@ import (
 	"syscall/js"
 
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -27,6 +28,7 @@ func main() {
 		"sketchMatrix":     sketchMatrix,
 		"describe":         describe,
 		"keepTickets":      keepTickets,
+		"scene":            scene,
 		"verify":           verify,
 		"refillFromFile":   refillFromFile,
 		"refillFromProver": refillFromProver,
@@ -64,16 +66,17 @@ func (b binding) run(request, host js.Value) (value any, err error) {
 	return b(request, host)
 }
 
-// jsError gives a name to the errors that the caller acts on.
-func jsError(err error) js.Value {
-	failure := js.Global().Get("Error").New(err.Error())
+// jsError is a plain object, since a worker sends only the name and message of an Error.
+func jsError(err error) map[string]any {
+	cause, option := usage.Describe(err)
+	failure := map[string]any{"message": word(err.Error()), "cause": string(cause), "option": option}
 	for name, kind := range map[string]error{
 		"NeedsParquet":  table.ErrNeedsParquet,
 		"NotSplittable": verifier.ErrNotSplittable,
 		"NoTicket":      verifier.ErrNoTicket,
 	} {
 		if errors.Is(err, kind) {
-			failure.Set("name", name)
+			failure["name"] = name
 		}
 	}
 	return failure

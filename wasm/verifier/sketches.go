@@ -27,7 +27,7 @@ func jsSketch(source verifier.Source) (any, error) {
 
 func jsSketched(source verifier.Source, notes []string, sample []float64) (any, error) {
 	sketch, err := jsSketch(source)
-	return map[string]any{"sketch": sketch, "notes": jsStrings(notes), "sample": jsFloats(sample)}, err
+	return map[string]any{"sketch": sketch, "notes": jsStrings(words(notes)), "sample": jsFloats(sample)}, err
 }
 
 func newSketch(request, _ js.Value) (any, error) {

@@ -36,6 +36,14 @@ func jsFloats(values []float64) js.Value {
 	return js.Global().Get("Float64Array").New(jsBytes(data).Get("buffer"))
 }
 
+// floatsOf takes a Float64Array that fills its buffer.
+func floatsOf(array js.Value) (values []float64) {
+	for data := bytesOf(jsUint8Array.New(array.Get("buffer"))); len(data) > 0; data = data[8:] {
+		values = append(values, math.Float64frombits(binary.LittleEndian.Uint64(data)))
+	}
+	return values
+}
+
 // jsObject converts a value by way of its JSON.
 func jsObject(value any) (js.Value, error) {
 	text, err := json.Marshal(value)

@@ -3,10 +3,12 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"syscall/js"
 
+	"github.com/sketchproof/sketchproof/internal/present"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -30,53 +32,36 @@ func verify(request, host js.Value) (any, error) {
 		return nil, err
 	}
 
-	var matrix answerMatrix
+	var file blobWriter
+	entries := present.Entries{Side: maxDrawnSide}
 	if name := request.Get("output"); name.Truthy() {
-		options.Output = &verifier.MatrixOutput{Name: name.String(), Writer: &matrix.file}
-		if left, ok := sources[0].(*verifier.MatrixSketch); ok && question.Kind == "product" {
-			matrix.rowStep, options.Output.Observe = drawingStep(left.Info().Rows), matrix.observe
+		if options.Output = (&verifier.MatrixOutput{Name: name.String(), Writer: &file}); question.Kind == "product" {
+			options.Output.Observe = entries.Observe
 		}
+	}
+	var first *verifier.Answer
+	options.Trace = func(event verifier.Event) {
+		first = cmp.Or(first, event.Answer)
+		jsHost{host}.trace(event)
 	}
 	result, err := verifier.Verify(context.Background(), question, options, sources...)
 	if err != nil {
 		return nil, err
 	}
-	object, err := jsObject(result)
-	proof := map[string]any{"result": object}
-	if result.Verdict == verifier.Verified || result.Verdict == verifier.Bounded {
-		matrix.publish(proof)
+	proof, err := jsResult(result, first)
+	// A matrix that streamed in is held back until it is proven.
+	if err != nil || result.Verdict != verifier.Verified && result.Verdict != verifier.Bounded {
+		return proof, err
 	}
-	return proof, err
-}
-
-// An answerMatrix holds back a matrix as it streams in, until it is proven.
-type answerMatrix struct {
-	file blobWriter
-
-	// An evenly thinned copy, to draw.
-	rowStep, rows int
-	entries       []float64
-}
-
-func drawingStep(length int) int { return (length + maxDrawnSide - 1) / maxDrawnSide }
-
-func (m *answerMatrix) observe(row int, values []float64) {
-	if row%m.rowStep != 0 {
-		return
+	if len(file.parts) > 0 {
+		proof.Set("output", newBlob(file.parts))
 	}
-	m.rows++
-	for column := 0; column < len(values); column += drawingStep(len(values)) {
-		m.entries = append(m.entries, values[column])
+	if entries.Rows > 0 {
+		drawn, _ := jsObject(entries) // It has only whole numbers.
+		drawn.Set("peaks", jsFloats(entries.Peaks))
+		proof.Set("entries", drawn)
 	}
-}
-
-func (m *answerMatrix) publish(proof map[string]any) {
-	if len(m.file.parts) > 0 {
-		proof["output"] = newBlob(m.file.parts)
-	}
-	if m.rows > 0 {
-		proof["matrix"] = map[string]any{"rows": m.rows, "columns": len(m.entries) / m.rows, "values": jsFloats(m.entries)}
-	}
+	return proof, nil
 }
 
 func refillFromProver(request, host js.Value) (any, error) {
@@ -89,7 +74,11 @@ func refillFromProver(request, host js.Value) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	object, resultErr := jsObject(result)
-	refilled, sketchErr := jsSketch(sketch)
-	return map[string]any{"result": object, "sketch": refilled}, errors.Join(resultErr, sketchErr)
+	proof, err := jsResult(result, nil)
+	if err != nil {
+		return nil, err
+	}
+	refilled, err := jsSketch(sketch)
+	proof.Set("sketch", refilled)
+	return proof, err
 }

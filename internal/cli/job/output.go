@@ -8,8 +8,11 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/cli/atomicfile"
 	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
+	"github.com/sketchproof/sketchproof/internal/cli/terminal"
 	"github.com/sketchproof/sketchproof/internal/format/write"
 	"github.com/sketchproof/sketchproof/internal/plot"
+	"github.com/sketchproof/sketchproof/internal/present"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -17,13 +20,13 @@ import (
 type outputs struct {
 	matrixPath, plotPath string
 	matrix, plot         *atomicfile.File
-	heatmap              plot.Heatmap
+	entries              present.Entries
 }
 
 func (j Verify) createOutputs() (o *outputs, err error) {
-	o = &outputs{matrixPath: j.Output, plotPath: j.Plot}
+	o = &outputs{matrixPath: j.Output, plotPath: j.Plot, entries: present.Entries{Side: plot.Side}}
 	if j.Plot != "" && !strings.EqualFold(filepath.Ext(j.Plot), ".svg") {
-		return nil, fmt.Errorf("--plot writes SVG: give a name that ends in .svg, not %s", j.Plot)
+		return nil, usage.Errorf(usage.BadOption, "`plot` writes SVG: give a name that ends in .svg, not %s", j.Plot)
 	}
 	if j.Output != "" {
 		if _, err := write.FormatOf(j.Output); err != nil {
@@ -45,7 +48,7 @@ func (j Verify) createOutputs() (o *outputs, err error) {
 func (j Verify) createOutput(path string) (*atomicfile.File, error) {
 	inputs := slices.Concat(j.Sources, j.Prover.Datasets, []string{j.Claim})
 	if sketchfile.IsSketch(path) || slices.ContainsFunc(inputs, func(input string) bool { return sameFile(input, path) }) {
-		return nil, fmt.Errorf("writing %s would destroy an input or a sketch: choose another name", path)
+		return nil, usage.Errorf(usage.BadOption, "writing %s would destroy an input or a sketch: choose another name", path)
 	}
 	return atomicfile.Create(path, atomicfile.Ordinary)
 }
@@ -58,7 +61,7 @@ func (o *outputs) attach(q verifier.Question, options *verifier.Options) {
 		output.Name, output.Writer = o.matrixPath, o.matrix
 	}
 	if o.plot != nil && q.Kind == "product" {
-		output.Observe = o.heatmap.Observe
+		output.Observe = o.entries.Observe
 	}
 	if output.Writer != nil || output.Observe != nil {
 		options.Output = &output
@@ -77,12 +80,7 @@ func (o *outputs) publish(q verifier.Question, r *verifier.Result) (written []st
 	if o.plot == nil || !answered && r.Verdict != verifier.Refuted {
 		return written, nil
 	}
-	if q.Kind == "product" {
-		err = o.heatmap.SVG(o.plot, r)
-	} else {
-		err = plot.SVG(o.plot, q, r)
-	}
-	if err != nil {
+	if err := plot.SVG(o.plot, present.Subject{Question: q, Result: r, Entries: &o.entries}, present.Style{Word: terminal.Word}); err != nil {
 		return written, fmt.Errorf("cannot write %s: %w", o.plotPath, atomicfile.Cause(err))
 	}
 	return append(written, o.plotPath), o.plot.Commit()

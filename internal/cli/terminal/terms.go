@@ -2,7 +2,6 @@ package terminal
 
 import (
 	"os"
-	"strconv"
 	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/usage"
@@ -11,7 +10,7 @@ import (
 // Word names the options in a message as flags. The Python package runs the command, and asks for keywords.
 func Word(message string) string {
 	if os.Getenv("SKETCHPROOF_TERMS") == "python" {
-		return usage.Terms(keyword).Word(message)
+		return usage.Terms(usage.Keyword).Word(message)
 	}
 	return usage.Terms(flag).Word(message)
 }
@@ -22,11 +21,4 @@ func flag(option, value string) string {
 		dashes = "-"
 	}
 	return strings.TrimSpace(dashes + option + " " + value)
-}
-
-func keyword(option, value string) string {
-	if _, err := strconv.ParseFloat(value, 64); err != nil && value != "" {
-		value = strconv.Quote(value)
-	}
-	return strings.ReplaceAll(option, "-", "_") + "=" + value
 }

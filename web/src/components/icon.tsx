@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 
 const PATHS = {
   verified: "M5 12.5l4.5 4.5L19 7.5",
+  measured: "M3.5 8.5h17v7h-17zM8 8.5v3M12 8.5v3M16 8.5v3",
   rejected: "M6.5 6.5l11 11m0-11l-11 11",
   refuted: "M5 9.5h14M5 14.5h14M15.5 5l-7 14",
   bounded: "M9 5.5H5.5v13H9M15 5.5h3.5v13H15M12 12h.01",

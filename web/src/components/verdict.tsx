@@ -1,78 +1,52 @@
 import type { ComponentChildren, JSX } from "preact";
-import type { Answer, Question, Result, Verdict } from "../model";
-import { bound, bytes, counted, duration, inert, odds } from "./format";
+import type { Proof, Statement } from "../engine";
+import type { Question } from "../model";
+import { inert, sentence } from "./format";
 import { Icon } from "./icon";
-import { HEADLINES, hearsayOf, measure, nextStep, sentence, summary } from "./wording";
-
-const BRACKET_DIGITS = 12;
 
 /** What the card shows: a result, or why there is none yet. */
 export type Outcome =
   | { state: "waiting" | "working" | "problem"; headline: string; text: string }
-  | { state: "done"; question: Question; result: Result; unprovenAnswer?: Answer };
+  | ({ state: "done"; question: Question } & Proof);
 
-function Fact(props: {
-  name: string;
-  note: string;
-  wide?: boolean;
-  children: ComponentChildren;
-}): JSX.Element {
-  return (
-    <div class={props.wide ? "sp-fact sp-fact-wide" : "sp-fact"}>
-      <dt>{props.name}</dt>
-      <dd class="sp-figure">{props.children}</dd>
-      <dd>{props.note}</dd>
-    </div>
-  );
-}
-
-function Facts({ result }: { result: Result }): JSX.Element {
-  const { lower, upper, error_log2: errorLog2, cost } = result;
+function Figures({ figures }: Statement): JSX.Element | null {
+  if (!figures) return null;
   return (
     <dl class="sp-facts">
-      {lower !== undefined && upper !== undefined && (
-        <Fact
-          name={`Bracket on the ${measure(result.question)}`}
-          note={result.optimal ? "optimal: the ends agree up to rounding" : "the optimum lies in between"}
-          wide
-        >
-          {bound(lower, "down", BRACKET_DIGITS)} <span class="sp-quiet">to</span>{" "}
-          {bound(upper, "up", BRACKET_DIGITS)}
-        </Fact>
-      )}
-      {errorLog2 !== undefined && (
-        <Fact name="Chance of being fooled" note={`below ${odds(errorLog2)}`}>
-          ≤ 2<sup>−{-errorLog2}</sup>
-        </Fact>
-      )}
-      <Fact name="Proof" note={`${counted(cost.round_trips, "round trip")}, ${bytes(cost.bytes_sent)} sent`}>
-        {bytes(cost.bytes_received)}
-      </Fact>
-      <Fact name="Checked in" note={`and ${duration(cost.wait_seconds)} of waiting`}>
-        {duration(cost.check_seconds)}
-      </Fact>
+      {figures.map(([name, figure, remark]) => (
+        <div class="sp-fact" key={name}>
+          <dt>{name}</dt>
+          <dd class="sp-figure">
+            {figure.split("^").map((part, i) => (i > 0 ? <sup key={i}>{part}</sup> : part))}
+          </dd>
+          <dd>{remark}</dd>
+        </div>
+      ))}
     </dl>
   );
 }
 
-function Explanation({ question, result, unprovenAnswer }: Extract<Outcome, { state: "done" }>): JSX.Element {
-  const { verdict, reason, cause } = result;
-  const next = nextStep(question, result);
+function Explanation({ statement, result, shownNotes }: Proof & { shownNotes: string[] }): JSX.Element {
+  const { caveats = [], notes = [], detail, advice } = statement;
+  const news = notes.filter((note) => !shownNotes.some((shown) => note.endsWith(shown)));
   return (
     <div class="sp-explanation">
-      {verdict === "rejected" && unprovenAnswer && !question.claim && (
+      {caveats.map((caveat) => (
+        <p key={caveat}>{sentence(caveat)}</p>
+      ))}
+      {detail && result.verdict === "rejected" ? (
         <p>
-          <b>The prover claimed</b> {summary(unprovenAnswer)}.
+          <b>Caught by the check</b> <code>{result.cause}</code>: {inert(detail)}.
         </p>
+      ) : (
+        detail && <Hearsay text={detail} />
       )}
-      {verdict === "rejected" && (
-        <p>
-          <b>Caught by the check</b> <code>{cause}</code>: {inert(reason ?? "")}.
+      {advice && <p class="sp-quiet">{sentence(advice)}</p>}
+      {news.map((note) => (
+        <p class="sp-quiet" key={note}>
+          {inert(note)}
         </p>
-      )}
-      {reason && verdict === "unanswered" && <Hearsay text={hearsayOf(result)} />}
-      {reason && verdict !== "rejected" && verdict !== "unanswered" && <p class="sp-remark">{reason}.</p>}
-      {next && <p class="sp-quiet">{next}</p>}
+      ))}
     </div>
   );
 }
@@ -81,34 +55,33 @@ function Explanation({ question, result, unprovenAnswer }: Extract<Outcome, { st
 export function Hearsay({ text }: { text: string }): JSX.Element {
   return (
     <figure class="sp-hearsay">
-      <figcaption>Unchecked words from the prover or the network</figcaption>
+      <figcaption>Unchecked words, which may be the prover's or the network's</figcaption>
       <blockquote>{inert(text)}</blockquote>
     </figure>
   );
 }
 
 /** The verdict. Keep it mounted while the outcome changes, so that screen readers announce each one. */
-export function VerdictCard({
-  outcome,
-  children,
-}: {
+export function VerdictCard(props: {
   outcome: Outcome;
+  shownNotes?: string[];
   children?: ComponentChildren;
 }): JSX.Element {
+  const { outcome, shownNotes = [], children } = props;
   const done = outcome.state === "done";
-  const look: Verdict | "waiting" | "working" | "problem" = done ? outcome.result.verdict : outcome.state;
+  const look = done ? outcome.statement.look : outcome.state;
   return (
     <section class="sp-verdict" data-verdict={look} aria-label="Verdict">
       <div class="sp-status" role="status">
         <span class="sp-seal">
           <Icon name={look} />
         </span>
-        <p class="sp-headline">{done ? HEADLINES[outcome.result.verdict] : outcome.headline} </p>
-        <p class="sp-sentence">{done ? sentence(outcome.question, outcome.result) : outcome.text}</p>
+        <p class="sp-headline">{done ? outcome.statement.title : outcome.headline} </p>
+        <p class="sp-sentence">{done ? sentence(outcome.statement.headline) : outcome.text}</p>
       </div>
-      {done && <Explanation {...outcome} />}
+      {done && <Explanation {...outcome} shownNotes={shownNotes} />}
       {children}
-      {done && look !== "unanswered" && look !== "rejected" && <Facts result={outcome.result} />}
+      {done && <Figures {...outcome.statement} />}
     </section>
   );
 }

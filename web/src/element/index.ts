@@ -22,6 +22,7 @@ async function engineOptions(): Promise<EngineOptions> {
   // A worker's script must have the page's origin, which a blob has.
   if (script.origin !== location.origin) foreignWorker ??= URL.createObjectURL(await download(script));
   return {
+    terms: "element",
     worker: foreignWorker ?? script,
     wasm: asset("verifier.wasm.gz"),
     parquetWasm: asset("verifier-parquet.wasm.gz"),
@@ -97,7 +98,7 @@ class SketchproofVerifier extends HTMLElement {
     const announce = (type: string, detail: unknown) =>
       this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
     try {
-      const result = await this.#panel.run((signal, status) => {
+      const { result } = await this.#panel.run((signal, status) => {
         status("Fetching the data.");
         return this.#job(signal);
       });

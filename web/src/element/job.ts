@@ -1,9 +1,17 @@
 // One question from files to verdict. The sketch is made for it alone and never leaves this
 // function, so there is no secret to store and no ticket to use twice.
 import type { Outcome } from "../components";
-import { type Dial, Engine, type EngineOptions, memoryLedger, type Reading, type Sketched } from "../engine";
-import type { Answer, ProofEvent, Question, Result } from "../model";
-import type { Scene } from "../plot";
+import {
+  type Dial,
+  Engine,
+  type EngineOptions,
+  memoryLedger,
+  type Proof,
+  type Reading,
+  type Sketched,
+} from "../engine";
+import type { ProofEvent, Question } from "../model";
+import type { Draw, Subject } from "../plot";
 
 export interface Job {
   question: Question;
@@ -22,7 +30,7 @@ export interface Job {
 export interface Progress {
   outcome: Outcome;
   events: ProofEvent[];
-  scene?: Scene;
+  plot?: { subject: Subject; draw: Draw };
   notes: string[];
 }
 
@@ -48,39 +56,44 @@ export async function runJob(
   job: Job,
   show: (changes: Partial<Progress>) => void,
   signal: AbortSignal,
-): Promise<Result> {
+): Promise<Proof> {
   const { question, datasets, claimedMatrix, dial } = job;
   const engine = new Engine(job.engine);
+  let over = false;
+  const draw: Draw = (subject, from) => engine.draw(subject, from).finally(() => over && engine.rest());
   try {
     show({ outcome: working("Sketching", "Reading the data, in this browser.") });
     const sketched = await sketchFiles(engine, job, signal);
     const sketches = sketched.map(({ sketch }) => sketch);
     const { columns } = await engine.describe(sketches[0]);
-    const scene: Scene = { columns: columns ?? [], question, sample: sketched[0].sample };
+    const subject: Subject = { columns: columns ?? [], question, sample: sketched[0].sample };
     const notes = [...new Set(sketched.flatMap((each) => each.notes ?? []))];
-    show({ outcome: working("Asking", "The prover is working on the answer."), scene, notes });
+    show({
+      outcome: working("Asking", "The prover is working on the answer."),
+      plot: { subject, draw },
+      notes,
+    });
 
     const events: ProofEvent[] = [];
-    let unprovenAnswer: Answer | undefined;
     const onEvent = (event: ProofEvent): void => {
-      unprovenAnswer ??= event.answer;
       events.push(event);
       const checking = working("Checking", "The prover has answered. Checking its proof.");
       show({ events: [...events], ...(event.step !== "ask" && { outcome: checking }) });
     };
     // A product's entries come back only along with an output file.
     const output = question.question === "product" && !claimedMatrix ? "product.npy" : undefined;
-    const { result, matrix } = await engine.verify(
+    const proof = await engine.verify(
       { question, sketches, datasets, output, claimedMatrix: claimedMatrix && { file: claimedMatrix } },
       { dial, ledger: memoryLedger(), onEvent, signal },
     );
-    if (result.verdict !== "rejected" && result.verdict !== "refuted") unprovenAnswer = undefined;
+    const { result, unproven, entries } = proof;
     show({
-      outcome: { state: "done", question, result, unprovenAnswer },
-      scene: { ...scene, result, matrix, unprovenAnswer },
+      outcome: { state: "done", question, ...proof },
+      plot: { subject: { ...subject, result, unproven, entries }, draw },
     });
-    return result;
+    return proof;
   } finally {
-    engine.close();
+    over = true;
+    engine.rest();
   }
 }

@@ -4,8 +4,8 @@ import { render } from "preact";
 import { type Outcome, Rounds, VerdictCard } from "../components";
 import componentsCSS from "../components/components.css";
 import themeCSS from "../components/theme.css";
-import type { Result } from "../model";
-import { mountPlot, type Plot } from "../plot";
+import type { Proof } from "../engine";
+import { Plot } from "../plot";
 import { create, styledShadow } from "../plot/dom";
 import { toRGB } from "../plot/theme";
 import { type Job, type Progress, runJob, working } from "./job";
@@ -45,7 +45,7 @@ export class Panel {
   }
 
   /** Replaces whatever is running or shown. Rejects with an AbortError if it is replaced in turn. */
-  async run(prepare: Prepare): Promise<Result> {
+  async run(prepare: Prepare): Promise<Proof> {
     this.clear();
     const { signal } = this.#running;
     const show = (changes: Partial<Progress>): void => {
@@ -53,9 +53,9 @@ export class Panel {
     };
     try {
       const job = await prepare(signal, (text) => show({ outcome: working("Loading", text) }));
-      const result = await runJob(job, show, signal);
+      const proof = await runJob(job, show, signal);
       signal.throwIfAborted();
-      return result;
+      return proof;
     } catch (error) {
       signal.throwIfAborted();
       show({ outcome: { state: "problem", headline: "Not asked", text: (error as Error).message } });
@@ -67,20 +67,20 @@ export class Panel {
   clear(): void {
     this.#running.abort();
     this.#running = new AbortController();
-    this.#show({ outcome: IDLE, events: [], notes: [], scene: undefined });
+    this.#show({ outcome: IDLE, events: [], notes: [], plot: undefined });
   }
 
   #show(changes: Partial<Progress>): void {
     this.#progress = { ...this.#progress, ...changes };
-    const { outcome, events, notes, scene } = this.#progress;
+    const { outcome, events, notes, plot } = this.#progress;
     const { verify, chooseFiles } = this.#controls();
     const busy = outcome.state === "working";
     render(
       <>
-        <VerdictCard outcome={outcome} />
+        <VerdictCard outcome={outcome} shownNotes={notes} />
         <div
           class="frame"
-          hidden={!scene}
+          hidden={!plot}
           ref={(frame) => void (frame?.firstChild ?? frame?.append(this.#plotHost))}
         />
         {notes.map((note) => (
@@ -107,11 +107,11 @@ export class Panel {
       </>,
       this.#body,
     );
-    if (!scene) {
+    if (!plot) {
       this.#plot?.destroy();
       this.#plot = undefined;
-    } else if (!this.#plot) this.#plot = mountPlot(this.#plotHost, scene);
-    else if (changes.scene) this.#plot.update(scene);
+    } else if (!this.#plot) this.#plot = new Plot(this.#plotHost, plot.subject, plot.draw);
+    else if (changes.plot) this.#plot.update(plot.subject);
   }
 }
 

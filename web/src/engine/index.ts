@@ -1,6 +1,7 @@
 // The verifier as the main thread sees it. Sketches are bytes, and all work happens in workers.
 import { proxy } from "comlink";
 import type { ProofEvent } from "../model";
+import type { Draw } from "../plot/scene";
 import { Pool, type WasmSource } from "./pool";
 import type { Dial, Transport } from "./transport";
 import {
@@ -19,6 +20,7 @@ import {
   type Session,
   type Sketched,
   type SketchInfo,
+  type Terms,
 } from "./types";
 
 export * from "./transport";
@@ -35,6 +37,7 @@ export interface EngineOptions {
   wasm: WasmSource;
   /** The larger build, loaded when a Parquet file is first met. */
   parquetWasm?: WasmSource;
+  terms?: Terms;
 }
 
 export interface Watch {
@@ -66,13 +69,19 @@ function byteCounter({ onProgress }: Watch): OnBytes {
   };
 }
 
+function rows(values: Float64Array, width: number): number[][] {
+  return Array.from({ length: values.length / width }, (_, i) => [
+    ...values.subarray(i * width, (i + 1) * width),
+  ]);
+}
+
 export class Engine {
   readonly #plain: Pool;
   readonly #parquet?: Pool;
 
-  constructor({ worker, wasm, parquetWasm }: EngineOptions) {
-    this.#plain = new Pool(worker, wasm);
-    this.#parquet = parquetWasm ? new Pool(worker, parquetWasm) : undefined;
+  constructor({ worker, wasm, parquetWasm, terms = "page" }: EngineOptions) {
+    this.#plain = new Pool(worker, wasm, terms);
+    this.#parquet = parquetWasm ? new Pool(worker, parquetWasm, terms) : undefined;
   }
 
   async #reading<T>(work: (pool: Pool) => Promise<T>): Promise<T> {
@@ -139,10 +148,33 @@ export class Engine {
     return hosting(link, (host) => this.#plain.call("refillFromProver", [session, host], link.signal));
   }
 
-  /** Ends every worker. */
-  close(): void {
-    this.#plain.close();
-    this.#parquet?.close();
+  readonly draw: Draw = async ({ sample = [], entries, result, ...rest }, from) => {
+    const { scene, ...packed } = await this.#plain.call("scene", [
+      {
+        from,
+        subject: {
+          ...rest,
+          result: result && { ...result, cells: undefined },
+          entries: entries && { ...entries, peaks: undefined },
+        },
+        sample: Float64Array.from(sample),
+        peaks: Float64Array.from(entries?.peaks ?? []),
+        cells: Float64Array.from(result?.cells?.flatMap(({ lo, hi, count }) => [...lo, ...hi, count]) ?? []),
+      },
+    ]);
+    const d = scene.axes?.length ?? 1;
+    const cells = rows(packed.cells, 2 * d + 1).map((c) => ({
+      lo: c.slice(0, d),
+      hi: c.slice(d, -1),
+      count: c[2 * d],
+    }));
+    return { ...scene, cells, sample: rows(packed.sample, d) };
+  };
+
+  /** Ends the idle workers, which frees their memory. A later call starts another. */
+  rest(): void {
+    this.#plain.rest();
+    this.#parquet?.rest();
   }
 }
 

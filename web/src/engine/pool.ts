@@ -1,5 +1,5 @@
 import { type Remote, wrap } from "comlink";
-import type { Bindings } from "./types";
+import type { Bindings, Terms } from "./types";
 import type { VerifierWorker } from "./worker";
 
 /** A wasm file, gzipped or not: its URL, its bytes, or a function that gets either on first use. */
@@ -25,11 +25,12 @@ interface Member {
 export class Pool {
   readonly #script: string | URL;
   readonly #wasm: WasmSource;
+  readonly #terms: Terms;
   readonly #idle: Member[] = [];
-  readonly #closed = new AbortController();
   #module?: Promise<WebAssembly.Module>;
 
-  constructor(script: string | URL, wasm: WasmSource) {
+  constructor(script: string | URL, wasm: WasmSource, terms: Terms) {
+    this.#terms = terms;
     this.#script = script;
     this.#wasm = wasm;
   }
@@ -46,9 +47,8 @@ export class Pool {
   async call<Name extends keyof Bindings>(
     name: Name,
     values: Parameters<Bindings[Name]>,
-    cancel?: AbortSignal,
+    signal = new AbortController().signal,
   ): Promise<Awaited<ReturnType<Bindings[Name]>>> {
-    const signal = AbortSignal.any(cancel ? [cancel, this.#closed.signal] : [this.#closed.signal]);
     const module = await this.#compiled();
     signal.throwIfAborted();
     const reused = this.#idle.pop();
@@ -60,21 +60,20 @@ export class Pool {
         abort = () => reject(signal.reason);
         signal.addEventListener("abort", abort);
         worker.onerror = () => reject(new Error("The verifier's worker failed. Reload the page."));
-        const started = reused ? Promise.resolve() : remote.start(module);
+        const started = reused ? Promise.resolve() : remote.start(module, this.#terms);
         started.then(() => remote.call(name, ...(values as [object?, unknown?]))).then(resolve, reject);
       });
       this.#idle.push({ worker, remote });
       return result as Awaited<ReturnType<Bindings[Name]>>;
     } catch (error) {
       worker.terminate();
-      throw error;
+      throw error instanceof Error ? error : Object.assign(new Error(), error);
     } finally {
       signal.removeEventListener("abort", abort);
     }
   }
 
-  close(): void {
-    this.#closed.abort();
+  rest(): void {
     for (const { worker } of this.#idle.splice(0)) worker.terminate();
   }
 }

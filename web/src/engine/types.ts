@@ -1,5 +1,6 @@
 // The JSON and the calls of wasm/verifier.
-import type { ProofEvent, Question, Result } from "../model";
+import type { Answer, ProofEvent, Question, Result, Verdict } from "../model";
+import type { Entries, Scene, Viewpoint } from "../plot/scene";
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -85,21 +86,41 @@ export interface Asking extends Session {
   output?: string;
 }
 
+/** A result in words: see Statement in internal/present. */
+export interface Statement {
+  look: Verdict | "measured";
+  title: string;
+  headline: string;
+  detail?: string;
+  caveats?: string[];
+  notes?: string[];
+  advice?: string;
+  facts?: { label: string; lines: string[] }[];
+  figures?: [name: string, figure: string, remark: string][];
+}
+
 export interface Proof {
   result: Result;
-  /** Present only if proven. */
+  statement: Statement;
+  /** The answer of a prover that was rejected, or the claim that was refuted. */
+  unproven?: Answer;
+  /** These are present only if proven. */
   output?: Blob;
-  /** A product's proven entries, evenly thinned if they are too many to draw. */
-  matrix?: { rows: number; columns: number; values: Float64Array };
+  entries?: Entries;
 }
 
 /** The sketch has new tickets only if the verdict is verified. */
-export interface Refilled {
-  result: Result;
+export interface Refilled extends Proof {
   sketch: Bytes;
 }
 
 export type OnBytes = (count: number) => void;
+
+/** Long lists cross as floats, row after row. A cell is its two corners and its count. */
+export type Packed = Record<"cells" | "sample", Float64Array>;
+
+/** Whose names for options the messages use: the page's controls, attributes, or keywords. */
+export type Terms = "page" | "element" | "python";
 
 /** The functions of one worker. `onBytes` gets the size of each piece that is read. */
 export interface Bindings {
@@ -115,11 +136,14 @@ export interface Bindings {
   describe(request: { sketch: Bytes }): Promise<SketchInfo>;
   keepTickets(request: { sketch: Bytes; tickets: string[] }): Promise<Bytes>;
   verify(request: Asking, host: Host): Promise<Proof>;
+  scene(
+    request: { subject: object; from: Viewpoint; peaks: Float64Array } & Packed,
+  ): Promise<{ scene: Scene } & Packed>;
   refillFromFile(request: Input & { sketch: Bytes }, onBytes: OnBytes): Promise<Bytes>;
   refillFromProver(request: Session, host: Host): Promise<Refilled>;
 }
 
-/** The `name`s of the errors that callers tell apart. */
+/** The `name`s of the errors that callers tell apart. A user's mistake also has a `cause` and an `option`. */
 export type FailureName = "NeedsParquet" | "NotSplittable" | "NoTicket";
 
 export const failedWith = (error: unknown, name: FailureName): boolean =>

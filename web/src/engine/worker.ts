@@ -1,9 +1,10 @@
 // Runs wasm/verifier in a Web Worker. The build puts Go's wasm_exec.js in front of it.
 import { expose } from "comlink";
 import { OpenFile } from "./open-file";
-import type { Bindings, OnBytes } from "./types";
+import type { Bindings, OnBytes, Terms } from "./types";
 
 declare class Go {
+  env: Record<string, string>;
   importObject: WebAssembly.Imports;
   run(instance: WebAssembly.Instance): Promise<void>;
 }
@@ -27,8 +28,9 @@ function withOpenFiles({ file, claimedMatrix, ...rest }: Request, onBytes?: OnBy
 let onExit = (): void => {};
 
 const worker = {
-  async start(module: WebAssembly.Module): Promise<void> {
+  async start(module: WebAssembly.Module, terms: Terms): Promise<void> {
     const go = new Go();
+    go.env = { SKETCHPROOF_TERMS: terms };
     go.run(await WebAssembly.instantiate(module, go.importObject)).then(() => onExit());
   },
 

@@ -1,6 +1,5 @@
 import { batch, signal } from "@preact/signals";
-import { counted, whole } from "../components/format";
-import { hearsayOf, silence } from "../components/wording";
+import { counted, sentence, whole } from "../components/format";
 import type { Bytes, Form, Input, Link, Reading, Schema, SketchInfo, Watch } from "../engine";
 import { download, stem } from "./download";
 import { engine } from "./engine";
@@ -193,9 +192,13 @@ function keyOf(file: File, form: Form): string {
 }
 
 async function streamedBack(bytes: Bytes, datasets: string[], link: Link): Promise<Bytes> {
-  const { result, sketch } = await engine.refillFromProver({ sketches: [bytes], datasets }, link);
+  const { result, statement, sketch } = await engine.refillFromProver({ sketches: [bytes], datasets }, link);
   if (result.verdict === "verified") return sketch;
   if (result.verdict === "rejected")
     throw new Error(`The refill was rejected: ${result.reason}. The sketch is unchanged.`);
-  throw new ProverError(`${silence(result.cause).join(" ")} The sketch is unchanged.`, 0, hearsayOf(result));
+  throw new ProverError(
+    `${sentence(statement.headline)} ${sentence(statement.advice ?? "")} The sketch is unchanged.`,
+    0,
+    statement.detail,
+  );
 }

@@ -1,40 +1,37 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import { Rounds, VerdictCard } from "../components";
-import { counted } from "../components/format";
+import type { Statement } from "../engine";
 import type { Result } from "../model";
-import { mountPlot, type Plot, type Scene } from "../plot";
+import { Plot, type Subject } from "../plot";
 import { Button } from "./controls";
 import { download, stem } from "./download";
+import { engine } from "./engine";
 import { filesToSend, Upload } from "./prover-step";
 import { formOf } from "./questions";
 import type { Workbench } from "./workbench";
 
-const LISTED_VALUES = 200;
-
-function useScene(bench: Workbench): Scene {
+function useSubject(bench: Workbench): Subject {
   const outcome = bench.outcome.value;
   const done = outcome.state === "done" ? outcome : undefined;
   const columns = bench.data.sketch.value?.info.columns;
   const sample = bench.data.sample.value;
   const question = done?.question ?? bench.draft.value;
-  const matrix = bench.proof.value?.matrix;
   return useMemo(() => {
-    const disproven = done?.result.verdict === "rejected" || done?.result.verdict === "refuted";
-    const unprovenAnswer = disproven ? done.unprovenAnswer : undefined;
-    return { columns: columns ?? [], sample, question, result: done?.result, unprovenAnswer, matrix };
-  }, [done, columns, sample, question, matrix]);
+    const { result, unproven, entries } = done ?? {};
+    return { columns: result?.columns ?? columns ?? [], sample, question, result, unproven, entries };
+  }, [done, columns, sample, question]);
 }
 
 function Picture({ bench }: { bench: Workbench }): JSX.Element {
   const host = useRef<HTMLDivElement>(null);
   const plot = useRef<Plot>(null);
-  const scene = useScene(bench);
+  const subject = useSubject(bench);
   const tool = bench.drawing.value;
   useEffect(() => {
-    if (plot.current) plot.current.update(scene);
-    else if (host.current) plot.current = mountPlot(host.current, scene);
-  }, [scene]);
+    if (plot.current) plot.current.update(subject);
+    else if (host.current) plot.current = new Plot(host.current, subject, engine.draw);
+  }, [subject]);
   useEffect(() => () => plot.current?.destroy(), []);
   useEffect(() => {
     plot.current?.draw(tool, (numbers) => bench.enter({ numbers: numbers.join(", ") }));
@@ -67,45 +64,21 @@ function Remedy({ bench, result }: { bench: Workbench; result: Result }): JSX.El
   );
 }
 
-function spell(value: unknown): string {
-  if (Array.isArray(value))
-    return value.slice(0, LISTED_VALUES).map(spell).join(", ") + (value.length > LISTED_VALUES ? ", …" : "");
-  if (typeof value !== "object" || !value) return String(value);
-  return Object.entries(value)
-    .map(([name, part]) => `${name} ${spell(part)}`)
-    .join("; ");
-}
-
-/** A row for each field of the answer, and for each member of a field that lists vectors or slabs. */
-function answerRows({ answer, counterexample, witnesses }: Result): [string, string][] {
-  return Object.entries({ ...answer, counterexample, witnesses }).flatMap(
-    ([field, value]): [string, string][] => {
-      const name = field.replaceAll("_", " ");
-      if (value === undefined) return [];
-      if (!Array.isArray(value) || typeof value[0] !== "object") return [[name, spell(value)]];
-      const rows = value
-        .slice(0, LISTED_VALUES)
-        .map((member, index): [string, string] => [`${name} [${index + 1}]`, spell(member)]);
-      return value.length > LISTED_VALUES
-        ? [...rows, [name, `and ${counted(value.length - LISTED_VALUES, "other")}`]]
-        : rows;
-    },
-  );
-}
-
-function Numbers({ result }: { result: Result }): JSX.Element | null {
-  const rows = answerRows(result);
-  if (rows.length === 0) return null;
+function Numbers({ facts }: Statement): JSX.Element {
   return (
     <details class="panel numbers">
       <summary>The proven numbers, in full</summary>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
       <section class="scroller" tabIndex={0} aria-label="Proven numbers">
         <table>
-          {rows.map(([name, text]) => (
-            <tr key={name}>
-              <th scope="row">{name}</th>
-              <td>{text}</td>
+          {facts?.map(({ label, lines }) => (
+            <tr key={label}>
+              <th scope="row">{label}</th>
+              <td>
+                {lines.map((line, i) => (
+                  <div key={i}>{line}</div>
+                ))}
+              </td>
             </tr>
           ))}
         </table>
@@ -141,10 +114,12 @@ export function Results({ bench }: { bench: Workbench }): JSX.Element {
   }, [outcome.state]);
   return (
     <div class="results" ref={top}>
-      <VerdictCard outcome={outcome}>{result && <Remedy bench={bench} result={result} />}</VerdictCard>
+      <VerdictCard outcome={outcome} shownNotes={bench.data.notes.value}>
+        {result && <Remedy bench={bench} result={result} />}
+      </VerdictCard>
       {(formOf(bench.kind.value) === "points" || result) && <Picture bench={bench} />}
       {(events.length > 0 || outcome.state === "working") && <Rounds events={events} result={result} />}
-      {result && <Numbers result={result} />}
+      {outcome.state === "done" && !outcome.statement.detail && <Numbers {...outcome.statement} />}
       {result && <Exports bench={bench} result={result} />}
       {bench.sample && <p class="hint">Sample data: {bench.sample.credit}.</p>}
     </div>

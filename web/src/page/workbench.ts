@@ -2,7 +2,7 @@
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Outcome } from "../components";
 import { type Bytes, failedWith, type Proof } from "../engine";
-import { type Answer, type ProofEvent, QUESTIONS, type Question, type QuestionKind } from "../model";
+import { type ProofEvent, QUESTIONS, type Question, type QuestionKind } from "../model";
 import { Data, isSketchFile } from "./data";
 import { stem } from "./download";
 import { engine } from "./engine";
@@ -184,12 +184,10 @@ export class Workbench {
 
     working("Asking", "The prover is working on the answer.");
     const events: ProofEvent[] = [];
-    let unprovenAnswer: Answer | undefined;
     const onEvent = (event: ProofEvent): void => {
       if (cancel.aborted) return;
       if (event.step !== "ask" && events.length <= 1)
         working("Checking", "The prover has answered. Checking its proof.");
-      unprovenAnswer ??= event.answer;
       events.push(event);
       this.events.value = [...events];
     };
@@ -207,9 +205,7 @@ export class Workbench {
     cancel.throwIfAborted();
     batch(() => {
       this.proof.value = { ...proof, outputName };
-      // A claim that came as a file is worded as any other.
-      const asked = file ? { ...question, claim: {} } : question;
-      this.outcome.value = { state: "done", question: asked, result: proof.result, unprovenAnswer };
+      this.outcome.value = { state: "done", question, ...proof };
     });
   }
 

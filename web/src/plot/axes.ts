@@ -1,17 +1,10 @@
 import { ticks } from "d3-array";
 import { format } from "d3-format";
 import { clamp, middle, type Rect } from "./geometry";
+import type { Axis } from "./scene";
 import { rectPath, type Surface, segmentPath, shorten, textWidth } from "./surface";
 import type { Theme } from "./theme";
 import type { Viewport } from "./viewport";
-
-export interface Axis {
-  label: string;
-  /** Ticks fall on the whole numbers from 1 to this. A negative limit counts downwards, as rows do. */
-  ordinals?: number;
-  /** No tick lies further from zero. */
-  limit?: number;
-}
 
 interface Tick {
   value: number;

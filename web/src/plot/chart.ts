@@ -1,4 +1,5 @@
 import type { Point, Rect } from "./geometry";
+import type { Scene, Subject } from "./scene";
 import type { Surface } from "./surface";
 import type { Theme } from "./theme";
 import type { Viewport } from "./viewport";
@@ -9,13 +10,6 @@ export interface Tip {
   rows: [name: string, value: string][];
 }
 
-export interface LegendItem {
-  label: string;
-  /** Paints the key around its centre. */
-  key(surface: Surface, at: Point): void;
-  keyWidth?: number;
-}
-
 /** Where the user has moved the view. It outlives a chart, which is rebuilt for each scene and theme. */
 export interface Camera {
   window?: Rect;
@@ -24,16 +18,14 @@ export interface Camera {
 }
 
 export interface Stage {
+  subject: Subject;
+  scene: Scene;
   theme: Theme;
   camera: Camera;
 }
 
 /** One picture. Positions are in CSS pixels, and refer to the last paint. */
 export interface Chart {
-  title: string;
-  legend: LegendItem[];
-  /** Says how to read the picture, where it could mislead. */
-  note?: string;
   paint(surface: Surface, frame: Rect): void;
   /** The marks that matter most: the keyboard visits them, and the pointer prefers them. */
   stops(): Tip[];

@@ -1,5 +1,5 @@
 import { rgb } from "d3-color";
-import { clamp, type Rect } from "./geometry";
+import { clamp, type Point, type Rect } from "./geometry";
 import type { Ramp } from "./theme";
 
 export interface Mass extends Rect {
@@ -42,14 +42,20 @@ function pixelSpan(from: number, to: number): [number, number] {
  * Spreads each count evenly over its rectangle, adds where they overlap, and colours the sum on a log
  * scale. Summed-area tables make that O(cells + pixels). Pixels away from any cell stay transparent.
  */
-export function densityImage(masses: Mass[], width: number, height: number, ramp: Ramp): ImageData {
+export function densityImage(
+  masses: Mass[],
+  origin: Point,
+  width: number,
+  height: number,
+  ramp: Ramp,
+): ImageData {
   const stride = width + 1;
   const density = new Float64Array(stride * (height + 1));
   const depth = new Int32Array(density.length);
   let least = Infinity;
   for (const mass of masses) {
-    const [x0, x1] = pixelSpan(mass.x0, mass.x1);
-    const [y0, y1] = pixelSpan(mass.y0, mass.y1);
+    const [x0, x1] = pixelSpan(mass.x0 - origin[0], mass.x1 - origin[0]);
+    const [y0, y1] = pixelSpan(mass.y0 - origin[1], mass.y1 - origin[1]);
     const each = mass.count / ((x1 - x0) * (y1 - y0));
     if (!(x1 > 0 && x0 < width && y1 > 0 && y0 < height && each > 0)) continue;
     least = Math.min(least, each);

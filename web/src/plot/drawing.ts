@@ -1,10 +1,9 @@
 // Drawing a count's region, by dragging, by clicks or by keyboard.
-import { mean } from "d3-array";
+import { mean, range } from "d3-array";
 import type { Board } from "./chart";
-import { type Figure, regionShapes } from "./figure";
-import { clamp, middle, norm, type Point, plus } from "./geometry";
-import { columnsLens, lineLens } from "./lens";
+import { clamp, corners, middle, norm, type Point, plus } from "./geometry";
 import { outlinePath } from "./outline";
+import type { Outline, Subject } from "./scene";
 import { circlePath, type Surface, segmentPath } from "./surface";
 import type { Theme } from "./theme";
 
@@ -35,7 +34,7 @@ export class Drawing {
   constructor(
     readonly tool: Tool,
     private readonly done: (numbers: number[]) => void,
-    private readonly context: () => { board: Board; figure: Figure },
+    private readonly context: () => { board: Board; subject: Subject },
   ) {}
 
   get hint(): string {
@@ -75,17 +74,12 @@ export class Drawing {
   }
 
   paint(surface: Surface, theme: Theme): void {
-    const { board, figure } = this.context();
-    const { viewport, columns } = board;
+    const { viewport } = this.context().board;
     const [x, y] = this.position;
     surface.clip(viewport.area, () => {
       if (this.anchors.length > 0) {
-        const region = { [this.tool]: this.numbers([...this.anchors, this.underCursor()]) };
-        const lens = columns.length === 1 ? lineLens(figure) : columnsLens(figure, columns[0], columns[1]);
-        for (const outline of lens.outlines(regionShapes(region, figure.columns.length))) {
-          const style = { stroke: theme.text, width: 1.5, dash: [6, 5], fill: theme.text, fillOpacity: 0.06 };
-          surface.path(outlinePath(outline, viewport), style);
-        }
+        const style = { stroke: theme.text, width: 1.5, dash: [6, 5], fill: theme.text, fillOpacity: 0.06 };
+        surface.path(outlinePath(this.outline([...this.anchors, this.underCursor()]), viewport), style);
       }
       for (const anchor of this.anchors) {
         surface.path(circlePath(viewport.toPixel(anchor), 3.5), {
@@ -99,6 +93,21 @@ export class Drawing {
           stroke: theme.text,
         });
     });
+  }
+
+  /** The region so far. On a single column, a box or a ball is an interval. */
+  private outline(points: Point[]): Outline {
+    const [[x0, y0], [x1, y1]] = points;
+    if (this.tool === "polygon") return { corners: points, radius: 0 };
+    if (this.context().board.columns.length === 1)
+      return {
+        corners: corners({ x0: this.tool === "ball" ? 2 * x0 - x1 : x0, x1, y0: 0.12, y1: 0.88 }),
+        radius: 0,
+      };
+    const radius = Math.hypot(x1 - x0, y1 - y0);
+    return this.tool === "ball"
+      ? { center: points[0], radius }
+      : { corners: corners({ x0, y0, x1, y1 }), radius };
   }
 
   private underCursor(): Point {
@@ -120,9 +129,10 @@ export class Drawing {
 
   /** The region as its flag takes it, in the order of the data's columns. */
   private numbers(points: Point[]): number[] {
-    const { board, figure } = this.context();
+    const { board, subject } = this.context();
     const [first, second] = points;
-    const axes = figure.columns.map((_, column) => board.columns.indexOf(column));
+    const { columns, sample = [] } = subject;
+    const axes = columns.map((_, column) => board.columns.indexOf(column));
     switch (this.tool) {
       case "box":
         return axes.flatMap((i) =>
@@ -130,7 +140,7 @@ export class Drawing {
         );
       case "ball": {
         const typical = (column: number) =>
-          Number((mean(figure.sample, (row) => row[column]) ?? 0).toPrecision(6));
+          Number((mean(range(column, sample.length, columns.length), (i) => sample[i]) ?? 0).toPrecision(6));
         const radius = norm(board.columns.map((_, i) => second[i] - first[i]));
         return [
           ...axes.map((i, column) => (i < 0 ? typical(column) : first[i])),

@@ -16,38 +16,17 @@ export function norm(vector: Vector): number {
   return Math.hypot(...vector);
 }
 
-export function unit(vector: Vector): number[] {
-  const length = norm(vector);
-  return vector.map((value) => value / length);
-}
-
 /** Returns a + factor·b. */
 export function plus(a: Vector, b: Vector, factor = 1): number[] {
   return a.map((value, i) => value + factor * b[i]);
-}
-
-export function axis(index: number, dimension: number): number[] {
-  return Array.from({ length: dimension }, (_, i) => (i === index ? 1 : 0));
 }
 
 export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);
 }
 
-export function pointRect([x, y]: Point): Rect {
-  return { x0: x, y0: y, x1: x, y1: y };
-}
-
-export function enclose(rects: Iterable<Rect>): Rect | undefined {
-  const all = { x0: Infinity, y0: Infinity, x1: -Infinity, y1: -Infinity };
-  for (const { x0, y0, x1, y1 } of rects) {
-    if (![x0, y0, x1, y1].every(Number.isFinite)) continue;
-    all.x0 = Math.min(all.x0, x0);
-    all.y0 = Math.min(all.y0, y0);
-    all.x1 = Math.max(all.x1, x1);
-    all.y1 = Math.max(all.y1, y1);
-  }
-  return all.x0 <= all.x1 ? all : undefined;
+export function rectOf({ lo, hi }: { lo: Vector; hi: Vector }): Rect {
+  return { x0: lo[0], y0: lo[1], x1: hi[0], y1: hi[1] };
 }
 
 export function grow({ x0, y0, x1, y1 }: Rect, by: number): Rect {
@@ -88,22 +67,7 @@ export function cut(polygon: Vector[], normal: Vector, limit: number): Vector[] 
 /** Keeps the part of a polygon inside the box from lo to hi. */
 export function cutToBox(polygon: Vector[], lo: Vector, hi: Vector): Vector[] {
   return lo.reduce<Vector[]>((rest, low, i) => {
-    const along = axis(i, lo.length);
-    return cut(
-      cut(rest, along, hi[i]),
-      along.map((value) => -value),
-      -low,
-    );
+    const along = (sign: number) => lo.map((_, j) => (j === i ? sign : 0));
+    return cut(cut(rest, along(1), hi[i]), along(-1), -low);
   }, polygon);
-}
-
-/** The part of vector that is orthogonal to the unit vector. */
-export function across(vector: Vector, direction: Vector): number[] {
-  return plus(vector, direction, -dot(vector, direction));
-}
-
-/** A unit vector orthogonal to the given one, as near to a coordinate axis as can be. */
-export function perpendicular(direction: Vector): number[] {
-  const sizes = direction.map(Math.abs);
-  return unit(across(axis(sizes.indexOf(Math.min(...sizes)), direction.length), direction));
 }

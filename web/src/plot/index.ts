@@ -1,42 +1,30 @@
-import type { Camera, Chart } from "./chart";
+import type { Camera, Chart, Stage } from "./chart";
 import { create, styledShadow } from "./dom";
 import { Drawing, type Tool } from "./drawing";
-import { type Figure, readFigure, type Scene } from "./figure";
 import type { Point } from "./geometry";
 import { KEYS_HELP, listen } from "./gestures";
+import { globeChart } from "./globe";
 import { describe, paintWithLegend } from "./legend";
+import { orbitChart } from "./orbit";
+import { planeChart } from "./plane";
 import css from "./plot.css";
+import type { Draw, Scene, Subject, Viewpoint } from "./scene";
 import { CanvasSurface } from "./surface";
 import { SvgSurface } from "./svg";
 import { type Theme, watchTheme } from "./theme";
 import { Toolbar } from "./toolbar";
 import { Tooltip } from "./tooltip";
-import { COLUMNS_VIEW, type View, viewsOf } from "./views";
 
-export type { Scene, Tool };
-
-export interface Plot {
-  update(scene: Scene): void;
-  /**
-   * Lets the user draw regions until it is called with null. done gets the numbers that --box, --ball
-   * or --polygon take. In columns off the screen, a box is unbounded and a ball is centred on the sample.
-   */
-  draw(tool: Tool | null, done?: (numbers: number[]) => void): void;
-  toSVG(): string;
-  toPNG(): Promise<Blob>;
-  destroy(): void;
-}
-
-/** Shows the scene in host, filling its height if it has one. */
-export function mountPlot(host: HTMLElement, scene: Scene): Plot {
-  return new MountedPlot(host, scene);
-}
+export type { Draw, Subject, Tool };
 
 const PNG_SCALE = 2;
+const CHARTS = { plane: planeChart, globe: globeChart, room: orbitChart };
 
-class MountedPlot implements Plot {
+/** Shows a subject in its host, filling its height if it has one. The verifier's worker decides what each view holds. */
+export class Plot {
   private readonly element = create("div", { className: "sketchproof-plot" });
   private readonly canvas = create("canvas", {
+    hidden: true,
     tabIndex: 0,
     role: "application",
     ariaRoleDescription: "plot",
@@ -48,18 +36,24 @@ class MountedPlot implements Plot {
   private readonly resizes = new ResizeObserver(() => this.refresh());
   private readonly readTheme: () => Theme;
 
-  private scene: Scene;
-  private figure: Figure;
-  private theme?: Theme;
+  private shown?: Stage;
+  /** Settles when the latest view has been opened. */
+  private opening = Promise.resolve();
+  private failure?: string;
   private chart?: Chart;
   private painted = false;
   private drawing?: Drawing;
   private frame?: number;
   /** What the user chose. It is kept for as long as the data and the kind of question stay. */
-  private chosen: { view?: string; picked?: number[]; camera: Camera } = { camera: {} };
-  private readonly unavailable = new Set<string>();
+  private chosen: Viewpoint = {};
+  private camera: Camera = {};
+  private readonly unavailable: string[] = [];
 
-  constructor(host: HTMLElement, scene: Scene) {
+  constructor(
+    host: HTMLElement,
+    private subject: Subject,
+    private readonly sceneOf: Draw,
+  ) {
     const help = create("p", { id: "keys", hidden: true }, KEYS_HELP);
     const body = create("div", { className: "plot" }, this.toolbar.element, this.stage, help);
     this.canvas.setAttribute("aria-describedby", help.id);
@@ -75,47 +69,50 @@ class MountedPlot implements Plot {
       repaint: () => this.repaint(),
       tooltip: this.tooltip,
     });
-    this.scene = scene;
-    this.figure = readFigure(scene);
     this.open();
     this.resizes.observe(this.stage);
   }
 
-  update(scene: Scene): void {
-    const figure = readFigure(scene);
-    const subject = ({ kind, columns, shapes }: Figure) =>
-      JSON.stringify([kind, columns, kind === "count" || shapes.length]);
-    if (subject(figure) !== subject(this.figure) || scene.sample !== this.scene.sample) {
-      this.chosen = { camera: {} };
+  update(subject: Subject): void {
+    const key = ({ question, columns, result }: Subject) => {
+      const answer = result?.answer ?? result?.counterexample;
+      return JSON.stringify([question?.question, columns, answer !== undefined && !("count" in answer)]);
+    };
+    if (key(subject) !== key(this.subject) || subject.sample !== this.subject.sample) {
+      [this.chosen, this.camera] = [{}, {}];
       this.drawing?.clear();
     }
-    [this.scene, this.figure] = [scene, figure];
+    this.subject = subject;
     this.open();
   }
 
+  /**
+   * Lets the user draw regions until it is called with null. done gets the numbers of a box, ball or
+   * polygon. In columns off the screen, a box is unbounded and a ball is centred on the sample.
+   */
   draw(tool: Tool | null, done: (numbers: number[]) => void = () => {}): void {
     const context = () => {
       if (!this.chart?.board) throw new Error("This view has no columns to draw on.");
-      return { board: this.chart.board, figure: this.figure };
+      return { board: this.chart.board, subject: this.subject };
     };
     this.drawing = tool ? new Drawing(tool, done, context) : undefined;
-    if (tool && !this.chart?.board) this.show(COLUMNS_VIEW);
+    if (tool && !this.chart?.board) this.show("Columns");
     else this.paint();
   }
 
-  show(view: string): void {
-    this.chosen = { view, camera: {} };
+  show(view: string, picked?: number[]): void {
+    [this.chosen, this.camera] = [{ view, picked }, {}];
+    this.drawing?.clear();
     this.open();
   }
 
   pick(choice: number, option: number): void {
-    const before = this.current().picked;
-    const picked = before.map((other, i) =>
-      i === choice ? option : other === option ? before[choice] : other,
+    const { view = "", choices = [] } = this.shown?.scene ?? {};
+    const before = choices.map(({ picked }) => picked);
+    this.show(
+      view,
+      before.map((other, i) => (i === choice ? option : other === option ? before[choice] : other)),
     );
-    this.chosen = { view: this.current().view?.name, picked, camera: {} };
-    this.drawing?.clear();
-    this.open();
   }
 
   zoom(factor: number): void {
@@ -124,21 +121,21 @@ class MountedPlot implements Plot {
   }
 
   reset(): void {
-    this.chosen.camera = {};
-    this.open();
+    this.camera = {};
+    if (this.shown) this.mount(this.shown);
   }
 
   toSVG(): string {
-    const { chart, theme } = this.exportable();
+    const { chart, shown } = this.exportable();
     const [width, height] = this.size();
-    const surface = new SvgSurface(width, height, theme.font, describe(chart));
-    paintWithLegend(surface, chart, width, height, theme);
+    const surface = new SvgSurface(width, height, shown.theme.font, describe(shown.scene));
+    paintWithLegend(surface, chart, shown, width, height);
     return surface.toString();
   }
 
   async toPNG(): Promise<Blob> {
-    // A chart that fails to load is replaced by another view, which is then the one to save.
-    await this.chart?.ready?.catch(() => {});
+    // A view that fails to load is replaced by another, which is then the one to save.
+    for (let awaited: unknown; awaited !== this.opening; await awaited) awaited = this.opening;
     const canvas = create("canvas");
     this.paintOn(canvas, PNG_SCALE);
     const blob = await new Promise<Blob | null>((resolve) => canvas.toBlob(resolve));
@@ -150,40 +147,42 @@ class MountedPlot implements Plot {
     cancelAnimationFrame(this.frame ?? 0);
     this.resizes.disconnect();
     this.chart?.destroy?.();
-    this.chart = undefined;
+    this.chart = this.shown = undefined;
+    this.opening = Promise.resolve();
     this.element.remove();
   }
 
-  private current(): { views: View[]; view?: View; picked: number[] } {
-    const views = viewsOf(this.figure).filter(({ name }) => !this.unavailable.has(name));
-    const chosen = views.find(({ name }) => name === this.chosen.view);
-    const view = chosen ?? views.at(0);
-    return {
-      views,
-      view,
-      picked: (chosen && this.chosen.picked) ?? view?.choices.map((choice) => choice.initial) ?? [],
-    };
+  /** Asks for one scene at a time, and shows only the latest. */
+  private open(): void {
+    this.canvas.ariaBusy = "true";
+    const opening = this.opening.then(async () => {
+      if (this.opening !== opening) return;
+      const { subject } = this;
+      const scene = await this.sceneOf(subject, { ...this.chosen, without: this.unavailable }).catch(
+        (error: Error) => error,
+      );
+      if (this.opening !== opening) return;
+      this.failure = scene instanceof Error ? scene.message : undefined;
+      this.mount(scene instanceof Error || scene.views.length === 0 ? undefined : { subject, scene });
+      await this.chart?.ready?.catch(() => {});
+      if (this.opening === opening) this.canvas.ariaBusy = "false";
+    });
+    this.opening = opening;
   }
 
-  private open(): void {
-    const { views, view, picked } = this.current();
+  private mount(content?: { subject: Subject; scene: Scene }): void {
     this.chart?.destroy?.();
-    this.theme = this.readTheme();
-    const chart = view?.open(picked, { theme: this.theme, camera: this.chosen.camera });
-    [this.chart, this.painted] = [chart, false];
-    this.toolbar.update(views, view, picked);
-    this.canvas.hidden = !chart;
-    this.canvas.ariaLabel = chart ? describe(chart) : null;
-    this.canvas.ariaBusy = String(chart?.ready !== undefined);
+    const shown = content && { ...content, theme: this.readTheme(), camera: this.camera };
+    const chart = shown && CHARTS[shown.scene.space ?? "plane"](shown);
+    [this.shown, this.chart, this.painted] = [shown, chart, false];
+    this.toolbar.update(shown?.scene);
+    this.canvas.hidden = !shown;
+    this.canvas.ariaLabel = shown ? describe(shown.scene) : null;
     this.paint();
     chart?.ready?.then(
+      () => this.paint(),
       () => {
-        if (this.chart !== chart) return;
-        this.paint();
-        this.canvas.ariaBusy = "false";
-      },
-      () => {
-        this.unavailable.add(view?.name ?? "");
+        this.unavailable.push(shown?.scene.view ?? "");
         if (this.chart === chart) this.open();
       },
     );
@@ -191,12 +190,12 @@ class MountedPlot implements Plot {
 
   /** Follows a change of size or colours. An element has neither until it is in the document. */
   private refresh(): void {
-    if (JSON.stringify(this.readTheme()) === JSON.stringify(this.theme)) this.paint();
-    else this.open();
+    if (!this.shown || JSON.stringify(this.readTheme()) === JSON.stringify(this.shown.theme)) this.paint();
+    else this.mount(this.shown);
   }
 
   private activeDrawing(): Drawing | undefined {
-    const fits = this.drawing?.tool !== "polygon" || this.figure.columns.length === 2;
+    const fits = this.drawing?.tool !== "polygon" || this.subject.columns.length === 2;
     return this.chart?.board && fits ? this.drawing : undefined;
   }
 
@@ -213,34 +212,35 @@ class MountedPlot implements Plot {
     return [this.stage.clientWidth || 720, this.stage.clientHeight || 480];
   }
 
-  private exportable(): { chart: Chart; theme: Theme } {
-    if (!this.chart || !this.theme) throw new Error("There is no plot to save yet.");
-    return { chart: this.chart, theme: this.theme };
+  private exportable(): { chart: Chart; shown: Stage } {
+    if (!this.chart || !this.shown) throw new Error("There is no plot to save yet.");
+    return { chart: this.chart, shown: this.shown };
   }
 
   private paint(): void {
     cancelAnimationFrame(this.frame ?? 0);
     this.frame = undefined;
     const drawing = this.activeDrawing();
-    const message = this.chart ? (drawing?.hint ?? "") : `Nothing to draw${this.scene.result ? "" : " yet"}.`;
+    const nothing = this.failure ?? `Nothing to draw${this.subject.result ? "" : " yet"}.`;
+    const message = this.chart ? (drawing?.hint ?? "") : nothing;
     if (this.message.textContent !== message) this.message.textContent = message;
     this.stage.classList.toggle("drawing", drawing !== undefined);
     this.tooltip.show(undefined);
-    if (!this.chart || !this.theme || this.stage.clientWidth === 0) return;
+    if (!this.shown || this.stage.clientWidth === 0) return;
     const surface = this.paintOn(this.canvas, devicePixelRatio);
-    drawing?.paint(surface, this.theme);
+    drawing?.paint(surface, this.shown.theme);
     this.painted = true;
   }
 
   private paintOn(canvas: HTMLCanvasElement, scale: number): CanvasSurface {
-    const { chart, theme } = this.exportable();
+    const { chart, shown } = this.exportable();
     const [width, height] = this.size();
     Object.assign(canvas, { width: Math.round(width * scale), height: Math.round(height * scale) });
     const context = canvas.getContext("2d");
     if (!context) throw new Error("The browser has no canvas to draw on.");
     context.scale(scale, scale);
-    const surface = new CanvasSurface(context, theme.font);
-    paintWithLegend(surface, chart, width, height, theme);
+    const surface = new CanvasSurface(context, shown.theme.font);
+    paintWithLegend(surface, chart, shown, width, height);
     return surface;
   }
 }

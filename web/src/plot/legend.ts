@@ -1,34 +1,12 @@
-import type { Chart, LegendItem } from "./chart";
+import type { Chart, Stage } from "./chart";
 import type { Rect } from "./geometry";
-import { rectPath, type Style, type Surface, shorten, textWidth } from "./surface";
-import type { Ramp, Theme } from "./theme";
+import { paintGlyph } from "./marks";
+import type { Scene } from "./scene";
+import { rectPath, type Surface, shorten, textWidth } from "./surface";
 
 const LINE = 19;
-const KEY_WIDTH = 16;
 const PADDING = 6;
-
-export function areaKey(label: string, style: Style): LegendItem {
-  const dash = style.dash && [3, 2.5];
-  return {
-    label,
-    key: (surface, [x, y]) =>
-      surface.path(rectPath({ x0: x - 7, y0: y - 5, x1: x + 7, y1: y + 5 }), { ...style, dash }),
-  };
-}
-
-export function rampKey(label: string, ramp: Ramp): LegendItem {
-  const [steps, width] = [7, 6];
-  return {
-    label,
-    keyWidth: steps * width,
-    key(surface, [x, y]) {
-      for (let i = 0; i < steps; i++) {
-        const x0 = x + (i - steps / 2) * width;
-        surface.path(rectPath({ x0, y0: y - 5, x1: x0 + width, y1: y + 5 }), { fill: ramp(i / (steps - 1)) });
-      }
-    },
-  };
-}
+const [SHADES, SHADE_WIDTH] = [7, 6];
 
 function wrap(text: string, width: number, font: string): string[] {
   const lines: string[] = [];
@@ -40,36 +18,44 @@ function wrap(text: string, width: number, font: string): string[] {
   return lines;
 }
 
-/** Paints the whole picture: the background, the chart, and below it the legend and the note. */
+/** Paints the whole picture: the background, the chart, and below it the legend and the caption. */
 export function paintWithLegend(
   surface: Surface,
   chart: Chart,
+  { scene, theme }: Stage,
   width: number,
   height: number,
-  theme: Theme,
 ): void {
   const frame: Rect = { x0: PADDING, y0: PADDING, x1: width - PADDING, y1: height - PADDING };
   const left = frame.x0 + 4;
   const room = frame.x1 - left;
   let [x, line] = [0, 0];
-  const placed = chart.legend.map((item) => {
-    const keyWidth = item.keyWidth ?? KEY_WIDTH;
-    const label = shorten(item.label, room - keyWidth - 6, theme.font);
-    const itemWidth = keyWidth + 6 + textWidth(label, theme.font);
-    if (x > 0 && x + itemWidth > room) [x, line] = [0, line + 1];
-    const start = left + x;
-    x += itemWidth + 18;
-    return { item, label, keyWidth, start, line };
-  });
+  const placed = scene.layers
+    .filter((item) => item.label)
+    .map((item) => {
+      const keyWidth = item.ramp ? SHADES * SHADE_WIDTH : 16;
+      const label = shorten(item.label ?? "", room - keyWidth - 6, theme.font);
+      const itemWidth = keyWidth + 6 + textWidth(label, theme.font);
+      if (x > 0 && x + itemWidth > room) [x, line] = [0, line + 1];
+      const start = left + x;
+      x += itemWidth + 18;
+      return { item, label, keyWidth, start, line };
+    });
   const keyLines = placed.length > 0 ? line + 1 : 0;
-  const notes = chart.note ? wrap(chart.note, room, theme.font) : [];
+  const notes = scene.caption ? wrap(scene.caption, room, theme.font) : [];
   const top = frame.y1 - (keyLines + notes.length) * LINE;
   const lineY = (index: number) => top + (index + 0.5) * LINE;
 
   surface.path(rectPath({ x0: 0, y0: 0, x1: width, y1: height }), { fill: theme.surface });
   chart.paint(surface, { ...frame, y1: Math.max(top - 6, frame.y0 + 80) });
   for (const { item, label, keyWidth, start, line } of placed) {
-    item.key(surface, [start + keyWidth / 2, lineY(line)]);
+    paintGlyph(surface, item, [start + keyWidth / 2, lineY(line)], theme);
+    for (let i = 0; item.ramp && i < SHADES; i++) {
+      const [x0, y0] = [start + i * SHADE_WIDTH, lineY(line) - 5];
+      surface.path(rectPath({ x0, y0, x1: x0 + SHADE_WIDTH, y1: y0 + 10 }), {
+        fill: theme[item.ramp](i / (SHADES - 1)),
+      });
+    }
     surface.text(label, [start + keyWidth + 6, lineY(line)], { color: theme.text });
   }
   for (const [i, note] of notes.entries())
@@ -77,7 +63,6 @@ export function paintWithLegend(
 }
 
 /** The picture in words, for a screen reader and for the SVG's title. */
-export function describe(chart: Chart): string {
-  const sentences = [chart.title, ...chart.legend.map((item) => item.label)].map((text) => `${text}.`);
-  return [...sentences, chart.note ?? ""].join(" ").trim();
+export function describe({ title, layers, caption = "" }: Scene): string {
+  return `${[title, ...layers.flatMap(({ label }) => label ?? [])].join(". ")}. ${caption}`.trim();
 }

@@ -1,16 +1,15 @@
 // The 3-D view. Solids come from three.js, loaded on demand; the axes and marks are painted over them.
-import { extent } from "d3-array";
+import { format } from "d3-format";
 import { roundValues } from "./axes";
 import type { Chart, Stage } from "./chart";
-import { balls, type Figure, knownPoints } from "./figure";
 import { clamp, contains, dot, middle, norm, type Point, plus, type Rect, type Vector } from "./geometry";
-import { axisEnds, figureLegend, markTips, paintMarks, sampleTip } from "./marks";
+import { markTips, paintMarks, sampleTip } from "./marks";
+import type { Scene } from "./scene";
 import type { Solids } from "./solids";
 import { linePath, type Surface, shorten } from "./surface";
-import type { Theme } from "./theme";
-import { number } from "./words";
+import { styleOf, type Theme } from "./theme";
 
-/** The box that holds the figure. The scene is moved and scaled so that this box is within the unit ball. */
+/** The box that holds the scene. It is moved and scaled so that this box is within the unit ball. */
 export interface Room {
   lo: Vector;
   hi: Vector;
@@ -30,19 +29,9 @@ export interface Eye {
 const LIFT = 22;
 const FIRST_TURN: Point = [-0.95, 0.42];
 
-function roomOf(figure: Figure): Room {
-  const data = [
-    ...knownPoints(figure),
-    ...axisEnds(figure),
-    ...figure.cells.flatMap((cell) => [cell.lo, cell.hi]),
-  ];
-  const reach = balls(figure).flatMap(({ center, radius }) =>
-    [-radius, radius].map((by) => center.map((c) => c + by)),
-  );
-  const points = figure.kind === "count" && data.length > 0 ? data : [...data, ...reach];
-  const ranges = [0, 1, 2].map((i) => extent(points, (point) => point[i]).map((end) => end ?? 0));
-  const center = ranges.map(([low, high]) => low / 2 + high / 2);
-  const halves = ranges.map(([low, high]) => high / 2 - low / 2);
+function roomOf({ lo, hi }: Scene): Room {
+  const center = lo.map((low, i) => low / 2 + hi[i] / 2);
+  const halves = lo.map((low, i) => hi[i] / 2 - low / 2);
   const longest = Math.max(...halves) || Math.max(...center.map(Math.abs)) / 10 || 1;
   const padded = halves.map((half) => Math.max(half, longest / 5) * 1.04);
   const scale = norm(padded);
@@ -72,7 +61,7 @@ function eyeAt([yaw, pitch]: Point, pixels: number): Eye {
 /** Paints the three far walls with their grid, and labels one near edge for each column. */
 function paintWalls(
   surface: Surface,
-  figure: Figure,
+  scene: Scene,
   room: Room,
   eye: Eye,
   project: (point: Vector) => Point,
@@ -100,17 +89,18 @@ function paintWalls(
     const align = Math.abs(outward[0]) < 0.3 ? "middle" : outward[0] < 0 ? "end" : "start";
     const beside = (point: Vector, gap: number) => plus(point, outward, gap) as Point;
     for (const value of values) {
-      surface.text(number(value), beside(at(value, near, far), 10), { color: theme.muted, align });
+      surface.text(format(",.7~g")(value), beside(at(value, near, far), 10), { color: theme.muted, align });
     }
-    const name = shorten(figure.columns[i], 130, theme.font);
+    const name = shorten(scene.axes[i].label, 130, theme.font);
     if (i === 2)
       surface.text(name, beside(midway, 54), { color: theme.text, align: "middle", upright: true });
     else surface.text(name, beside(midway, 36 + 20 * Math.abs(outward[0])), { color: theme.text, align });
   }
 }
 
-export function orbitChart(figure: Figure, { theme, camera }: Stage): Chart {
-  const room = roomOf(figure);
+export function orbitChart(stage: Stage): Chart {
+  const { scene, theme, camera } = stage;
+  const room = roomOf(scene);
   // The room and its labels fill the frame at the first turn. Refitting at each turn would pulse.
   const first = eyeAt(FIRST_TURN, 1);
   const spanAlong = (direction: Vector) => 2 * dot(direction.map(Math.abs), room.toScene(room.hi));
@@ -130,10 +120,8 @@ export function orbitChart(figure: Figure, { theme, camera }: Stage): Chart {
   }
 
   return {
-    title: `3-D view of ${figure.columns.join(", ")}`,
-    legend: figureLegend(figure, theme),
     ready: import("./solids").then(({ Solids }) => {
-      if (!destroyed) solids = new Solids(figure, room, theme);
+      if (!destroyed) solids = new Solids(scene, room, theme);
     }),
     paint(surface, frame) {
       area = frame;
@@ -144,14 +132,17 @@ export function orbitChart(figure: Figure, { theme, camera }: Stage): Chart {
       );
       eye = eyeAt(camera.turn ?? FIRST_TURN, fitted * (camera.zoom ?? 1));
       surface.clip(area, () => {
-        paintWalls(surface, figure, room, eye, project, theme);
+        paintWalls(surface, scene, room, eye, project, theme);
         const image = solids?.render(eye, width, height);
         if (image) surface.image(image, { ...area, y0: area.y0 - LIFT, y1: area.y1 - LIFT });
-        paintMarks(surface, figure, place, theme);
+        for (const { outlines = [], pen } of scene.layers)
+          for (const { corners = [] } of outlines)
+            surface.path(linePath(corners.map(project)), styleOf(pen, theme));
+        paintMarks(surface, scene, place, theme);
       });
     },
-    stops: () => markTips(figure, place),
-    probe: (at) => sampleTip(figure, place, at),
+    stops: () => markTips(scene, place),
+    probe: (at) => sampleTip(stage, place, at),
     move(factor, [dx, dy]) {
       const [yaw, pitch] = camera.turn ?? FIRST_TURN;
       if (factor !== 1) camera.zoom = clamp((camera.zoom ?? 1) * factor, 0.3, 40);

@@ -1,74 +1,21 @@
-// A shape as it appears in a plane. Outlines are cut to the view first, since rasterisers lose
-// their accuracy, and dashes their speed, on coordinates far off the screen.
+// Browsers misplace huge shapes, so each outline is cut to the screen first.
 import { range } from "d3-array";
-import {
-  corners,
-  cut,
-  cutToBox,
-  enclose,
-  grow,
-  middle,
-  type Point,
-  pointRect,
-  type Rect,
-  type Vector,
-} from "./geometry";
-import { circlePath, ringPath } from "./surface";
+import { corners, cut, cutToBox, grow, middle, type Point, type Rect, type Vector } from "./geometry";
+import type { Outline } from "./scene";
+import { circlePath, linePath, ringPath } from "./surface";
 import type { Viewport } from "./viewport";
 
-export type Outline =
-  | { kind: "circle"; center: Point; radius: number }
-  | { kind: "band"; normal: Point; low: number; high: number }
-  | { kind: "rect"; rect: Rect }
-  | { kind: "rings"; rings: Vector[][] };
-
-export function outlineExtent(outline: Outline): Rect | undefined {
-  switch (outline.kind) {
-    case "circle":
-      return grow(pointRect(outline.center), outline.radius);
-    case "rect":
-      return outline.rect;
-    case "rings":
-      return enclose(outline.rings.flat().map(([x, y]) => pointRect([x, y])));
-    case "band":
-      return undefined;
-  }
-}
-
-/** The extent that shows both edges of a band, across from the given place. */
-export function bandExtent(outline: Outline, [x, y]: Point): Rect | undefined {
-  if (outline.kind !== "band") return undefined;
-  const [nx, ny] = outline.normal;
-  const gaps = [outline.low, outline.high].map((limit) => limit - nx * x - ny * y);
-  return enclose(gaps.map((gap) => pointRect([x + gap * nx, y + gap * ny])));
-}
-
 export function outlinePath(outline: Outline, viewport: Viewport): string {
-  const screen = grow(viewport.area, 8);
+  const [screen, [dx, dy]] = [grow(viewport.area, 8), viewport.step];
+  if (outline.center) return visibleDisc(viewport.toPixel(outline.center), outline.radius / dx, screen);
   const view = viewport.rectToData(screen);
-  const visible = (ring: Vector[]) =>
-    ringPath(cutToBox(ring, [view.x0, view.y0], [view.x1, view.y1]).map((point) => viewport.toPixel(point)));
-  switch (outline.kind) {
-    case "circle":
-      return visibleDisc(viewport.toPixel(outline.center), outline.radius / viewport.step[0], screen);
-    case "band": {
-      const { normal, low, high } = outline;
-      const below = cut(corners(view), normal, high);
-      return visible(cut(below, [-normal[0], -normal[1]], -low));
-    }
-    case "rect": {
-      const { x0, y0, x1, y1 } = outline.rect;
-      const part = {
-        x0: Math.max(x0, view.x0),
-        y0: Math.max(y0, view.y0),
-        x1: Math.min(x1, view.x1),
-        y1: Math.min(y1, view.y1),
-      };
-      return part.x0 <= part.x1 && part.y0 <= part.y1 ? visible(corners(part)) : "";
-    }
-    case "rings":
-      return outline.rings.map(visible).join("");
-  }
+  let ring: Vector[] = outline.corners
+    ? cutToBox(outline.corners, [view.x0, view.y0], [view.x1, view.y1])
+    : corners(view);
+  // A hundredth of a pixel keeps a slab of no width from vanishing.
+  for (const [a, b, limit] of outline.planes ?? [])
+    ring = cut(ring, [a, b], limit + Math.hypot(a * dx, b * dy) / 100);
+  return (outline.corners?.length === 2 ? linePath : ringPath)(ring.map((point) => viewport.toPixel(point)));
 }
 
 function visibleDisc(center: Point, radius: number, screen: Rect): string {

@@ -5,7 +5,6 @@ import {
   BufferGeometry,
   Color,
   DoubleSide,
-  EdgesGeometry,
   Float32BufferAttribute,
   InstancedMesh,
   LineBasicMaterial,
@@ -14,7 +13,6 @@ import {
   Matrix4,
   Mesh,
   MeshBasicMaterial,
-  OctahedronGeometry,
   OrthographicCamera,
   Points,
   PointsMaterial,
@@ -23,10 +21,10 @@ import {
   WebGLRenderer,
 } from "three";
 import { densityShare } from "./density";
-import type { Ball, Figure, Slab } from "./figure";
-import { clamp, cutToBox, dot, perpendicular, plus, type Vector } from "./geometry";
+import { cut, cutToBox, dot, plus, type Vector } from "./geometry";
 import type { Eye, Room } from "./orbit";
-import { standingStyle, type Theme } from "./theme";
+import type { Scene as Content, Layer } from "./scene";
+import { styleOf, type Theme } from "./theme";
 
 /** How long a context outlives the last gesture. */
 const WARM_MILLISECONDS = 1500;
@@ -45,21 +43,9 @@ function edgesOf(ring: Vector[]): Vector[] {
 /** A shape's surface, and the segments that outline it. */
 type Solid = [surface: BufferGeometry, edges: BufferGeometry];
 
-function withEdges(surface: BufferGeometry): Solid {
-  return [surface, new EdgesGeometry(surface)];
-}
-
-function boxSolid(lo: Vector, hi: Vector): Solid {
-  const [x, y, z] = plus(hi, lo, -1);
-  return withEdges(new BoxGeometry(x, y, z).translate(lo[0] + x / 2, lo[1] + y / 2, lo[2] + z / 2));
-}
-
-function ballSolid(ball: Ball, room: Room): Solid {
-  const [center, radius] = [room.toScene(ball.center), ball.radius / room.scale];
+function ballSolid(middle: Vector, size: number, room: Room): Solid {
+  const [center, radius] = [room.toScene(middle), size / room.scale];
   const [x, y, z] = center;
-  if (ball.metric === "chebyshev")
-    return boxSolid(plus(center, [1, 1, 1], -radius), plus(center, [1, 1, 1], radius));
-  if (ball.metric === "manhattan") return withEdges(new OctahedronGeometry(radius).translate(x, y, z));
   const circle = range(96).map((i) => [Math.cos((i * Math.PI) / 48), Math.sin((i * Math.PI) / 48)]);
   const greatCircles = [0, 1, 2].flatMap((flat) =>
     edgesOf(circle.map((point) => plus(center, point.toSpliced(flat, 0, 0), radius))),
@@ -67,48 +53,43 @@ function ballSolid(ball: Ball, room: Room): Solid {
   return [new SphereGeometry(radius, 64, 32).translate(x, y, z), geometryOf(greatCircles)];
 }
 
-/** The slab's two planes, as far as they lie in the room. */
-function slabSolid({ normal, low, high }: Slab, room: Room): Solid {
+/** The faces of a convex region, as far as they lie in the room. */
+function convexSolid(planes: Vector[], room: Room): Solid {
   const [lo, hi] = [room.toScene(room.lo), room.toScene(room.hi)];
-  const u = perpendicular(normal);
-  const v = [0, 1, 2].map((i) => normal[(i + 1) % 3] * u[(i + 2) % 3] - normal[(i + 2) % 3] * u[(i + 1) % 3]);
-  const faces = [low, high].map((limit) => {
-    const offset = (limit - dot(normal, room.lo)) / room.scale + dot(normal, lo);
-    const foot = normal.map((part) => part * offset);
-    return cutToBox([plus(foot, u, 2), plus(foot, v, 2), plus(foot, u, -2), plus(foot, v, -2)], lo, hi);
+  const sides = planes.map(([x, y, z, limit]) => {
+    const normal = [x, y, z];
+    return { normal, offset: (limit - dot(normal, room.lo)) / room.scale + dot(normal, lo) };
+  });
+  const faces = sides.map(({ normal, offset }) => {
+    const cross = (a: Vector) =>
+      [0, 1, 2].map((i) => normal[(i + 1) % 3] * a[(i + 2) % 3] - normal[(i + 2) % 3] * a[(i + 1) % 3]);
+    const [foot, u] = [
+      normal.map((part) => part * offset),
+      cross(Math.abs(normal[0]) < 0.7 ? [1, 0, 0] : [0, 1, 0]),
+    ];
+    const square = [3, -3].flatMap((reach) => [plus(foot, u, reach), plus(foot, cross(u), reach)]);
+    return sides.reduce((face, side) => cut(face, side.normal, side.offset + 1e-6), cutToBox(square, lo, hi));
   });
   const fans = faces.flatMap((face) => face.slice(2).flatMap((point, i) => [face[0], face[i + 1], point]));
   return [geometryOf(fans), geometryOf(faces.flatMap(edgesOf))];
 }
 
-function shapeObjects(figure: Figure, room: Room, theme: Theme): (Mesh | LineSegments)[] {
-  const { stroke: color, dash } = standingStyle(figure.standing, theme);
-  const inRoom = (point: Vector) =>
-    room.toScene(point.map((value, i) => clamp(value, room.lo[i], room.hi[i])));
-  return figure.shapes.flatMap((shape) => {
-    if (shape.kind === "polygon") return [];
-    const [surface, edges] =
-      shape.kind === "ball"
-        ? ballSolid(shape, room)
-        : shape.kind === "slab"
-          ? slabSolid(shape, room)
-          : boxSolid(inRoom(shape.lo), inRoom(shape.hi));
-    const pen = dash
+function shapeObjects({ outlines = [], pen }: Layer, room: Room, theme: Theme): (Mesh | LineSegments)[] {
+  const { stroke: color, dash } = styleOf(pen, theme);
+  return outlines.flatMap(({ center, radius, planes = [] }) => {
+    const [surface, edges] = center ? ballSolid(center, radius, room) : convexSolid(planes, room);
+    const line = dash
       ? new LineDashedMaterial({ color, dashSize: 0.03, gapSize: 0.025 })
       : new LineBasicMaterial({ color });
-    const outline = new LineSegments(edges, pen).computeLineDistances();
-    const opacity = dash ? 0.025 : shape.kind === "slab" ? 0.12 : 0.06;
+    const glass = { ...GLASS, color, opacity: dash ? 0.025 : 0.08, side: DoubleSide, forceSinglePass: true };
     return [
-      outline,
-      new Mesh(
-        surface,
-        new MeshBasicMaterial({ ...GLASS, color, opacity, side: DoubleSide, forceSinglePass: true }),
-      ),
+      new LineSegments(edges, line).computeLineDistances(),
+      new Mesh(surface, new MeshBasicMaterial(glass)),
     ];
   });
 }
 
-function cellBoxes({ cells }: Figure, room: Room, theme: Theme): InstancedMesh {
+function cellBoxes({ cells }: Content, room: Room, theme: Theme): InstancedMesh {
   const boxes = cells
     .map(({ lo, hi, count }) => {
       const [from, to] = [room.toScene(lo), room.toScene(hi)];
@@ -150,19 +131,19 @@ export class Solids {
   private cooling?: number;
 
   /** Throws if the browser has no WebGL. */
-  constructor(figure: Figure, room: Room, theme: Theme) {
-    const few = figure.sample.length < 400;
+  constructor(content: Content, room: Room, theme: Theme) {
+    const few = content.sample.length < 400;
     const dots = new PointsMaterial({
       ...GLASS,
       color: theme.text,
-      opacity: few ? 0.7 : figure.cells.length > 0 ? 0.25 : 0.45,
+      opacity: few ? 0.7 : content.cells.length > 0 ? 0.25 : 0.45,
       size: few ? 3.5 : 2,
       sizeAttenuation: false,
     });
-    if (figure.cells.length > 0) this.scene.add(cellBoxes(figure, room, theme));
+    if (content.cells.length > 0) this.scene.add(cellBoxes(content, room, theme));
     this.scene.add(
-      new Points(geometryOf(figure.sample.map(room.toScene)), dots),
-      ...shapeObjects(figure, room, theme),
+      new Points(geometryOf(content.sample.map(room.toScene)), dots),
+      ...content.layers.flatMap((layer) => shapeObjects(layer, room, theme)),
     );
     const probe = document.createElement("canvas").getContext("webgl2");
     if (!probe) throw new Error("This browser has no WebGL for the 3-D view.");

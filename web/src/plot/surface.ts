@@ -1,19 +1,13 @@
 // Charts paint on a Surface, so that the screen, the PNG and the SVG are one picture.
 import { corners, type Point, type Rect, type Vector } from "./geometry";
+import type { Pen } from "./scene";
 
-export interface Style {
-  fill?: string;
-  fillOpacity?: number;
-  stroke?: string;
-  strokeOpacity?: number;
-  width?: number;
-  dash?: number[];
-}
+/** A pen whose colours are CSS colours. */
+export type Style = Pen & { strokeOpacity?: number };
 
 export interface Lettering {
   color: string;
   align?: "start" | "middle" | "end";
-  bold?: boolean;
   /** Reads from bottom to top. */
   upright?: boolean;
   /** The colour of an outline that keeps the text legible over marks. */
@@ -124,12 +118,12 @@ export class CanvasSurface implements Surface {
     context.restore();
   }
 
-  text(text: string, [x, y]: Point, { color, align = "start", bold, upright, halo }: Lettering): void {
+  text(text: string, [x, y]: Point, { color, align = "start", upright, halo }: Lettering): void {
     const { context } = this;
     context.save();
     context.translate(x, y);
     if (upright) context.rotate(-Math.PI / 2);
-    context.font = `${bold ? 600 : 400} ${TEXT_SIZE}px ${this.font}`;
+    context.font = `${TEXT_SIZE}px ${this.font}`;
     context.textAlign = align === "middle" ? "center" : align;
     if (halo) {
       context.strokeStyle = halo;

@@ -44,13 +44,12 @@ export class SvgSurface implements Surface {
     for (const [x, y] of points) group.append(element("circle", { cx: round(x), cy: round(y), r: radius }));
   }
 
-  text(text: string, [x, y]: Point, { color, align, bold, upright, halo }: Lettering): void {
+  text(text: string, [x, y]: Point, { color, align, upright, halo }: Lettering): void {
     const attributes = {
       transform: `translate(${round(x)} ${round(y)})${upright ? " rotate(-90)" : ""}`,
       dy: "0.35em",
       fill: color,
       "text-anchor": align,
-      "font-weight": bold ? 600 : undefined,
       ...(halo && { stroke: halo, "stroke-width": 3, "paint-order": "stroke" }),
     };
     this.add("text", attributes, text);

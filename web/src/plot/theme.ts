@@ -1,19 +1,15 @@
 import { lab } from "d3-color";
 import { interpolateLab, piecewise } from "d3-interpolate";
-import type { Standing } from "./figure";
+import type { Pen, RampName } from "./scene";
 import type { Style } from "./surface";
 
-const ROLES = ["surface", "text", "muted", "border", "good", "warn", "danger", "refuted"] as const;
+const ROLES = ["surface", "text", "muted", "border", "accent", "good", "warn", "danger", "refuted"] as const;
 
 export type Ramp = (share: number) => string;
 
-export interface Theme extends Record<(typeof ROLES)[number], string> {
+export interface Theme extends Record<(typeof ROLES)[number], string>, Record<RampName, Ramp> {
   font: string;
   witness: string;
-  /** From sparse to dense. */
-  density: Ramp;
-  /** From negative through zero to positive. */
-  signed: Ramp;
 }
 
 const LIGHT = {
@@ -45,7 +41,13 @@ export function watchTheme(parent: HTMLElement, onChange: () => void): () => The
       ROLES.map((role, i) => [role, toRGB(getComputedStyle(probes[i]).color)]),
     );
     const palette = lab(colors.surface).l < 50 ? DARK : LIGHT;
-    return { ...colors, ...palette, font: getComputedStyle(parent).fontFamily || "sans-serif" } as Theme;
+    const positive: Ramp = (share) => palette.signed(0.5 + share / 2);
+    return {
+      ...colors,
+      ...palette,
+      positive,
+      font: getComputedStyle(parent).fontFamily || "sans-serif",
+    } as Theme;
   };
 }
 
@@ -62,11 +64,7 @@ export function toRGB(color: string): string {
   return `rgba(${red}, ${green}, ${blue}, ${alpha / 255})`;
 }
 
-/** Only what is proven is solid and filled. The rest is dashed and hollow, so colour is never the only sign. */
-export function standingStyle(standing: Standing, theme: Theme): Style & { stroke: string } {
-  if (standing === "proven") return { stroke: theme.good, width: 1.75, fill: theme.good, fillOpacity: 0.08 };
-  const stroke = { asked: theme.text, unproven: theme.warn, rejected: theme.danger, refuted: theme.refuted }[
-    standing
-  ];
-  return { stroke, width: 1.75, dash: [6, 5] };
+export function styleOf(pen: Pen, theme: Theme): Style {
+  const color = (role?: string) => theme[role as (typeof ROLES)[number]];
+  return { ...pen, fill: color(pen.fill), stroke: color(pen.stroke) };
 }

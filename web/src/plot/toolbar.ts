@@ -1,5 +1,5 @@
 import { create } from "./dom";
-import type { View } from "./views";
+import type { Scene } from "./scene";
 
 export interface Actions {
   show(view: string): void;
@@ -50,29 +50,33 @@ export class Toolbar {
   }
 
   /** Controls are rebuilt only when their labels change, so that they keep the focus. */
-  update(views: View[], current: View | undefined, picked: number[]): void {
+  update(current: Scene | undefined): void {
     this.element.hidden = !current;
-    this.tabs.hidden = views.length < 2;
-    const names = views.map((view) => view.name);
+    const names = current?.views ?? [];
+    this.tabs.hidden = names.length < 2;
     rebuild(this.tabs, names, () =>
       names.map((name) => create("button", { type: "button", onclick: () => this.actions.show(name) }, name)),
     );
-    for (const [i, tab] of [...this.tabs.children].entries()) tab.ariaPressed = String(views[i] === current);
+    for (const [i, tab] of [...this.tabs.children].entries())
+      tab.ariaPressed = String(names[i] === current?.view);
 
     const choices = current?.choices ?? [];
-    rebuild(this.choices, choices, () =>
-      choices.map(({ label, options }, i) => {
-        const select = create(
-          "select",
-          { ariaLabel: label },
-          ...options.map((option) => create("option", {}, option)),
-        );
-        select.onchange = () => this.actions.pick(i, select.selectedIndex);
-        return create("label", {}, label, select);
-      }),
+    rebuild(
+      this.choices,
+      choices.map(({ label, options }) => [label, options]),
+      () =>
+        choices.map(({ label, options }, i) => {
+          const select = create(
+            "select",
+            { ariaLabel: label },
+            ...options.map((option) => create("option", {}, option)),
+          );
+          select.onchange = () => this.actions.pick(i, select.selectedIndex);
+          return create("label", {}, label, select);
+        }),
     );
     for (const [i, select] of this.choices.querySelectorAll("select").entries())
-      select.selectedIndex = picked[i];
+      select.selectedIndex = choices[i].picked;
   }
 }
 

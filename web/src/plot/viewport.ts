@@ -1,8 +1,6 @@
 import type { Camera } from "./chart";
 import { middle, type Point, type Rect, type Vector } from "./geometry";
-
-/** equal: one scale on both axes. free: each fills the area. x, y: only that axis moves. */
-export type Freedom = "equal" | "free" | "x" | "y";
+import type { Scene } from "./scene";
 
 const MARGIN = 1.1;
 const LARGEST_REACH = 8e307;
@@ -16,7 +14,7 @@ export class Viewport {
 
   constructor(
     private readonly extent: Rect,
-    private readonly freedom: Freedom,
+    private readonly freedom: Scene["scale"],
     private readonly camera: Camera,
   ) {}
 

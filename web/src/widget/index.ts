@@ -1,5 +1,5 @@
 // The widget's front end. The kernel sends this module to the loader once for each page.
-import { HEADLINES, sentence } from "../components/wording";
+import { sentence } from "../components/format";
 import type { Job } from "../element/job";
 import { Panel } from "../element/panel";
 import type { Reading } from "../engine";
@@ -52,7 +52,12 @@ async function gather(
     claimedMatrix: claimed ? files.pop() : undefined,
     files,
     dial: notebookDial(kernel, run, route),
-    engine: { worker, wasm: wasm("verifier.wasm.gz"), parquetWasm: wasm("verifier-parquet.wasm.gz") },
+    engine: {
+      worker,
+      terms: "python",
+      wasm: wasm("verifier.wasm.gz"),
+      parquetWasm: wasm("verifier-parquet.wasm.gz"),
+    },
   };
 }
 
@@ -81,14 +86,13 @@ export function mount(host: HTMLElement, kernel: Kernel, build: string): void {
   const panel: Panel = new Panel(host, () => ({ verify }));
 
   async function outcome(run: string): Promise<Report | undefined> {
-    let job: Job | undefined;
     try {
-      const result = await panel.run(async (signal, status) => {
-        job = await gather(kernel, build, run, signal, status);
-        return job;
-      });
+      const { result, statement } = await panel.run((signal, status) =>
+        gather(kernel, build, run, signal, status),
+      );
+      const { title, headline, caveats = [] } = statement;
       const saved = {
-        summary: job && `${HEADLINES[result.verdict]}: ${sentence(job.question, result)}`,
+        summary: `${title}: ${[headline, ...caveats].map(sentence).join(" ")}`,
         // A result with nothing to draw has no picture.
         picture: panel.plot && (await picture(panel.plot).catch(() => undefined)),
       };

@@ -37,7 +37,7 @@ export default {
         if (view.signal.aborted) return;
         const host = create("div", { className: "sketchproof-widget" });
         host.style.maxWidth = "900px";
-        // JupyterLab would otherwise act on the plot's keys: "0" twice restarts the kernhost.
+        // JupyterLab would otherwise act on the plot's keys: "0" twice restarts the kernel.
         host.dataset.lmSuppressShortcuts = "true";
         waiting.replaceWith(host);
         start(host);

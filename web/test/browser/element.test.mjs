@@ -118,7 +118,7 @@ test("a false claim is refuted, with its counterexample", async () => {
   await embed({ src: "points.csv", question: "ball", claim: '{"center": [0, 0], "radius": 6}' });
   await status("Refuted");
   assert.deepEqual((await result()).counterexample, [6, 8]);
-  assert.match(await plot(), /Refuted claim: ball.*Counterexample/);
+  assert.match(await plot(), /Refuted claim: a ball.*Counterexample/);
 });
 
 test("a product takes two files", async () => {
@@ -170,5 +170,5 @@ test("a proof that is altered on its way is rejected, and the answer is drawn as
   await embed({ src: "points.csv", question: "ball" });
   await status("Rejected");
   assert.equal((await result()).answer, undefined);
-  assert.match(await plot(), /Rejected, not proven: ball of radius 5/);
+  assert.match(await plot(), /Rejected, not proven: a ball of radius 5/);
 });

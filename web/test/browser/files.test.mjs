@@ -63,7 +63,7 @@ test("a dropped file's columns and weights are picked", async (t) => {
   await visitor.text("Preview and reading options").click();
   await page.getByLabel("weight").selectOption("times");
   await visitor.sendCopy();
-  assert.match(await visitor.verify(), /^Verified.*1,029 points has radius 13\./);
+  assert.match(await visitor.verify(), /^Verified.*radius 13(\.0+1)? covers the 1,029 points/);
   await visitor.text("1 row skipped").waitFor();
 });
 
@@ -94,7 +94,7 @@ test("a large file is sketched on several workers, and can be cancelled", async 
 
   // The prover reads the file whole, so a proof shows that the parts add up.
   await visitor.sendCopy();
-  assert.match(await visitor.verify(), new RegExp(`^Verified.*all ${rows.toLocaleString("en-US")} points`));
+  assert.match(await visitor.verify(), new RegExp(`^Verified.*the ${rows.toLocaleString("en-US")} points`));
 });
 
 test("a file with quoted line breaks falls back to one worker", async (t) => {
@@ -102,5 +102,5 @@ test("a file with quoted line breaks falls back to one worker", async (t) => {
   const visitor = await stage.visit(t, { prepare: withCores(2) });
   await visitor.open(await stage.folder.write("quoted.csv", csv("x,y,remark", rows)));
   await visitor.sendCopy();
-  assert.match(await visitor.verify(), /^Verified.*all 60,000 points/);
+  assert.match(await visitor.verify(), /^Verified.*the 60,000 points/);
 });

@@ -18,6 +18,7 @@ const {
   tooltip,
   choose,
   frame,
+  settled,
   press,
   witnesses,
   onScreen,
@@ -37,7 +38,7 @@ test("three.js is loaded only for the 3-D view", async () => {
   assert.ok(!requests.some((path) => path.includes("solids")));
   await show(solid);
   assert.ok(requests.some((path) => path.includes("solids")));
-  assert.match(await description(), /^3-D view of x, y, z\. Proven: ball/);
+  assert.match(await description(), /^3-D view of x, y, z\. Proven: a ball/);
 });
 
 const unitBall = (metric, center) => [
@@ -124,7 +125,7 @@ test("nothing unproven is drawn as proven", async () => {
   const { answer } = clusters.result;
   const labels = { rejected: "Rejected, not proven", refuted: "Refuted claim", unanswered: "Not proven" };
   for (const [verdict, label] of Object.entries(labels)) {
-    await show({ ...clusters, unprovenAnswer: answer, result: { verdict, question: "kcenter" } });
+    await show({ ...clusters, unproven: answer, result: { verdict, question: "kcenter" } });
     assert.match(await description(), new RegExp(`${label}: 2 balls.*Sample of 600 rows`));
     assert.match(await svg(), /stroke-dasharray/);
     assert.doesNotMatch(await svg(), /Proven|fill-opacity="0.08"/);
@@ -133,25 +134,6 @@ test("nothing unproven is drawn as proven", async () => {
   assert.doesNotMatch(await description(), /ball|witness|cell/);
   await show(clusters);
   assert.doesNotMatch(await svg(), /stroke-dasharray/);
-});
-
-test("a malformed claim is left out", async () => {
-  const claims = [
-    { center: [1], radius: 1 },
-    { centers: 3, radius: 1 },
-    { centers: [null, ["a", 1]], radius: 1 },
-    { slabs: [null, {}] },
-    { normal: [0, 0], low: 0, high: 1 },
-    { mean: [0, 0], variances: [], components: 4 },
-  ];
-  for (const claim of claims) {
-    await show({
-      columns: clusters.columns,
-      sample: clusters.sample,
-      question: { question: "kcenter", claim },
-    });
-    assert.equal(await description(), "Plot of y against x. Sample of 600 rows.");
-  }
 });
 
 test("a counterexample is first shown in a view where it is outside", async () => {
@@ -223,6 +205,7 @@ test("the mouse and the keyboard pan and zoom, and an update keeps the view", as
       [50, 50],
     ]),
   );
+  await settled();
   near((await witnesses())[0].x, movedA.x);
 });
 
@@ -261,7 +244,9 @@ test("regions are drawn in the order of the data's columns", async () => {
 test("a box drawn on two of three columns leaves the third unbounded", async () => {
   await show({ ...solid, question: { question: "count" }, result: undefined });
   await page.evaluate(() => window.plot.draw("box", (numbers) => Object.assign(window, { numbers })));
+  await settled();
   await page.getByLabel("Up").selectOption("z");
+  await settled();
   await press("Enter", "ArrowRight", "ArrowUp", "Enter");
   assert.deepEqual((await page.evaluate(() => window.numbers)).slice(2, 4), [-1e308, 1e308]);
 });
@@ -321,14 +306,18 @@ test("eigenvalues, PCA and products", async () => {
   await press("p");
   assert.match(await tooltip(), /PC\d\s+variance/);
 
-  const matrix = { rows: 3, columns: 3, values: [1, 2, 3, 4, -5.5, 6, 7, 8, 9] };
-  await show({ columns: [], matrix, result: result("product", { rows: 3, columns: 3 }) });
+  const entries = { rows: 3, columns: 3, width: 3, shift: 0, peaks: [1, 2, 3, 4, -5.5, 6, 7, 8, 9] };
+  await show({ columns: [], entries, result: result("product", { rows: 3, columns: 3 }) });
   await press("n");
-  assert.match(await tooltip(), /Row 2, column 2\s+value\s+−5.5/);
-  await show({ columns: [], matrix, result: result("product", { rows: 31, columns: 31 }) });
+  assert.match(await tooltip(), /Row 2, column 2\s+value\s+-5.5/);
+  await show({
+    columns: [],
+    entries: { ...entries, rows: 12, columns: 31, shift: 2 },
+    result: result("product", { rows: 12, columns: 31 }),
+  });
   await press("n");
-  assert.match(await tooltip(), /near row 16, column 16\s+value\s+−5.5/);
-  await show({ columns: [], matrix, result: { verdict: "rejected", question: "product" } });
+  assert.match(await tooltip(), /near row [67], column 16\s+value\s+-5.5/);
+  await show({ columns: [], entries, result: { verdict: "rejected", question: "product" } });
   assert.ok(await page.getByText("Nothing to draw").isVisible());
 });
 

@@ -72,7 +72,7 @@ test("a plain file server's page uses a prover on another port, with a token", a
 
   await visitor.connect(prover.url, token);
   await visitor.sendCopy();
-  assert.match(await visitor.verify(), /^Verified.*radius 13\./);
+  assert.match(await visitor.verify(), /^Verified.*radius 13(\.0+1)? covers/);
 });
 
 test("a prover with no copy, with other data, or down spends no ticket", async (t) => {
@@ -86,7 +86,7 @@ test("a prover with no copy, with other data, or down spends no ticket", async (
   assert.equal(await visitor.ticketsLeft(), 8);
   await visitor.button("Upload the file and ask again").click();
   await visitor.button("Send mine and replace the prover's").click();
-  await visitor.text("has radius 13").waitFor();
+  await visitor.text("ball of radius 13").waitFor();
   expectLogged(visitor, /409/);
 
   await prover.stop();

@@ -76,7 +76,7 @@ test("the keyboard alone gets to a verdict and its rounds", async (t) => {
   await page.keyboard.press("ArrowRight");
   await tabTo(visitor.button("Verify"));
   await page.keyboard.press("Enter");
-  assert.match(await visitor.verdict(), /^Verified.*thinnest slab/);
+  assert.match(await visitor.verdict(), /^Verified.*A slab of width/);
   await tabTo(page.locator(".sp-rounds summary"));
   await page.keyboard.press("Enter");
   await page.getByRole("rowheader", { name: /^\d+ rounds$/ }).waitFor();

@@ -9,31 +9,35 @@ const grid = csv("x,y", GRID);
 const blocks = csv("x,y", TWO_BLOCKS);
 
 const QUESTIONS = [
-  { title: "Ball", content: grid, proven: /holds all 1,029 points has radius 13\./ },
-  { title: "Width", content: grid, proven: /has width 10\./ },
+  { title: "Ball", content: grid, proven: /radius 13(\.0+1)? covers the 1,029 points, and that is optimal/ },
+  { title: "Width", content: grid, proven: /width 10(\.0+1)? covers.*optimal/ },
   {
     title: "k-center",
     fields: { "Balls (k)": "2", "The exact optimum, not within 2×": true },
     content: blocks,
-    proven: /2 balls can cover all 126 points is 5\./,
+    proven: /2 balls of radius 5(\.0+1)? cover the 126 points, and that is optimal/,
   },
-  { title: "k-slab", content: blocks, proven: /2 slabs can cover all 126 points is 4\.949747\./ },
+  {
+    title: "k-slab",
+    content: blocks,
+    proven: /2 slabs of width at most 4\.949747469 cover the 126 points, and that is optimal/,
+  },
   {
     title: "Count",
     fields: { Numbers: "0, 1, 0, 2" },
     content: grid,
-    proven: /Exactly 15 of the 1,029 points/,
+    proven: /holds 15 of the 1,029 points/,
   },
-  { title: "Point", fields: { Coordinates: "12, -5" }, content: grid, proven: /in the data exactly once/ },
+  { title: "Point", fields: { Coordinates: "12, -5" }, content: grid, proven: /occurs 1 time in the data/ },
   // The variance of x is 50 · 1029/1028.
-  { title: "PCA", content: grid, proven: /variances \(50\.04864, 9\.175584\)/ },
+  { title: "PCA", content: grid, proven: /variances of about \(50\.04864, 9\.175584\)/ },
   {
     title: "Eigenpairs",
     fields: { "Eigenpairs (k)": "2" },
     content: SYMMETRIC,
     proven: /eigenvalues of about \(7, 3\)/,
   },
-  { title: "Product", content: SYMMETRIC, proven: /3 × 3 product is right, exactly/ },
+  { title: "Product", content: SYMMETRIC, proven: /3 × 3 product is exact/ },
 ];
 
 async function honestThenDishonest(visitor, { title, fields, proven }) {
@@ -103,7 +107,13 @@ test("a claim is verified or refuted", async (t) => {
   assert.match(await visitor.verify(), /^Verified/);
 
   await visitor.page.getByLabel("Claim, as JSON").fill('{"center": [0, 0], "radius": 20}');
-  assert.match(await visitor.verify(), /^Verified.*radius 20, and no radius below 1[23]/);
+  assert.match(await visitor.verify(), /^Verified.*radius 20.* may be up to 53\.9% above the best/);
+
+  await visitor.page.getByLabel("Claim, as JSON").fill('{"center": [1000, 0], "inertia": 3}');
+  assert.match(await visitor.verify(), /^Measured The claim may be up to 77\.85 times the best/);
+  assert.equal(await visitor.page.locator(".sp-icon-verified").count(), 0);
+  await visitor.text("Not checked: the claim's inertia").waitFor();
+  await visitor.page.getByRole("application", { name: /Measured: a ball/ }).waitFor();
 
   await visitor.chooseFile(
     "Open a claim",
@@ -121,7 +131,8 @@ test("an answer that is wider than was asked is bounded", async (t) => {
   await visitor.button("A graph's matrix").click();
   await visitor.choose("Eigenpairs", { "Residual at most": "1e-30" });
   assert.match(await visitor.verify(), /^Bounded/);
-  await visitor.text("accept a larger tolerance").waitFor();
+  assert.match(await visitor.verdict(), /undecided.*“Residual at most: /);
+  assert.doesNotMatch(await visitor.verdict(), /`|--/);
 });
 
 test("a box drawn on the plot is counted", async (t) => {
@@ -142,7 +153,7 @@ test("a box drawn on the plot is counted", async (t) => {
   const [left, right, bottom, top] = (await page.getByLabel("Numbers").inputValue()).split(",").map(Number);
   const inside = GRID.filter(([x, y]) => left <= x && x <= right && bottom <= y && y <= top).length;
   assert.ok(inside > 0);
-  assert.match(await visitor.verify(), new RegExp(`Exactly ${inside} of`));
+  assert.match(await visitor.verify(), new RegExp(`holds ${inside} of`));
 });
 
 test("the product of two files is saved, and a wrong one is refuted", async (t) => {
@@ -156,7 +167,7 @@ test("the product of two files is saved, and a wrong one is refuted", async (t) 
   await visitor.text("3 × 2 matrix").waitFor();
   assert.match(await visitor.verify(), /^Unanswered/);
   await visitor.button("Upload both files and ask again").click();
-  await visitor.text("2 × 2 product is right").waitFor();
+  await visitor.text("2 × 2 product is exact").waitFor();
   assert.equal(
     await readFile(await visitor.save("Save left-product.csv", stage.folder), "utf8"),
     "4,5\n10,11\n",

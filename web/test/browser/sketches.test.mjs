@@ -7,7 +7,7 @@ import { Visitor } from "../support/visitor.mjs";
 
 const stage = setStage();
 const grid = csv("x,y", GRID);
-const PROVEN = /^Verified.*radius 13\./;
+const PROVEN = /^Verified.*radius 13(\.0+1)? covers/;
 
 function command(...args) {
   const { status, stdout, stderr } = runCommand(stage.folder, ...args);

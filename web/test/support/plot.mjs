@@ -2,12 +2,14 @@ import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 const ORIGIN = "http://127.0.0.1";
-const POLICY = "default-src 'none'; script-src 'self'; img-src 'self' blob: data:";
+const POLICY =
+  "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; connect-src 'self'; img-src 'self' blob: data:";
 const HTML = `<!doctype html><html lang="en"><title>Plot</title><meta name="color-scheme" content="light dark">
 <link rel="icon" href="data:,"><main></main>`;
 
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const bundle = build({
-  entryPoints: [fileURLToPath(new URL("../../src/plot/index.ts", import.meta.url))],
+  entryPoints: { plot: here("../../src/plot/index.ts"), engine: here("../../src/engine/index.ts") },
   bundle: true,
   splitting: true,
   format: "esm",
@@ -16,7 +18,7 @@ const bundle = build({
   write: false,
 });
 
-/** Opens an empty page under a strict CSP, in which `show(scene)` mounts a plot as `window.plot`. */
+/** Opens an empty page under a strict CSP, in which `show(subject)` mounts a plot as `window.plot`. */
 export async function openPlotPage(browser, options = {}) {
   const { outputFiles } = await bundle;
   const page = await browser.newPage({ viewport: { width: 816, height: 600 }, ...options });
@@ -27,6 +29,7 @@ export async function openPlotPage(browser, options = {}) {
     const { pathname } = new URL(route.request().url());
     const file = outputFiles.find(({ path }) => path === pathname);
     requests.push(pathname);
+    if (pathname.startsWith("/assets/")) return route.fulfill({ path: here(`../../static${pathname}`) });
     if (file) return route.fulfill({ contentType: "text/javascript", body: file.text });
     return route.fulfill({
       contentType: "text/html",
@@ -36,27 +39,31 @@ export async function openPlotPage(browser, options = {}) {
   });
   await page.goto(ORIGIN);
 
-  async function show(scene, { keep = false } = {}) {
-    const mount = async ([scene, keep]) => {
-      const { mountPlot } = await import("/index.js");
-      if (!keep) window.plot?.destroy();
-      window.plot = mountPlot(
-        document.querySelector("main").appendChild(document.createElement("div")),
-        scene,
-      );
-    };
-    await page.evaluate(mount, [scene, keep]);
-    await page.locator("canvas[aria-busy=true]").waitFor({ state: "detached" });
+  async function show(subject) {
+    await page.evaluate(async (subject) => {
+      const [{ Plot }, { Engine }] = await Promise.all([import("/plot.js"), import("/engine.js")]);
+      window.engine ??= new Engine({ worker: "/assets/worker.js", wasm: "/assets/verifier.wasm" });
+      window.plot?.destroy();
+      const host = document.querySelector("main").appendChild(document.createElement("div"));
+      window.plot = new Plot(host, subject, window.engine.draw);
+    }, subject);
+    await settled(page);
   }
   return { page, show, errors, requests, ...readers(page) };
 }
+
+const settled = (page) => page.locator("canvas[aria-busy=true]").waitFor({ state: "detached" });
 
 function readers(page) {
   const canvas = () => page.locator("canvas");
   const description = () => canvas().getAttribute("aria-label");
   const svg = () => page.evaluate(() => window.plot.toSVG());
   const tooltip = () => page.locator(".tooltip").innerText();
-  const choose = (name) => page.getByRole("button", { name, exact: true }).click();
+  const choose = (name) =>
+    page
+      .getByRole("button", { name, exact: true })
+      .click()
+      .then(() => settled(page));
   const frame = () => page.evaluate(() => new Promise(requestAnimationFrame));
 
   async function press(...keys) {
@@ -73,9 +80,9 @@ function readers(page) {
       const context = document.createElement("canvas").getContext("2d");
       const shapes = paths('[fill-opacity="0.08"]').map((data) => new Path2D(data));
       return paths('[fill="#e8590c"]').map((data) => {
-        const [left, y, radius] = data.match(/-?[\d.]+/g).map(Number);
-        const covered = shapes.some((shape) => context.isPointInPath(shape, left + radius, y, "evenodd"));
-        return { x: left + radius, y, covered };
+        const [x, y] = data.match(/-?[\d.]+/g).map(Number);
+        const covered = shapes.some((shape) => context.isPointInPath(shape, x, y, "evenodd"));
+        return { x, y, covered };
       });
     });
   }
@@ -85,5 +92,16 @@ function readers(page) {
     return [box.x + x, box.y + y];
   }
 
-  return { canvas, description, svg, tooltip, choose, frame, press, witnesses, onScreen };
+  return {
+    settled: () => settled(page),
+    canvas,
+    description,
+    svg,
+    tooltip,
+    choose,
+    frame,
+    press,
+    witnesses,
+    onScreen,
+  };
 }

@@ -1,0 +1,79 @@
+// The JSON of the Go package internal/present, whose comments define each field.
+import type { Answer, Cell, Question, Result } from "../model";
+import type { Vector } from "./geometry";
+
+export interface Subject {
+  columns: readonly string[];
+  question?: Question;
+  result?: Result;
+  unproven?: Answer;
+  /** Row after row. */
+  sample?: ArrayLike<number>;
+  entries?: Entries;
+}
+
+export interface Entries {
+  rows: number;
+  columns: number;
+  width: number;
+  shift: number;
+  peaks: ArrayLike<number>;
+}
+
+export interface Viewpoint {
+  view?: string;
+  picked?: number[];
+  without?: string[];
+}
+
+export type Draw = (subject: Subject, from: Viewpoint) => Promise<Scene>;
+export type RampName = "density" | "signed" | "positive";
+
+export interface Scene {
+  views: string[];
+  view: string;
+  choices?: { label: string; options: string[]; picked: number }[];
+  title: string;
+  space?: "room" | "globe";
+  axes: Axis[];
+  scale: "equal" | "free" | "x" | "y";
+  lo: Vector;
+  hi: Vector;
+  columns?: number[];
+  cells: Cell[];
+  sample: Vector[];
+  heat?: { ramp: RampName; width: number; shares: Float64Array };
+  layers: Layer[];
+  caption?: string;
+}
+
+export interface Axis {
+  label: string;
+  hidden?: boolean;
+  ordinals?: number;
+  limit?: number;
+}
+
+export interface Layer {
+  label?: string;
+  ramp?: RampName;
+  pen: Pen;
+  outlines?: Outline[];
+  glyph?: { path: string; pen: Pen }[];
+  marks?: { at: Vector; text?: string[]; title?: string; rows?: [string, string][] }[];
+}
+
+export interface Pen {
+  fill?: string;
+  fillOpacity?: number;
+  stroke?: string;
+  width?: number;
+  dash?: number[];
+}
+
+export interface Outline {
+  center?: Vector;
+  radius: number;
+  corners?: Vector[];
+  planes?: Vector[];
+}
