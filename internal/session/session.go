@@ -27,10 +27,12 @@ type session struct {
 	Request
 	data   sketch.Contents // what the sketch held when it began
 	plan   question.Plan
-	census *census.Sketch // nil for matrices
+	method method // nil for matrices
 	log    census.Log
 	link   link
 	ch     *protocol.Channel
+	rounds bool // the census takes many round trips
+	slow   bool // and each is long
 	spent  bool // its ticket
 }
 
@@ -93,7 +95,8 @@ func (s *session) prepare(ctx context.Context, needsTicket bool, plan planner) (
 	const argumentBytes, mostBytes = 256 << 20, 1 << 50
 	perPoint := float64(s.data.Summary.Mask.Variables()/4 + 8*len(s.data.Columns) + 32)
 	s.plan.Bytes = max(s.plan.Bytes, argumentBytes+int64(min(mostBytes, float64(s.data.Summary.Points)*perPoint)))
-	s.census, err = points.Census(ctx, s.data, s.Ledger, needsTicket)
+	cells, err := points.Census(ctx, s.data, s.Ledger, needsTicket)
+	s.method, s.rounds = byCells{cells}, needsTicket
 	return err
 }
 
@@ -121,13 +124,13 @@ func (s *session) run(ctx context.Context, needsTicket bool, plan planner) (*mod
 	defer func() { _ = s.link.Close() }() // the verdict does not depend on it
 	s.ch = protocol.NewChannel(ctx, &s.link, s.plan.Bytes)
 
-	slow := s.census != nil && needsTicket && s.link.isSlow(s.ch)
-	s.ch.PutRequest(protocol.Request{Question: s.plan.Wire, Parts: parts})
-	if c := s.census; c != nil {
-		c.Log, c.Channel, c.Group, c.Picture = &s.log, s.ch, roundSize(c.Data.Mask.Variables(), slow), s.Picture
-		c.Data.Put(s.ch)
-		s.ch.PutInt(c.Group - 1)
-		s.ch.PutBool(c.Picture)
+	s.slow = s.rounds && s.link.isSlow(s.ch)
+	proof := question.Proof{Channel: s.ch, Log: &s.log}
+	if s.method == nil {
+		s.ch.PutRequest(protocol.Request{Question: s.plan.Wire, Parts: parts})
+	} else {
+		s.ch.PutRequest(protocol.Request{Question: s.method.prefix() + s.plan.Wire, Parts: parts})
+		proof.Census = s.method.open(s)
 	}
 	if s.plan.Put != nil {
 		s.plan.Put(s.ch)
@@ -136,7 +139,7 @@ func (s *session) run(ctx context.Context, needsTicket bool, plan planner) (*mod
 		return nil, err
 	}
 	s.log.Step("ask", "Sent the question, with a public checksum of the data.")
-	result, err := s.plan.Check(question.Proof{Channel: s.ch, Log: &s.log, Census: s.census})
+	result, err := s.plan.Check(proof)
 	// After a failed read, a check has seen zeros: neither its verdict nor its complaint counts.
 	if broken := s.ch.Err(); broken != nil {
 		return nil, broken

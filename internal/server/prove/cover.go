@@ -46,9 +46,8 @@ type Round struct {
 	Claim   field.Element
 }
 
-// proveCover is the cell proof. It shows on which side of the region every point
-// lies, and that the witnesses are in the data. It leaves its last turn for Serve to end.
-func (s *session) proveCover(region shard.Region, witnesses [][]float64) (err error) {
+// cover is the cell proof.
+func (s byCells) cover(region shard.Region, witnesses [][]float64) (err error) {
 	cover, goal := Cover{Layout: s.layout}, shard.Goal{Region: region, Witnesses: witnesses}
 	if cover.Region, err = region.Build(s.data.Dim); err != nil {
 		return err

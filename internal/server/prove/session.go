@@ -17,6 +17,7 @@ type session struct {
 
 	// For questions about points:
 	data    *shard.Set
+	census  census
 	layout  *cell.Layout // of the verifier's mask
 	group   int          // variables in a round
 	picture bool
@@ -37,12 +38,14 @@ func (s *session) answer() (err error) {
 	if s.request, err = s.ch.Request(); err != nil {
 		return err
 	}
-	question, ok := provers[s.request.Question]
-	if !ok {
+	prefix, name := splitQuestion(s.request.Question)
+	question, ok := provers[name]
+	open, known := openers[prefix]
+	if !ok || !known || question.matrix && prefix != "" {
 		return protocol.Refuse(protocol.Unsupported, "this prover does not know the question %q: update it", s.request.Question)
 	}
 	if !question.matrix {
-		release, err := s.loadPoints()
+		release, err := open(s)
 		defer release()
 		if err != nil {
 			return err
