@@ -76,11 +76,15 @@ func newPositive(target *float64) *value[float64] {
 	}}
 }
 
-func newNumbers(target *[]float64) *value[[]float64] {
+// newNumbers takes finite numbers, and infinite ones too if they may stand for open sides.
+func newNumbers(target *[]float64, open bool) *value[[]float64] {
 	return &value[[]float64]{target: target, kind: "numbers", parse: func(text string) ([]float64, error) {
 		var numbers []float64
 		for field := range strings.SplitSeq(text, ",") {
 			number, err := parseNumber(field)
+			if side, parseErr := strconv.ParseFloat(strings.TrimSpace(field), 64); open && parseErr == nil && math.IsInf(side, 0) {
+				number, err = side, nil
+			}
 			if err != nil {
 				return nil, fmt.Errorf("%w: write numbers with commas between them", err)
 			}

@@ -95,7 +95,7 @@ func addOption(cmd *cobra.Command, flags *pflag.FlagSet, o *question.Option, j *
 	case question.Seconds:
 		v = newSeconds(target.(*float64))
 	case question.Numbers:
-		v = newNumbers(target.(*[]float64))
+		v = newNumbers(target.(*[]float64), o == question.Box)
 	case question.Text, question.File:
 		v = newText(target.(*string), string(o.Type), o == question.Output)
 	}

@@ -52,10 +52,12 @@ type identity struct {
 	dataAtR, atR field.Element   // f̃(r) and W̃(r)
 	total        field.Element
 	coins        []field.Element // secret until the ticket is spent
+	roundStart   func(end int) int
 }
 
 func (c *Sketch) newIdentity() *identity {
 	id := &identity{layout: cell.NewLayout(c.Data.Mask)}
+	id.roundStart = func(end int) int { return cell.RoundStart(end, c.Group) }
 	id.r, id.dataAtR = id.layout.Open(c.Seed, c.Sum)
 	return id
 }
@@ -158,10 +160,13 @@ func (c *Sketch) settle(id *identity) error {
 		c.Channel.PutElements(id.coins...)
 		_ = c.Channel.Flush() // the next read reports the error
 	}
-	round, rounds := 0, (len(id.r)+c.Group-1)/c.Group
+	var round, rounds int
+	for end := len(id.r); end > 0; end = id.roundStart(end) {
+		rounds++
+	}
 	last, err := sumcheck.Verify(c.Channel, id.total, sumcheck.Rounds{
 		Variables: len(id.r), Degree: 2,
-		Start:     func(end int) int { return cell.RoundStart(end, c.Group) },
+		Start:     id.roundStart,
 		Challenge: func(start, end int) []field.Element { return id.r[start:end] },
 		Passed: func() {
 			round++

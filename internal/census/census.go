@@ -5,6 +5,7 @@ package census
 import (
 	"fmt"
 
+	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
@@ -19,6 +20,8 @@ type Census interface {
 	Cover(region shape.Region, witnesses [][]float64, visit Visitor) error
 	// Count proves how many points lie in region.
 	Count(region shape.Region) (int64, error)
+	// Boxes proves how many points lie in each box. The boxes may overlap.
+	Boxes(all []boxes.Box) ([]int64, error)
 	// Moments proves Σ x_i·x_j over the points, for 0 ≤ i ≤ j ≤ d and x₀ = 1. It shows each
 	// to take, by rows, before they are proven. The prover's turn may go on after it.
 	Moments(take func(i, j int, moment *matrix.Exact)) error

@@ -23,7 +23,7 @@ func TestEachDemoCheatMeetsItsCheck(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			liar, _ := cheat.Find(name)
 			provertest.WantRejected(t, pair.Ask(t, ballQuestion, liar.New()), check)
-			for _, q := range []verifier.Question{{Kind: "count", Box: []float64{0, 0.7, -0.2, 0.3}}, {Kind: "point", At: []float64{0, 0}}} {
+			for _, q := range []verifier.Question{{Kind: "count", Polygon: []float64{0, -0.2, 0.7, -0.2, 0.7, 0.3, 0, 0.3}}, {Kind: "point", At: []float64{0, 0}}} {
 				if slices.Contains(liar.Questions, q.Kind) {
 					provertest.WantRejected(t, pair.Ask(t, q, liar.New()), check)
 				}

@@ -72,7 +72,7 @@ var (
 		Field: func(q *model.Question) any { return &q.BudgetSeconds }}
 	Within = &Option{Name: "within", Label: "Within this share of the best", Type: Positive, Help: "the share by which an answer or a claim may miss the best, as in 0.01",
 		Field: func(q *model.Question) any { return &q.Within }}
-	Box = &Option{Name: "box", Label: "Box", Type: Numbers, Help: "low and high for each column: lo1,hi1,lo2,hi2,…",
+	Box = &Option{Name: "box", Label: "Box", Type: Numbers, Help: "low and high for each column: lo1,hi1,lo2,hi2,…; -inf and inf leave a side open",
 		Field: func(q *model.Question) any { return &q.Box }}
 	Ball = &Option{Name: "ball", Label: "Ball", Type: Numbers, Help: "the centre, then the radius: c1,…,cd,r",
 		Field: func(q *model.Question) any { return &q.Ball }}

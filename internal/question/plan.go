@@ -19,6 +19,8 @@ type Asking struct {
 	Points  int64
 	// HasMoments means that the census can prove them.
 	HasMoments bool
+	// Picture means that the census's cells are to be drawn.
+	Picture bool
 	// Matrices are the sketches of a question about matrices.
 	Matrices []*fold.Sketch
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/query"
 	"github.com/sketchproof/sketchproof/internal/format/write"
 	"github.com/sketchproof/sketchproof/internal/model"
 	"github.com/sketchproof/sketchproof/internal/question"
@@ -56,6 +57,7 @@ func (r Request) Verify(ctx context.Context) (*model.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.Box = query.CloseSides(r.Box)
 	asking, err := r.asking(ctx, spec)
 	if err != nil {
 		return nil, err
@@ -84,6 +86,7 @@ func (r Request) asking(ctx context.Context, spec *question.Spec) (a question.As
 		return a, err
 	}
 	a = question.Asking{Question: r.Question, Output: r.Output.start, Kept: r.Output != nil, Binary: format == write.NPY}
+	a.Picture = r.Picture
 	var others []*question.Option
 	if r.Output != nil {
 		others = append(others, question.Output)

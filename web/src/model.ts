@@ -232,14 +232,15 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     glyph: "M4 5h16v14H4zM8.5 10h0M15.5 9.5h0M11.5 14.5h0",
     matrices: 0,
     ticket: true,
-    exampleClaim: "",
+    exampleClaim: "{\"count\": 42}",
     matrixClaim: "",
     output: "",
     options: [
-      { name: "box", key: "box", label: "Box", help: "low and high for each column: lo1,hi1,lo2,hi2,…", type: "numbers", alternative: true },
+      { name: "box", key: "box", label: "Box", help: "low and high for each column: lo1,hi1,lo2,hi2,…; -inf and inf leave a side open", type: "numbers", alternative: true },
       { name: "ball", key: "ball", label: "Ball", help: "the centre, then the radius: c1,…,cd,r", type: "numbers", alternative: true },
       { name: "slab", key: "slab", label: "Slab", help: "the points with lo ≤ ⟨w, x⟩ ≤ hi: w1,…,wd,lo,hi", type: "numbers", alternative: true },
       { name: "polygon", key: "polygon", label: "Polygon", help: "the corners, in order: x1,y1,x2,y2,…", type: "numbers", alternative: true },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
     ],
   },
   point: {

@@ -4,6 +4,8 @@ package query
 import (
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -41,10 +43,24 @@ func Read(ch *protocol.Channel) Query {
 	return Query{kind, ch.Floats(ch.Int(maxNumbers))}
 }
 
+// CloseSides returns a box's limits with the largest floats for its open sides. They hold the
+// same points, and unlike infinity they fit JSON and the wire.
+func CloseSides(limits []float64) []float64 {
+	closed := slices.Clone(limits)
+	for i, x := range closed {
+		if math.IsInf(x, 2*(i%2)-1) {
+			closed[i] = math.Copysign(math.MaxFloat64, x)
+		}
+	}
+	return closed
+}
+
 // Region checks the numbers against data of d columns.
 func (q Query) Region(d int) (shape.Region, error) {
 	v := q.Numbers
-	if !shape.Finite(v...) {
+	if finite := shape.Finite(v...); !finite && q.Kind == Box {
+		return nil, errors.New("a region's numbers must be finite, but for a box's open sides: -inf as a low limit, and inf as a high one")
+	} else if !finite {
 		return nil, errors.New("a region's numbers must be finite: for an open side, give a large number such as 1e300")
 	}
 	wrongLength := func(region, form string, want int) error {

@@ -29,8 +29,8 @@ var cellCheats = []Cheat{
 			}
 		})
 	}},
-	{"false-count", "Moves a point from one cell to another, then keeps every round consistent with the lie.", cellQuestions, func() prove.Hook {
-		return Together(On(moveCount), ConsistentRounds())
+	{"false-count", "Moves a point from one cell or box to another, then keeps every round consistent with the lie.", cellQuestions, func() prove.Hook {
+		return Together(On(moveCount), On(miscountBox), ConsistentRounds())
 	}},
 }
 

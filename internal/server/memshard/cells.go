@@ -94,7 +94,10 @@ type sumCheck struct {
 	giveBack          func()
 }
 
-func (m *memShard) Begin(_ context.Context, sum shard.Sum) (shard.Share, error) {
+func (m *memShard) Begin(ctx context.Context, sum shard.Sum) (shard.Share, error) {
+	if m.boxes = nil; len(sum.Boxes) > 0 {
+		return m.beginBoxes(ctx, sum)
+	}
 	r := make([]field.Element, len(m.ix.Layout.Variables))
 	cells := newCellSum(m.ix, m.borders, sum.Cells, r, sum.Group)
 	m.sum = &sumCheck{summands: []summand{cells}, r: r, group: sum.Group, start: len(r), giveBack: cells.giveBack}
@@ -104,7 +107,10 @@ func (m *memShard) Begin(_ context.Context, sum shard.Sum) (shard.Share, error) 
 	return m.sum.nextRound(), nil
 }
 
-func (m *memShard) Bind(_ context.Context, challenges []field.Element) (shard.Share, error) {
+func (m *memShard) Bind(ctx context.Context, challenges []field.Element) (shard.Share, error) {
+	if m.boxes != nil {
+		return m.boxes.bind(ctx, challenges)
+	}
 	copy(m.sum.r[m.sum.start:], challenges)
 	for _, term := range m.sum.summands {
 		term.bind(m.sum.start, m.sum.end)

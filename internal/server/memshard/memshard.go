@@ -26,6 +26,7 @@ type memShard struct {
 	blocks  []ballBlock
 	tally   *tallied
 	sum     *sumCheck
+	boxes   *boxCheck
 }
 
 // New returns a shard for one question. Many may share an index. A nil index has no points.

@@ -146,13 +146,19 @@ func (s *session) proveCounts(cover *Cover, weighted WeightedCells) error {
 			round.Claim = field.Add(round.Claim, cover.tallyClaim(sum.Tally))
 		}
 	}
+	return s.proveSum(sum, round.Claim, func(end int) int { return cell.RoundStart(end, s.group) })
+}
+
+// proveSum runs the rounds of a sum that the verifier expects to be claim.
+func (s *session) proveSum(sum shard.Sum, claim field.Element, roundStart func(end int) int) (err error) {
+	round := Round{Claim: claim}
 	if round.Message, err = s.data.Begin(s.ctx, sum); err != nil {
 		return err
 	}
 	_, err = rounds.Sum{
 		Variables: len(s.layout.Variables),
 		Secret:    true,
-		Start:     func(end int) int { return cell.RoundStart(end, s.group) },
+		Start:     roundStart,
 		Message: func(_, _ int) []field.Element {
 			s.show(&round)
 			return round.Message

@@ -49,6 +49,7 @@ type prover struct {
 var provers = map[string]prover{
 	"ball":          {prove: covering(proveBall)},
 	"count":         {prove: proveCount},
+	"box":           {prove: proveBox},
 	"refill":        {prove: proveRefill},
 	"width":         {prove: covering(proveWidth)},
 	"kcenter":       {prove: covering(proveKCenter)},

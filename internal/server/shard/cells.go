@@ -112,6 +112,8 @@ func (p Prefix) Shared(q Prefix) int {
 // field here, and a summand in each kind of shard.
 type Sum struct {
 	Group int
+	// Boxes, unless empty, are the only terms, and the variables follow their own order, column by column.
+	Boxes []WeightedBox
 	// Cells is the term that is constant on each cell of a partition.
 	Cells []Weighted
 	Tally *TallyTerm

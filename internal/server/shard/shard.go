@@ -8,6 +8,7 @@ package shard
 import (
 	"context"
 
+	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
@@ -26,6 +27,10 @@ type Shard interface {
 	// Moments returns the upper triangle of Σ (1, x)ᵀ(1, x), row after row.
 	Moments(context.Context) ([]matrix.Exact, error)
 	Partition(context.Context, Goal) (Partition, error)
+	// Count returns the number of points in a box.
+	Count(context.Context, boxes.Box) (int64, error)
+	// Histograms returns the bins of every range, column after column.
+	Histograms(context.Context, Binning) ([]Bin, error)
 	// Begin starts a sum-check, and returns the shard's share of the first round.
 	Begin(context.Context, Sum) (Share, error)
 	// Bind takes a round's challenges, and returns the share of the next.

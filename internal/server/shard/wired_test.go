@@ -7,6 +7,7 @@ import (
 	"encoding/gob"
 	"errors"
 
+	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
@@ -85,6 +86,14 @@ func (w *wired) Sift(ctx context.Context, sieve shard.Sieve) ([][]float64, error
 
 func (w *wired) Partition(ctx context.Context, goal shard.Goal) (shard.Partition, error) {
 	return call(ctx, w, w.inner.Partition, goal)
+}
+
+func (w *wired) Count(ctx context.Context, box boxes.Box) (int64, error) {
+	return call(ctx, w, w.inner.Count, box)
+}
+
+func (w *wired) Histograms(ctx context.Context, b shard.Binning) ([]shard.Bin, error) {
+	return call(ctx, w, w.inner.Histograms, b)
 }
 
 func (w *wired) Begin(ctx context.Context, sum shard.Sum) (shard.Share, error) {
