@@ -70,9 +70,10 @@ type placement struct {
 	unplaced, inside int64
 	unseen           map[string]bool // witnesses
 	tally            *tallyTerm      // nil without a tally
+	clusters         *clusterTerm    // nil without centres
 }
 
-func (c *Sketch) prove(p *placement, witnesses [][]float64) (err error) {
+func (c *Sketch) prove(p *placement, witnesses [][]float64) error {
 	id := c.newIdentity()
 	p.unplaced, p.unseen = c.Data.Points, map[string]bool{}
 	for _, witness := range witnesses {
@@ -84,6 +85,11 @@ func (c *Sketch) prove(p *placement, witnesses [][]float64) (err error) {
 			return err
 		}
 	}
+	return c.account(id, p)
+}
+
+// account reads cells that hold every point not yet placed, and proves all that was stated.
+func (c *Sketch) account(id *identity, p *placement) error {
 	cells, err := c.readCells(id, p)
 	if err != nil {
 		return err
@@ -136,6 +142,11 @@ func (c *Sketch) readCells(id *identity, p *placement) (cells int, err error) {
 		id.atR = field.Add(id.atR, field.Mul(weight, list.Indicator()))
 		if p.tally != nil {
 			if err := p.tally.addCell(list.Walker, count); err != nil {
+				return 0, err
+			}
+		}
+		if p.clusters != nil {
+			if err := p.clusters.addCell(list, count); err != nil {
 				return 0, err
 			}
 		}

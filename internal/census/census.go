@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/sketchproof/sketchproof/internal/core/boxes"
+	"github.com/sketchproof/sketchproof/internal/core/cluster"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
@@ -22,6 +23,9 @@ type Census interface {
 	Count(region shape.Region) (int64, error)
 	// Boxes proves how many points lie in each box. The boxes may overlap.
 	Boxes(all []boxes.Box) ([]int64, error)
+	// Clusters proves the size and the sums of each centre's cluster, and Σ ‖x‖² over them all. Each point
+	// is placed exactly. The sums may be those of rounded points, as [cluster.Clustering] says.
+	Clusters(voronoi *cluster.Voronoi) (*cluster.Clustering, error)
 	// Moments proves Σ x_i·x_j over the points, for 0 ≤ i ≤ j ≤ d and x₀ = 1. It shows each
 	// to take, by rows, before they are proven. The prover's turn may go on after it.
 	Moments(take func(i, j int, moment *matrix.Exact)) error

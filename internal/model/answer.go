@@ -11,6 +11,15 @@ type Answer struct {
 	*Slab
 	Slabs []Slab `json:"slabs,omitempty"`
 
+	// kmeans, beside Centers
+	Sizes []int64 `json:"sizes,omitempty"`
+	// Means has the mean of each cluster, or the centre of an empty one.
+	Means [][]float64 `json:"means,omitempty"`
+	// Inertia is the sum of the squared distances to the nearest centres, unless that is beyond float64.
+	Inertia *float64 `json:"inertia,omitempty"`
+	// Gain is the share of the inertia that goes when each centre moves to its mean.
+	Gain *float64 `json:"gain,omitempty"`
+
 	// count and point
 	Count *int64 `json:"count,omitempty"`
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/core/cluster"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/core/sumcheck"
@@ -37,6 +38,9 @@ func (m *memShard) Partition(ctx context.Context, g shard.Goal) (p shard.Partiti
 		}
 		p.Histogram = make([]int64, m.tally.Largest+1)
 	}
+	if len(g.Region.Centers) > 0 {
+		goal.MinDepth = m.ix.Layout.Signs
+	}
 	cells, bytes, err := m.ix.Partition(ctx, goal)
 	p.Cells, p.Bytes = make([]shard.Cell, len(cells)), bytes
 	words := 0
@@ -50,6 +54,14 @@ func (m *memShard) Partition(ctx context.Context, g shard.Goal) (p shard.Partiti
 		for i := c.Start; c.Unlisted && i < c.End; i++ {
 			p.Histogram[m.tally.values[i]] += m.ix.Count(i, i+1)
 		}
+	}
+	if centers := g.Region.Centers; len(centers) > 0 && err == nil {
+		voronoi := cluster.NewVoronoi(centers)
+		p.Totals, err = m.total(ctx, len(centers), len(cells), func(n int) (start, end, owner int) {
+			owner = voronoi.Nearest(m.ix.Points.At(cells[n].Start))
+			p.Cells[n].Cluster = int32(owner)
+			return cells[n].Start, cells[n].End, owner
+		})
 	}
 	return p, err
 }
@@ -99,7 +111,7 @@ func (m *memShard) Begin(ctx context.Context, sum shard.Sum) (shard.Share, error
 		return m.beginBoxes(ctx, sum)
 	}
 	r := make([]field.Element, len(m.ix.Layout.Variables))
-	cells := newCellSum(m.ix, m.borders, sum.Cells, r, sum.Group)
+	cells := m.newCellSum(sum, r)
 	m.sum = &sumCheck{summands: []summand{cells}, r: r, group: sum.Group, start: len(r), giveBack: cells.giveBack}
 	if t := sum.Tally; t != nil {
 		m.sum.summands = append(m.sum.summands, newTallySum(m.ix, m.tally, tally.NewPowers(t.Y), t.Gamma, r, sum.Group))

@@ -16,6 +16,8 @@ import (
 // of a node of the trie, and only nodes need a product of two polynomials.
 type cellSum struct {
 	*linearSum
+	limbs   *limbSum // nil unless W has a term of limbs
+	inner   openSum  // one of those two
 	open    []openCell
 	deepest int // of the open cells
 	nodes   []node
@@ -26,10 +28,18 @@ type cellSum struct {
 	products shard.Multiplier
 }
 
+// An openSum serves the points of the open cells.
+type openSum interface {
+	startBlock(stretches []stretch, start, end int)
+	addRound(message []field.Element, start, end int)
+	bind(start, end int)
+}
+
 type openCell struct {
 	stretch
-	depth           int
-	weight, inverse field.Element // ρ, and what takes it out of the points' weights
+	depth          int
+	weight         field.Element // ρ
+	scale, inverse field.Element // what the points' weights hold, and what takes it out
 }
 
 // A node holds f̃ and W̃ at one assignment of the unbound variables.
@@ -40,29 +50,30 @@ type node struct {
 	f, w  field.Element
 }
 
-func newCellSum(ix *index.Index, borders index.Borders, cells []shard.Weighted, r []field.Element, group int) *cellSum {
+func (m *memShard) newCellSum(sum shard.Sum, r []field.Element) *cellSum {
+	ix, cells, group := m.ix, sum.Cells, sum.Group
 	c := &cellSum{
 		linearSum: newLinearSum(ix, r, group), open: make([]openCell, len(cells)), picked: make([]stretch, len(cells)),
-		borders: borders, f: make([]field.Element, 1<<group), w: make([]field.Element, 1<<group),
+		borders: m.borders, f: make([]field.Element, 1<<group), w: make([]field.Element, 1<<group),
 	}
-	weights := make([]field.Element, len(cells))
+	scales := make([]field.Element, len(cells))
 	for i, weighted := range cells {
-		weights[i] = weighted.Weight
+		if scales[i] = weighted.Weight; sum.Limbs != nil {
+			scales[i] = sum.Limbs.Scales[weighted.Cluster]
+		}
 	}
 	start := 0
-	for i, inverse := range field.Inverses(weights) {
+	for i, inverse := range field.Inverses(scales) {
 		depth, gap := int(cells[i].Depth), inverse.IsZero()
 		if gap {
-			inverse = field.One
+			scales[i], inverse = field.One, field.One
 		}
 		end := ix.CellEnd(start, depth)
-		c.open[i], c.deepest, start = openCell{stretch{start, end, gap}, depth, weights[i], inverse}, max(c.deepest, depth), end
+		c.open[i], c.deepest, start = openCell{stretch{start, end, gap}, depth, cells[i].Weight, scales[i], inverse}, max(c.deepest, depth), end
+		c.picked[i] = c.open[i].stretch
 	}
-	c.eachStretch(c.stretches(), func(_, place int, s stretch) {
-		factor := c.open[place].weight
-		if s.gap {
-			factor = field.One
-		}
+	c.eachStretch(c.picked, func(_, place int, s stretch) {
+		factor := c.open[place].scale
 		distinct := ix.Count(s.start, s.end) == int64(s.end-s.start)
 		for i := s.start; i < s.end; i++ {
 			if c.weights[i] = factor; !distinct {
@@ -70,20 +81,30 @@ func newCellSum(ix *index.Index, borders index.Borders, cells []shard.Weighted, 
 			}
 		}
 	})
+	if c.inner = c.linearSum; sum.Limbs != nil {
+		c.limbs = newLimbSum(c.linearSum, m.limbs(), sum.Limbs.Beta, c.open, c.picked)
+		c.inner = c.limbs
+	}
 	return c
 }
 
+// stretches joins the open cells that are neighbours, and differ in nothing but their points' weights.
 func (c *cellSum) stretches() []stretch {
-	stretches := c.picked[:len(c.open)]
-	for i, open := range c.open {
-		stretches[i] = open.stretch
+	stretches := c.picked[:0]
+	for _, open := range c.open {
+		if last := len(stretches) - 1; last >= 0 && stretches[last].end == open.start && stretches[last].gap == open.gap &&
+			(c.limbs == nil || c.ix.Shared(open.start-1, open.start) >= c.ix.Layout.Signs) {
+			stretches[last].end = open.end
+		} else {
+			stretches = append(stretches, open.stretch)
+		}
 	}
 	return stretches
 }
 
 func (c *cellSum) addRound(share *shard.Share, start, end int) {
 	if end == c.blockStart {
-		c.startBlock(c.stretches(), cell.RoundStart(end, c.blockSize), end)
+		c.inner.startBlock(c.stretches(), cell.RoundStart(end, c.blockSize), end)
 	}
 	bits := c.ix.Slice(start, end)
 	for i := range c.nodes {
@@ -92,7 +113,7 @@ func (c *cellSum) addRound(share *shard.Share, start, end int) {
 	if c.deepest > start {
 		c.closeCells(start, end)
 	}
-	c.linearSum.addRound(share.Message, start, end)
+	c.inner.addRound(share.Message, start, end)
 	c.addProducts(share, start, end)
 }
 
@@ -114,6 +135,10 @@ func (c *cellSum) closeCells(start, end int) {
 	copy(room[added:], c.nodes)
 	merged, older, stillOpen := room[:0], room[added:], c.open[:0]
 	c.deepest = 0
+	var closeLimbs func(point, bucket int, sum field.Element) field.Element
+	if c.limbs != nil {
+		closeLimbs = c.limbs.closer(start, end)
+	}
 	for _, open := range c.open {
 		if open.depth <= start {
 			stillOpen, c.deepest = append(stillOpen, open), max(c.deepest, open.depth)
@@ -131,10 +156,13 @@ func (c *cellSum) closeCells(start, end int) {
 		}
 		first := inBlock.At(open.start) &^ (len(sums) - 1)
 		for i, sum := range sums {
-			if !open.gap {
+			w := open.weight
+			if closeLimbs != nil {
+				w = field.Mul(open.scale, closeLimbs(open.start, first+i, sum))
+			} else if !open.gap {
 				c.buckets[first+i] = field.Sub(c.buckets[first+i], sum)
 			}
-			merged = append(merged, node{point: int32(open.start), bits: uint8((first + i) & roundMask), f: field.Mul(sum, open.inverse), w: open.weight})
+			merged = append(merged, node{point: int32(open.start), bits: uint8((first + i) & roundMask), f: field.Mul(sum, open.inverse), w: w})
 		}
 	}
 	merged = append(merged, older...)
@@ -178,7 +206,7 @@ func (c *cellSum) addProducts(share *shard.Share, start, end int) {
 }
 
 func (c *cellSum) bind(start, end int) {
-	c.linearSum.bind(start, end)
+	c.inner.bind(start, end)
 	factors, parents := field.Basis(c.r[start:end]), c.nodes[:0]
 	for _, n := range c.nodes {
 		n.f, n.w = field.Mul(n.f, factors[n.bits]), field.Mul(n.w, factors[n.bits])

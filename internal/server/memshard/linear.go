@@ -115,12 +115,16 @@ func (l *linearSum) startBlock(stretches []stretch, start, end int) {
 	l.buckets = slices.Grow(l.buckets[:0], 1<<(end-start))[:1<<(end-start)]
 	clear(l.buckets)
 	for core := range l.cores {
-		for b := range l.buckets {
-			sum := &l.cores[core][b]
-			l.buckets[b], *sum = field.Add(l.buckets[b], field.FromSum(sum[0], sum[1])), [2]uint64{}
-		}
+		l.cores[core].drain(l.buckets)
 	}
 	l.blockStart, l.folded = start, end
+}
+
+// drain adds the sums to buckets, and clears them.
+func (b *wideBuckets) drain(buckets []field.Element) {
+	for i := range buckets {
+		buckets[i], b[i] = field.Add(buckets[i], field.FromSum(b[i][0], b[i][1])), [2]uint64{}
+	}
 }
 
 // pour stays apart, so that its values fit in registers.

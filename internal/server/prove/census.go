@@ -12,6 +12,8 @@ type census interface {
 	// cover shows on which side of the region every point lies, and that the witnesses
 	// are in the data. It leaves its last turn for Serve to end.
 	cover(region shard.Region, witnesses [][]float64) error
+	// clusters shows which centre is nearest to every point, and the sums of each cluster.
+	clusters(centers [][]float64) error
 }
 
 // An opener reads what the verifier says of its data, loads the prover's copy, and sets the

@@ -17,6 +17,8 @@ type Cover struct {
 	Cells  []ListedCell
 	// Tally is nil if the cells hold every point.
 	Tally *Tally
+	// Clusters is nil unless sums are stated.
+	Clusters *Clusters
 }
 
 // A ListedCell is a cell as it is sent.
@@ -59,18 +61,29 @@ func (s byCells) cover(region shard.Region, witnesses [][]float64) (err error) {
 	if err != nil {
 		return err
 	}
+	weighted := s.list(&cover, cells)
+	if s.ch.PutBool(cover.Tally != nil); cover.Tally != nil {
+		cover.Tally.put(s.ch)
+	}
+	return s.proveCells(&cover, weighted)
+}
+
+// list gives the cover its cells, and shows it. It returns W, still without weights.
+func (s *session) list(cover *Cover, cells []shard.Cell) WeightedCells {
 	cover.Cells = make([]ListedCell, 0, len(cells))
 	weighted := make(WeightedCells, len(cells))
 	var previous shard.Prefix
 	for place, c := range cells {
-		if weighted[place] = (shard.Weighted{Shard: c.Shard, Depth: int32(c.Depth)}); !c.Unlisted {
+		if weighted[place] = (shard.Weighted{Shard: c.Shard, Depth: int32(c.Depth), Cluster: c.Cluster}); !c.Unlisted {
 			cover.Cells, previous = append(cover.Cells, ListedCell{c, place, c.Prefix.Shared(previous)}), c.Prefix
 		}
 	}
-	s.show(&cover)
-	if s.ch.PutBool(cover.Tally != nil); cover.Tally != nil {
-		cover.Tally.put(s.ch)
-	}
+	s.show(cover)
+	return weighted
+}
+
+// proveCells sends the cells, and proves their counts.
+func (s *session) proveCells(cover *Cover, weighted WeightedCells) error {
 	var list cell.ListWriter
 	for _, c := range cover.Cells {
 		list.Add(c.Shared, c.Depth, c.Prefix.Bit, c.Count)
@@ -79,7 +92,7 @@ func (s byCells) cover(region shard.Region, witnesses [][]float64) (err error) {
 	if len(s.layout.Variables) == 0 { // every point is the origin, and there is no round
 		return s.ch.Err()
 	}
-	return s.proveCounts(&cover, weighted)
+	return s.proveCounts(cover, weighted)
 }
 
 // planPicture makes cells a useful density map of some thousand cells: none is coarse,
@@ -122,10 +135,10 @@ func (s *session) shortestCover(cover *Cover, goal shard.Goal) ([]shard.Cell, er
 	return counted.cells, nil
 }
 
-// proveCounts runs the sum-check on Σ f(x)·(W(x) + γ·y^G(x)).
+// proveCounts runs the sum-check on Σ f(x)·W(x), with the term of a tally or of clusters.
 func (s *session) proveCounts(cover *Cover, weighted WeightedCells) error {
 	z, more := cell.Coins(len(cover.Cells)), 0
-	if cover.Tally != nil {
+	if cover.Tally != nil || cover.Clusters != nil {
 		more = 2
 	}
 	coins, err := rounds.Coins(s.ch, z+more)
@@ -145,6 +158,11 @@ func (s *session) proveCounts(cover *Cover, weighted WeightedCells) error {
 		if s.config.Hook != nil { // nothing else reads the claim
 			round.Claim = field.Add(round.Claim, cover.tallyClaim(sum.Tally))
 		}
+	}
+	if cover.Clusters != nil {
+		var stated field.Element
+		sum.Limbs, stated = cover.Clusters.term(coins[z], coins[z+1])
+		round.Claim = field.Add(round.Claim, stated)
 	}
 	return s.proveSum(sum, round.Claim, func(end int) int { return cell.RoundStart(end, s.group) })
 }

@@ -15,6 +15,20 @@ type Components struct {
 	Covariance *matrix.Covariance
 }
 
+// proveMoments sends the moments, which the verifier checks by itself.
+func (s *session) proveMoments() (Moments, error) {
+	triangle, err := s.data.Moments(s.ctx)
+	if err != nil {
+		return Moments{}, err
+	}
+	moments := Moments{triangle[1 : s.data.Dim+1], triangle[s.data.Dim+1:]}
+	s.show(&moments)
+	var encoder matrix.Encoder
+	encoder.Put(s.ch, moments.Sums)
+	encoder.Put(s.ch, moments.Gram)
+	return moments, nil
+}
+
 func provePCA(s *session) error {
 	d, count := s.data.Dim, s.data.Summary.Points
 	k := s.ch.Int(d)
@@ -27,16 +41,10 @@ func provePCA(s *session) error {
 	if err := s.reserve(linalg.ComponentsBytes(d, k)); err != nil {
 		return err
 	}
-	triangle, err := s.data.Moments(s.ctx)
+	moments, err := s.proveMoments()
 	if err != nil {
 		return err
 	}
-	moments := Moments{triangle[1 : d+1], triangle[d+1:]}
-	s.show(&moments)
-	var encoder matrix.Encoder
-	encoder.Put(s.ch, moments.Sums)
-	encoder.Put(s.ch, moments.Gram)
-
 	step := Components{Covariance: matrix.NewCovariance(count, moments.Sums)}
 	for i, gram := 0, moments.Gram; i < d; i++ {
 		for j := i; j < d; j, gram = j+1, gram[1:] {

@@ -54,6 +54,7 @@ var provers = map[string]prover{
 	"width":         {prove: covering(proveWidth)},
 	"kcenter":       {prove: covering(proveKCenter)},
 	"exact-kcenter": {prove: covering(proveExactKCenter)},
+	"kmeans":        {prove: proveKMeans},
 	"kslab":         {prove: covering(proveKSlab)},
 	"within":        {prove: proveWithin},
 	"claim":         {prove: proveClaim},

@@ -5,16 +5,19 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/claim"
+	"github.com/sketchproof/sketchproof/internal/core/cluster"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/query"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/core/tally"
 )
 
-// A Region is that of its query, or else the union of its shapes.
+// A Region is that of its query, or the Voronoi regions of its centres, or else the union of its shapes.
 type Region struct {
 	Query  *query.Query
 	Shapes claim.Claim
+	// Centers make each cell fix every sign, and give a partition its clusters.
+	Centers [][]float64
 	// Pointwise gives each point a cell to itself.
 	Pointwise bool
 }
@@ -33,10 +36,14 @@ func (r Region) Build(dim int) (shape.Region, error) {
 	if r.Query != nil {
 		return r.Query.Region(dim)
 	}
-	if r.Pointwise {
-		return pointwise{r.Shapes.Region()}, nil
+	region := r.Shapes.Region()
+	if len(r.Centers) > 0 {
+		region = cluster.NewVoronoi(r.Centers)
 	}
-	return r.Shapes.Region(), nil
+	if r.Pointwise {
+		return pointwise{region}, nil
+	}
+	return region, nil
 }
 
 // A Goal says how fine a partition must be. Each listed cell lies inside or outside Region.
@@ -73,6 +80,7 @@ type Partition struct {
 	Bytes int
 	// Histogram counts the unlisted points by the tally's value.
 	Histogram []int64
+	Totals    Totals
 }
 
 // A Cell is the points that share their first Depth variables.
@@ -82,6 +90,8 @@ type Cell struct {
 	Count  int64
 	// Shard is set by the [Set].
 	Shard int32
+	// Cluster is the nearest centre, if the goal has any.
+	Cluster int32
 	// Unlisted marks a gap between the cells that the goal asks for.
 	Unlisted bool
 }
@@ -117,12 +127,13 @@ type Sum struct {
 	// Cells is the term that is constant on each cell of a partition.
 	Cells []Weighted
 	Tally *TallyTerm
+	Limbs *LimbTerm
 }
 
 // Weighted is a term's value on a cell. The depths, in order, tell a shard its cells.
 type Weighted struct {
-	Shard, Depth int32
-	Weight       field.Element
+	Shard, Depth, Cluster int32
+	Weight                field.Element
 }
 
 // A TallyTerm is Gamma·Y^G(x), for the latest goal that had a tally.

@@ -73,7 +73,7 @@ func ask[T any](ctx context.Context, shards []Shard, call func(context.Context, 
 
 // Place gives the shards one mask, which contains the set's own. Only [Set.Each] may come before it.
 func (s *Set) Place(ctx context.Context, mask cell.Mask) error {
-	places := slices.Repeat([]Place{{Mask: mask, Total: s.Distinct}}, len(s.shards))
+	places := slices.Repeat([]Place{{Mask: mask, Total: s.Distinct, Points: s.Summary.Points}}, len(s.shards))
 	for i, info := range s.infos[:len(places)-1] {
 		places[i].Next, places[i+1].Previous, places[i+1].Earlier = s.infos[i+1].First, info.Last, places[i].Earlier+info.Distinct
 	}
@@ -186,6 +186,7 @@ func (s *Set) Partition(ctx context.Context, goal Goal) (Partition, error) {
 			all.Histogram[value] += count
 		}
 		all.Bytes += part.Bytes
+		all.Totals.Add(part.Totals)
 	}
 	return all, nil
 }

@@ -76,6 +76,8 @@ func questions(d int) []verifier.Question {
 		{Kind: "count", Slab: append(ones, -0.5, 1)},
 		{Kind: "point", At: ones},
 		{Kind: "pca", K: 1},
+		{Kind: "kmeans", K: 2},
+		{Kind: "kmeans", Claim: claim(`[%s,%s]`, centered, across)},
 		{Kind: "ball", Claim: claim(`{"center":%s}`, centered)},
 		{Kind: "ball", Claim: claim(`{"center":%s,"radius":1}`, centered)},
 		{Kind: "kcenter", K: 2, Claim: claim(`{"centers":[%s,%s],"radius":1000}`, centered, across)},

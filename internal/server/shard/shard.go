@@ -26,6 +26,8 @@ type Shard interface {
 	Sift(context.Context, Sieve) ([][]float64, error)
 	// Moments returns the upper triangle of Σ (1, x)ᵀ(1, x), row after row.
 	Moments(context.Context) ([]matrix.Exact, error)
+	// Assign adds up the points of each centre's cluster.
+	Assign(context.Context, Assignment) (Totals, error)
 	Partition(context.Context, Goal) (Partition, error)
 	// Count returns the number of points in a box.
 	Count(context.Context, boxes.Box) (int64, error)
@@ -50,6 +52,8 @@ type Place struct {
 	Mask cell.Mask
 	// Earlier and Total count distinct points.
 	Earlier, Total int64
+	// Points counts all of them, with their repeats.
+	Points int64
 	// Previous and Next are the points on either side, if there are any.
 	Previous, Next []float64
 }

@@ -84,6 +84,10 @@ func (w *wired) Sift(ctx context.Context, sieve shard.Sieve) ([][]float64, error
 	return call(ctx, w, w.inner.Sift, sieve)
 }
 
+func (w *wired) Assign(ctx context.Context, a shard.Assignment) (shard.Totals, error) {
+	return call(ctx, w, w.inner.Assign, a)
+}
+
 func (w *wired) Partition(ctx context.Context, goal shard.Goal) (shard.Partition, error) {
 	return call(ctx, w, w.inner.Partition, goal)
 }

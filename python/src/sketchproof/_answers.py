@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-__all__ = ["Ball", "Centers", "Components", "Count", "Eigenpairs", "Product", "Slab", "Slabs"]
+__all__ = ["Ball", "Centers", "Clusters", "Components", "Count", "Eigenpairs", "Product", "Slab", "Slabs"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,19 @@ class Centers:
 
     centers: list[list[float]]
     radius: float
+
+
+@dataclass(frozen=True)
+class Clusters:
+    """Each point belongs to the nearest of `centers`. Moving them to `means` would lower `inertia` by the share `gain`. The global optimum is not proven."""
+
+    centers: list[list[float]]
+    sizes: list[int]
+    means: list[list[float]]
+    gain: float
+    inertia: float | None = None
+    error_bound: float | None = None
+    tolerance: float | None = None
 
 
 @dataclass(frozen=True)

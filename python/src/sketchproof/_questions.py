@@ -54,6 +54,7 @@ QUESTIONS = {
     "ball": Spec(_answers.Ball, 0, "", False),
     "width": Spec(_answers.Slab, 0, "", False),
     "kcenter": Spec(_answers.Centers, 0, "", False),
+    "kmeans": Spec(_answers.Clusters, 0, "", False),
     "kslab": Spec(_answers.Slabs, 0, "", False),
     "count": Spec(_answers.Count, 0, "", False),
     "point": Spec(_answers.Count, 0, "", False),
