@@ -67,7 +67,9 @@ func ticks(a present.Axis, low, high float64, count int) []tick {
 			step *= factor
 		}
 	}
-	if a.Ordinals != 0 {
+	if a.Names != nil {
+		step = math.Ceil(wanted)
+	} else if a.Ordinals != 0 {
 		step = max(math.Round(step), 1)
 	}
 	digits := int(math.Floor(math.Log10(max(-low, high)))-place) + 1
@@ -79,11 +81,20 @@ func ticks(a present.Axis, low, high float64, count int) []tick {
 		case !(value <= high), a.Limit > 0 && math.Abs(value) > a.Limit:
 		case a.Ordinals == 0:
 			ticks = append(ticks, tick{value, present.Rounded(value, min(max(digits, 1), 17))})
+		case share > 0 && share <= 1 && int(math.Abs(value)) <= len(a.Names):
+			ticks = append(ticks, tick{value, shortened(a.Names[int(math.Abs(value))-1])})
 		case share > 0 && share <= 1:
 			ticks = append(ticks, tick{value, strconv.Itoa(int(math.Abs(value)))})
 		}
 	}
 	return ticks
+}
+
+func shortened(name string) string {
+	if letters := []rune(name); len(letters) > 32 {
+		return string(letters[:31]) + "…"
+	}
+	return name
 }
 
 // long ticks fit neither beside the y axis nor ten to a row.
@@ -95,6 +106,9 @@ func (c *canvas) axes(v viewport, x, y present.Axis) {
 	const middle = `text-anchor="middle"`
 	window, grid := v.window(0), ""
 	across, up := ticks(x, window.x0, window.x1, 8), ticks(y, window.y0, window.y1, 6)
+	if y.Names != nil {
+		up = ticks(y, window.y0, window.y1, 30)
+	}
 	if long(across) {
 		across = ticks(x, window.x0, window.x1, 3)
 	}
@@ -110,7 +124,10 @@ func (c *canvas) axes(v viewport, x, y present.Axis) {
 		if y.Ordinals == 0 {
 			grid += line(point{area.x0, at}, point{area.x1, at})
 		}
-		if long(up) {
+		if long(up) && y.Names != nil {
+			// Above its row, where no mark is.
+			c.text(point{area.x0 + 4, at - max(0.4/v.step.y, 7)}, "", "text", t.text)
+		} else if long(up) {
 			c.text(point{area.x0 + 4, at - 8}, "", "muted", t.text)
 		} else {
 			c.text(point{area.x0 - 7, at}, `text-anchor="end"`, "muted", t.text)

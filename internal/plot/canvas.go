@@ -18,6 +18,8 @@ const width, lineHeight = 760, 19
 var colors = map[string]string{
 	"": "none", "text": "#1a1c26", "muted": "#5c6070", "border": "#e0ded7", "surface": "#fff", "witness": "#e8590c",
 	"accent": "#3b48c9", "good": "#0c7548", "warn": "#935900", "danger": "#c0262d", "refuted": "#8b2fb0",
+	"group0": "#4269d0", "group1": "#d99a06", "group2": "#e5533d", "group3": "#2fa890",
+	"group4": "#a463f2", "group5": "#e86aa6", "group6": "#9c6b4e", "group7": "#6b9e2a",
 }
 
 // area is where the data goes, in pixels below the statement.

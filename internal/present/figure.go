@@ -222,10 +222,8 @@ func (f *figure) through(l lens) Scene {
 		}
 		s.Layers = append(s.Layers, layer)
 	}
-	outlines := l.outlines(f.regions)
-	if len(outlines) > 0 {
-		s.Layers = slices.Insert(s.Layers, 0, f.area(f.name, 0.08, outlines))
-	}
+	areas, outlines := f.areas(l)
+	s.Layers = append(areas, s.Layers...)
 	// A region that is far larger than the data would leave that too small to see. A cover shows whole.
 	s.frame(seen, outlines, f.answer.Radius != nil)
 	if held > 0 {
@@ -239,6 +237,26 @@ func (f *figure) through(l lens) Scene {
 		l.finish(&s)
 	}
 	return s
+}
+
+// areas returns the layers of the regions, and the outlines to frame. Regions with tones tile the plane, and have none.
+func (f *figure) areas(l lens) (layers []Layer, framed []Outline) {
+	if len(f.regions) == 0 || f.regions[0].tone == "" {
+		if framed = l.outlines(f.regions); len(framed) > 0 {
+			layers = []Layer{f.area(f.name, 0.08, framed)}
+		}
+		return layers, framed
+	}
+	for _, r := range f.regions {
+		if outlines := l.outlines([]region{r}); len(outlines) > 0 {
+			layer := f.area(f.name, 0.14, outlines)
+			if layer.Label = choose(layers == nil, layer.Label, ""); f.proven {
+				layer.Pen.Fill, layer.Pen.Width = r.tone, 1.25
+			}
+			layers = append(layers, layer)
+		}
+	}
+	return layers, nil
 }
 
 // frame puts the data in sight, and the outlines too, unless they dwarf it.

@@ -24,6 +24,8 @@ type region struct {
 	Outline
 	power float64
 	box   box
+	// tone, unless empty, is the colour of the region once it is proven.
+	tone string
 }
 
 func plane(x, y, scale string) Scene {

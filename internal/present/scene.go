@@ -49,6 +49,8 @@ type Axis struct {
 	Hidden bool   `json:"hidden,omitempty"`
 	// Ordinals puts the ticks on the whole numbers from 1 to it. A negative one counts downwards.
 	Ordinals int `json:"ordinals,omitempty"`
+	// Names, unless nil, stand for the ordinals.
+	Names []string `json:"names,omitempty"`
 	// Limit, unless 0, is the farthest from 0 that a tick may be.
 	Limit float64 `json:"limit,omitempty"`
 }
@@ -64,7 +66,7 @@ type Layer struct {
 	Marks    []Mark    `json:"marks,omitempty"`
 }
 
-// A Pen names its colours by role: text, muted, surface, accent, good, warn, danger, refuted or witness.
+// A Pen names its colours by role: text, muted, surface, accent, good, warn, danger, refuted, witness, or a [groupTone].
 type Pen struct {
 	Fill        string    `json:"fill,omitempty"`
 	FillOpacity float64   `json:"fillOpacity,omitempty"`

@@ -20,10 +20,15 @@ export function roundValues(low: number, high: number, count: number): number[] 
 }
 
 function ticksOf(axis: Axis, from: number, to: number, count: number): Tick[] {
-  const { limit = Infinity } = axis;
+  const { limit = Infinity, names, ordinals } = axis;
+  if (names) {
+    const every = Math.ceil((to - from) / count);
+    return names
+      .map((text, i) => ({ value: Math.sign(ordinals ?? 1) * (i + 1), text }))
+      .filter(({ value }, i) => i % every === 0 && from <= value && value <= to);
+  }
   const [low, high] = [clamp(from, -limit, limit), clamp(to, -limit, limit)];
   const values = roundValues(low, high, Math.max((count * (high - low)) / (to - from), 1));
-  const { ordinals } = axis;
   if (ordinals !== undefined) {
     return values
       .filter((value) => Number.isInteger(value) && value / ordinals > 0 && value / ordinals <= 1)
@@ -54,7 +59,11 @@ export function paintAxes(
     const x0 = frame.x0 + (y ? LABEL_ROOM + room : 8);
     viewport.fit({ x0, y0: frame.y0 + 4, x1: frame.x1 - 8, y1: frame.y1 - LABEL_ROOM - 20 });
     const { area, window } = viewport;
-    return y ? ticksOf(y, window.y0, window.y1, Math.max((area.y1 - area.y0) / 70, 2)) : [];
+    const count = Math.max((area.y1 - area.y0) / (y?.names ? 14 : 70), 2);
+    return (y ? ticksOf(y, window.y0, window.y1, count) : []).map(({ value, text }) => ({
+      value,
+      text: y?.names ? shorten(text, (frame.x1 - frame.x0) / 4, theme.font) : text,
+    }));
   };
   // The margin grows in large steps, so that panning does not shake the picture.
   const yTicks = fitBeside(Math.max(Math.ceil((widest(fitBeside(40), theme) + 8) / 20) * 20, 40));

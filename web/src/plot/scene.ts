@@ -51,6 +51,7 @@ export interface Axis {
   label: string;
   hidden?: boolean;
   ordinals?: number;
+  names?: string[];
   limit?: number;
 }
 

@@ -5,6 +5,9 @@ import type { Style } from "./surface";
 
 const ROLES = ["surface", "text", "muted", "border", "accent", "good", "warn", "danger", "refuted"] as const;
 
+/** They tell groups apart on either background. */
+const GROUPS = ["#4269d0", "#d99a06", "#e5533d", "#2fa890", "#a463f2", "#e86aa6", "#9c6b4e", "#6b9e2a"];
+
 export type Ramp = (share: number) => string;
 
 export interface Theme extends Record<(typeof ROLES)[number], string>, Record<RampName, Ramp> {
@@ -45,6 +48,7 @@ export function watchTheme(parent: HTMLElement, onChange: () => void): () => The
     return {
       ...colors,
       ...palette,
+      ...Object.fromEntries(GROUPS.map((color, i) => [`group${i}`, color])),
       positive,
       font: getComputedStyle(parent).fontFamily || "sans-serif",
     } as Theme;
