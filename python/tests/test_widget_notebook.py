@@ -158,7 +158,7 @@ def test_the_example_reaches_verified_in_jupyterlab(browser, lab, host):
     widget = tab.page.locator(".sketchproof-widget")
     expect(widget.get_by_role("status")).to_contain_text("Verified", timeout=SECONDS * 1000)
 
-    canvas = widget.locator("canvas")
+    canvas = widget.locator("canvas[aria-busy=false]")
     assert re.search("Proven: 5 balls.*proven cells", canvas.get_attribute("aria-label"))
     colors = """(canvas) => {
         const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);

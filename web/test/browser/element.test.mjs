@@ -57,7 +57,7 @@ after(async () => {
 });
 
 const status = (text) => page.getByRole("status").filter({ hasText: text }).waitFor();
-const plot = () => page.locator("canvas").getAttribute("aria-label");
+const plot = () => page.locator("canvas[aria-busy=false]").getAttribute("aria-label");
 const result = () => page.evaluate(() => document.querySelector("sketchproof-verifier").result);
 
 /** Adds an element to a blank page, and only then loads its definition, from another origin. */

@@ -98,7 +98,7 @@ test("a large file is sketched on several workers, and can be cancelled", async 
 });
 
 test("a file with quoted line breaks falls back to one worker", async (t) => {
-  const rows = Array.from({ length: 60_000 }, (_, index) => [index, index % 7, `"${"1,2,a\n".repeat(12)}"`]);
+  const rows = Array.from({ length: 60_000 }, (_, index) => [index, index % 7, `"${"a remark\n".repeat(8)}"`]);
   const visitor = await stage.visit(t, { prepare: withCores(2) });
   await visitor.open(await stage.folder.write("quoted.csv", csv("x,y,remark", rows)));
   await visitor.sendCopy();
