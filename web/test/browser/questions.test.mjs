@@ -106,13 +106,13 @@ test("a claim is verified or refuted", async (t) => {
   await visitor.claim({ center: [0, 0], radius: 13 });
   assert.match(await visitor.verify(), /^Verified/);
 
-  await visitor.page.getByLabel("Claim, as JSON").fill('{"center": [0, 0], "radius": 20}');
+  await visitor.page.getByLabel("Claim, as JSON").fill('{"center": [0, 0], "radius": 20, "inertia": 3}');
   assert.match(await visitor.verify(), /^Verified.*radius 20.* may be up to 53\.9% above the best/);
-
-  await visitor.page.getByLabel("Claim, as JSON").fill('{"center": [1000, 0], "inertia": 3}');
-  assert.match(await visitor.verify(), /^Measured The claim may be up to 77\.85 times the best/);
-  assert.equal(await visitor.page.locator(".sp-icon-verified").count(), 0);
   await visitor.text("Not checked: the claim's inertia").waitFor();
+
+  await visitor.page.getByLabel("Claim, as JSON").fill('{"center": [1000, 0]}');
+  assert.match(await visitor.verify(), /^Measured The claim may be up to 77\.85 times the best/);
+  assert.equal(await visitor.page.locator(".sp-verdict .sp-icon-verified").count(), 0);
   await visitor.page.getByRole("application", { name: /Measured: a ball/ }).waitFor();
 
   await visitor.chooseFile(
@@ -175,7 +175,7 @@ test("the product of two files is saved, and a wrong one is refuted", async (t) 
 
   await visitor.text("Check a claim from elsewhere").click();
   await visitor.chooseFile("Open a claim", await stage.folder.write("wrong.csv", "4,5\n10,12\n"));
-  assert.match(await visitor.verify(), /^Refuted.*row 2, column 2/);
+  assert.match(await visitor.verify(), /^Refuted Row 2, column 2/);
 });
 
 test("the plot is exported as SVG and PNG", async (t) => {
