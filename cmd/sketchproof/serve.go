@@ -104,6 +104,8 @@ but loopback it needs a token. It logs to standard error, and answers GET /healt
 	flags.Var(newSize(&c.MaxUploadBytes, prover.DefaultMaxUploadBytes), "max-upload", "largest upload")
 	flags.Var(newSize(&c.MaxDataBytes, prover.DefaultMaxDataBytes), "max-data", "size up to which uploads may fill the folder")
 	flags.Var(newSize(&c.MaxIndexBytes, prover.DefaultMaxIndexBytes), "max-index", "memory for all indexes and matrices together")
+	flags.StringVar(&c.IndexDir, "index-dir", "", "`folder` that keeps the indexes on disk, for data larger than memory and for restarts")
+	flags.Var(newSize(&c.MaxIndexDirBytes, prover.DefaultMaxIndexDirBytes), "max-index-dir", "size of all index files together")
 	flags.IntVar(&c.MaxSessions, "max-sessions", prover.DefaultMaxSessions, "most questions at one time")
 	flags.Var(newDuration(&c.MaxBudget, prover.DefaultMaxBudget), "max-budget", "longest search that a question may ask for")
 	_ = cmd.MarkFlagDirname("data")

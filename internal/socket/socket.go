@@ -16,19 +16,40 @@ import (
 const (
 	Path        = "/v1/session"
 	Subprotocol = "sketchproof.v1"
+	// StatusQuery is the query parameter by which a verifier allows text messages, which say what the prover is busy with.
+	StatusQuery = "status"
 )
 
 // ErrBroken means that the other side went away, or the network failed.
 var ErrBroken = errors.New("the other side hung up")
 
-// Wrap returns ws as a connection that reads no message larger than a frame.
-// A context that ends during a call closes it.
-func Wrap(ws *websocket.Conn) protocol.Conn {
-	ws.SetReadLimit(-1) // Receive applies the limit, without a close handshake that a peer could stall
-	return conn{ws}
+type statusKey struct{}
+
+// WithStatus returns a context under which a dialer asks for the prover's status, and passes it to show.
+// The text is the prover's own, and proves nothing.
+func WithStatus(ctx context.Context, show func(string)) context.Context {
+	return context.WithValue(ctx, statusKey{}, show)
 }
 
-type conn struct{ ws *websocket.Conn }
+// StatusOf returns the function given to [WithStatus], or nil.
+func StatusOf(ctx context.Context) func(string) {
+	show, _ := ctx.Value(statusKey{}).(func(string))
+	return show
+}
+
+// Wrap returns ws as a connection that reads no message larger than a frame.
+// A context that ends during a call closes it. Text goes to status, and is an error if that is nil.
+func Wrap(ws *websocket.Conn, status func(string)) protocol.Conn {
+	ws.SetReadLimit(-1) // Receive applies the limit, without a close handshake that a peer could stall
+	return conn{ws, status}
+}
+
+type conn struct {
+	ws     *websocket.Conn
+	status func(string)
+}
+
+const maxStatusBytes = 120
 
 func (c conn) Send(ctx context.Context, frame []byte) error {
 	return explain(ctx, c.ws.Write(ctx, websocket.MessageBinary, frame))
@@ -36,6 +57,16 @@ func (c conn) Send(ctx context.Context, frame []byte) error {
 
 func (c conn) Receive(ctx context.Context) ([]byte, error) {
 	kind, message, err := c.ws.Reader(ctx)
+	for err == nil && kind == websocket.MessageText && c.status != nil {
+		var text []byte
+		if text, err = io.ReadAll(io.LimitReader(message, maxStatusBytes+1)); len(text) > maxStatusBytes {
+			return nil, protocol.Reject("frame", "a status has more than %d bytes", maxStatusBytes)
+		}
+		if err == nil {
+			c.status(protocol.Printable(string(text)))
+			kind, message, err = c.ws.Reader(ctx)
+		}
+	}
 	if err != nil {
 		return nil, explain(ctx, err)
 	}

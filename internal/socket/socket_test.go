@@ -24,7 +24,7 @@ func TestOnlyShortBinaryMessagesAreFrames(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		_, err = Wrap(ws).Receive(t.Context())
+		_, err = Wrap(ws, nil).Receive(t.Context())
 		if violation, ok := errors.AsType[*protocol.Violation](err); !ok || violation.Check != "frame" {
 			t.Errorf("a %v of %d bytes gave %v", kind, length, err)
 		}

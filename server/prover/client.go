@@ -42,7 +42,7 @@ func accept(w http.ResponseWriter, r *http.Request, idle time.Duration) (*client
 	if err != nil {
 		return nil, err
 	}
-	return &client{Conn: socket.Wrap(ws), ws: ws, raw: recorder.conn, idle: idle, frames: make(chan []byte, framesAhead)}, nil
+	return &client{Conn: socket.Wrap(ws, nil), ws: ws, raw: recorder.conn, idle: idle, frames: make(chan []byte, framesAhead)}, nil
 }
 
 // listen queues frames until the connection ends, and returns why it ended.
@@ -79,6 +79,13 @@ func (c *client) Send(ctx context.Context, frame []byte) error {
 	ctx, cancel := context.WithTimeoutCause(ctx, c.idle, errIdle)
 	defer cancel()
 	return c.Conn.Send(ctx, frame)
+}
+
+// tell sends a status. A failure shows at the next frame.
+func (c *client) tell(status string) {
+	ctx, cancel := context.WithTimeout(context.Background(), c.idle)
+	defer cancel()
+	_ = c.ws.Write(ctx, websocket.MessageText, []byte(status))
 }
 
 // Close leaves the socket to farewell, which can say why the session ended.

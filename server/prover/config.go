@@ -14,11 +14,12 @@ const DefaultAddress = "127.0.0.1:8080"
 
 // The limits that apply where Config leaves one zero.
 const (
-	DefaultMaxUploadBytes = 4 << 30
-	DefaultMaxDataBytes   = 64 << 30
-	DefaultMaxIndexBytes  = 4 << 30
-	DefaultMaxSessions    = 256
-	DefaultMaxBudget      = 5 * time.Minute
+	DefaultMaxUploadBytes   = 4 << 30
+	DefaultMaxDataBytes     = 64 << 30
+	DefaultMaxIndexBytes    = 4 << 30
+	DefaultMaxIndexDirBytes = 256 << 30
+	DefaultMaxSessions      = 256
+	DefaultMaxBudget        = 5 * time.Minute
 )
 
 // Config describes a prover. It needs either Data or Demo.
@@ -30,6 +31,8 @@ type Config struct {
 	Demo bool
 	// ReadOnly refuses uploads.
 	ReadOnly bool
+	// IndexDir, if set, is a folder that keeps the indexes as mapped files, from one run to the next.
+	IndexDir string
 
 	// Token, if set, is required for questions, data sets and metrics.
 	Token string
@@ -51,6 +54,8 @@ type Config struct {
 	MaxDataBytes int64
 	// MaxIndexBytes limits the memory of all indexes and matrices together.
 	MaxIndexBytes int64
+	// MaxIndexDirBytes limits the index files in IndexDir together.
+	MaxIndexDirBytes int64
 	// MaxSessions limits concurrent sessions. Further clients are told "busy".
 	// One address, other than loopback, may hold a quarter of them.
 	MaxSessions int
@@ -71,7 +76,7 @@ func (c Config) validate() error {
 		return usage.Errorf(usage.BadOption, "TLS needs both a certificate file and a key file")
 	case strings.ContainsFunc(c.Token, func(r rune) bool { return r <= ' ' || r > '~' }):
 		return usage.Errorf(usage.BadOption, "a token must be printable ASCII without spaces")
-	case min(c.MaxUploadBytes, c.MaxDataBytes, c.MaxIndexBytes, int64(c.MaxSessions), int64(c.MaxBudget)) < 0:
+	case min(c.MaxUploadBytes, c.MaxDataBytes, c.MaxIndexBytes, c.MaxIndexDirBytes, int64(c.MaxSessions), int64(c.MaxBudget)) < 0:
 		return usage.Errorf(usage.BadOption, "a limit cannot be negative")
 	}
 	for _, origin := range c.Origins {
@@ -92,6 +97,7 @@ func (c Config) withDefaults() Config {
 	c.MaxUploadBytes = cmp.Or(c.MaxUploadBytes, DefaultMaxUploadBytes)
 	c.MaxDataBytes = cmp.Or(c.MaxDataBytes, DefaultMaxDataBytes)
 	c.MaxIndexBytes = cmp.Or(c.MaxIndexBytes, DefaultMaxIndexBytes)
+	c.MaxIndexDirBytes = cmp.Or(c.MaxIndexDirBytes, DefaultMaxIndexDirBytes)
 	c.MaxSessions = cmp.Or(c.MaxSessions, DefaultMaxSessions)
 	c.MaxBudget = cmp.Or(c.MaxBudget, DefaultMaxBudget)
 	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler))

@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/sketchproof/sketchproof/internal/server/shelf"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 )
 
@@ -22,7 +23,7 @@ type metrics struct {
 	refusals       *prometheus.CounterVec
 }
 
-func newMetrics(stats func() store.Stats) *metrics {
+func newMetrics(stats func() store.Stats, disk *shelf.Shelf) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	factory := promauto.With(registry)
@@ -43,6 +44,12 @@ func newMetrics(stats func() store.Stats) *metrics {
 		func() float64 { return float64(stats().Hits) })
 	factory.NewCounterFunc(prometheus.CounterOpts{Name: "sketchproof_index_evictions_total", Help: "Indexes dropped to make room."},
 		func() float64 { return float64(stats().Evictions) })
+	if disk != nil {
+		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: "sketchproof_index_dir_bytes", Help: "Size of the index files."},
+			func() float64 { return float64(disk.Stats().Bytes) })
+		factory.NewCounterFunc(prometheus.CounterOpts{Name: "sketchproof_index_dir_evictions_total", Help: "Index files removed to make room."},
+			func() float64 { return float64(disk.Stats().Evictions) })
+	}
 	return &metrics{
 		handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		active:  factory.NewGauge(prometheus.GaugeOpts{Name: "sketchproof_sessions_active", Help: "Sessions under way."}),

@@ -11,13 +11,16 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"path/filepath"
 	"time"
 
 	"golang.org/x/sync/semaphore"
 
 	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/samples"
+	"github.com/sketchproof/sketchproof/internal/server/shelf"
 	"github.com/sketchproof/sketchproof/internal/server/store"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/web"
 )
 
@@ -35,6 +38,7 @@ type Server struct {
 	handler http.Handler
 
 	folder    *store.Folder
+	shelf     *shelf.Shelf // nil without an index folder
 	store     *store.Store
 	data      prove.Data        // the store, unless a test stands in for it
 	temporary string            // the demo's folder
@@ -79,10 +83,14 @@ func New(config Config) (*Server, error) {
 	if err := s.openData(); err != nil {
 		return nil, errors.Join(err, s.closeData())
 	}
+	indexer, err := s.openIndexer()
+	if err != nil {
+		return nil, errors.Join(err, s.closeData())
+	}
 	running, abort := context.WithCancelCause(context.Background())
 	s.running, s.abortSessions = running, func() { abort(errShutdown) }
-	s.store = store.New(s.folder, config.MaxIndexBytes, config.Logger)
-	s.data, s.metrics = s.store, newMetrics(s.store.Stats)
+	s.store = store.New(s.folder, indexer, config.MaxIndexBytes, config.Logger)
+	s.data, s.metrics = s.store, newMetrics(s.store.Stats, s.shelf)
 	s.handler = s.routes()
 	return s, nil
 }
@@ -120,6 +128,25 @@ func (s *Server) openData() (err error) {
 	return nil
 }
 
+func (s *Server) openIndexer() (_ store.Indexer, err error) {
+	c := s.config
+	if c.IndexDir == "" {
+		return store.InMemory, nil
+	}
+	if inside(c.IndexDir, c.Data) {
+		return nil, usage.Errorf(usage.BadOption, "the index folder is inside the data folder, where its files would pass for data: put it elsewhere")
+	}
+	s.shelf, err = shelf.Open(c.IndexDir, shelf.Limits{DiskBytes: c.MaxIndexDirBytes, MemoryBytes: c.MaxIndexBytes})
+	return store.OnDisk(s.shelf), err
+}
+
+func inside(path, folder string) bool {
+	path, _ = filepath.Abs(path)
+	absolute, _ := filepath.Abs(folder)
+	relative, err := filepath.Rel(absolute, path)
+	return folder != "" && err == nil && filepath.IsLocal(relative)
+}
+
 func (s *Server) addSamples() error {
 	files, err := samples.Load(s.page.files)
 	if err != nil {
@@ -139,6 +166,9 @@ func (s *Server) addSamples() error {
 func (s *Server) closeData() (err error) {
 	if s.folder != nil {
 		err = s.folder.Close()
+	}
+	if s.shelf != nil {
+		err = errors.Join(err, s.shelf.Close())
 	}
 	if s.temporary != "" {
 		err = errors.Join(err, os.RemoveAll(s.temporary))

@@ -46,6 +46,9 @@ func (s *Server) session(w http.ResponseWriter, r *http.Request) {
 
 	start := time.Now()
 	data := &sessionData{Data: s.data, matrixPlaces: s.matrixPlaces}
+	if r.URL.Query().Has(socket.StatusQuery) {
+		data.tell = peer.tell
+	}
 	err = s.converse(peer, data, hook)
 	outcome, seconds := outcomeOf(err), time.Since(start).Seconds()
 	s.metrics.sessions.WithLabelValues(outcome).Inc()

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
+	"github.com/sketchproof/sketchproof/internal/server/store"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -20,13 +21,14 @@ type sessionData struct {
 	asked        string // the data set, for the log
 	matrixPlaces *semaphore.Weighted
 	hasPlace     bool
+	tell         func(status string) // nil unless the verifier asked
 }
 
 func (d *sessionData) Points(ctx context.Context, parts []protocol.Part) ([]shard.Shard, func(), error) {
 	if len(parts) > 0 {
 		d.asked = parts[0].Name
 	}
-	return d.Data.Points(ctx, parts)
+	return d.Data.Points(store.Watching(ctx, d.tell), parts)
 }
 
 func (d *sessionData) Open(ctx context.Context, name string) (io.ReadCloser, error) {

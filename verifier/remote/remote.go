@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/coder/websocket"
+
 	"github.com/sketchproof/sketchproof/internal/usage"
 
 	"github.com/sketchproof/sketchproof/internal/socket"
@@ -107,9 +108,14 @@ type dialer struct {
 
 func (d *dialer) dial(ctx context.Context) (protocol.Conn, error) {
 	address := d.base.JoinPath(socket.Path)
+	query, status := url.Values{}, socket.StatusOf(ctx)
 	if d.options.Cheat != "" {
-		address.RawQuery = url.Values{"cheat": {d.options.Cheat}}.Encode()
+		query.Set("cheat", d.options.Cheat)
 	}
+	if status != nil {
+		query.Set(socket.StatusQuery, "1")
+	}
+	address.RawQuery = query.Encode()
 	header := http.Header{}
 	if d.options.Token != "" {
 		header.Set("Authorization", "Bearer "+d.options.Token)
@@ -123,7 +129,7 @@ func (d *dialer) dial(ctx context.Context) (protocol.Conn, error) {
 		HTTPClient: d.client, HTTPHeader: header, Subprotocols: []string{socket.Subprotocol},
 	})
 	if err == nil {
-		return socket.Wrap(ws), nil
+		return socket.Wrap(ws, status), nil
 	}
 	if errors.Is(err, websocket.ErrBadStatus) {
 		return nil, d.refused(response)

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,6 +12,8 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/store"
+	"github.com/sketchproof/sketchproof/internal/socket"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 	"github.com/sketchproof/sketchproof/verifier/remote"
 )
@@ -74,6 +77,11 @@ func (p Prover) builtInOn(paths []string) (verifier.Options, error) {
 func withProgress(console *terminal.Console, o verifier.Options, ask func(verifier.Options) (*verifier.Result, error)) (*verifier.Result, error) {
 	progress := console.Progress("Waiting for the prover", 0)
 	defer progress.Stop()
+	if dial := o.Dial; dial != nil {
+		o.Dial = func(ctx context.Context) (protocol.Conn, error) {
+			return dial(socket.WithStatus(ctx, func(status string) { progress.Describe("The prover says: " + status) }))
+		}
+	}
 	o.Trace = func(e verifier.Event) {
 		switch e.Step {
 		case "ask":

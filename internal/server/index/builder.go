@@ -48,7 +48,7 @@ func (b *Builder) Add(columns int, values []float64, weights []int64) {
 		b.summary, b.pageBits = cell.NewSummary(columns), max(0, 16-bits.Len(uint(columns)))
 	}
 	if columns != len(b.summary.Mask) {
-		err = errors.New("the files of the data set differ in their number of columns")
+		err = errColumns
 	} else if err == nil {
 		err = b.summary.Merge(summary)
 	}
@@ -94,31 +94,45 @@ func (b *Builder) Bytes() int64 {
 
 // Build sorts the rows and merges equal ones. The builder cannot be used again.
 func (b *Builder) Build(ctx context.Context) (*Index, error) {
-	switch {
-	case b.err != nil:
-		return nil, protocol.Refuse(protocol.BadData, "%v", b.err)
-	case b.rows == 0:
-		return nil, protocol.Refuse(protocol.BadData, "the data set has no rows")
-	case b.rows > math.MaxInt32:
-		return nil, protocol.Refuse(protocol.OverLimit, "the data set has more than %d rows", math.MaxInt32)
-	}
-	ix := &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask), spare: make(chan []field.Element, 1)}
-	placeBits := bits.Len(uint(b.rows))
-	order, spare := radixSort(b.leadingBits(ix.Layout, placeBits), placeBits)
-	var counts []int64
-	ix.Points, counts = b.gather(order, placeBits)
-	b.dropRows()
-	if err := ix.computeKeys(ctx, [][]uint64{order, spare}); err != nil {
-		return nil, err
-	}
-	repeats := ix.sortTies(ctx, counts, min(WordBits, 64-placeBits))
-	if err := context.Cause(ctx); err != nil {
+	ix, counts, repeats, err := b.sort(ctx)
+	if err != nil {
 		return nil, err
 	}
 	if repeats || counts != nil {
 		return ix, ix.mergeRepeats(ctx, counts)
 	}
 	return ix, nil
+}
+
+// ErrNoRows and ErrAllDeleted refuse a data set without points.
+var (
+	ErrNoRows     = protocol.Refuse(protocol.BadData, "the data set has no rows")
+	ErrAllDeleted = protocol.Refuse(protocol.BadData, "every point of the data set is deleted")
+
+	errColumns = errors.New("the files of the data set differ in their number of columns")
+	errTooMany = protocol.Refuse(protocol.OverLimit, "one shard holds at most %d rows: serve this data set from a cluster with more shards", math.MaxInt32)
+)
+
+// sort returns all the rows in order, their weights unless all are 1, and whether any two are equal.
+func (b *Builder) sort(ctx context.Context) (ix *Index, counts []int64, repeats bool, err error) {
+	switch {
+	case b.err != nil:
+		return nil, nil, false, protocol.Refuse(protocol.BadData, "%v", b.err)
+	case b.rows == 0:
+		return nil, nil, false, ErrNoRows
+	case b.rows > math.MaxInt32:
+		return nil, nil, false, errTooMany
+	}
+	ix = &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask), spare: make(chan []field.Element, 1)}
+	placeBits := bits.Len(uint(b.rows))
+	order, spare := radixSort(b.leadingBits(ix.Layout, placeBits), placeBits)
+	ix.Points, counts = b.gather(order, placeBits)
+	b.dropRows()
+	if err := ix.computeKeys(ctx, [][]uint64{order, spare}); err != nil {
+		return nil, nil, false, err
+	}
+	repeats = ix.sortTies(ctx, counts, min(WordBits, 64-placeBits))
+	return ix, counts, repeats, context.Cause(ctx)
 }
 
 // dropRows frees the unsorted rows, so that the keys can take their place.

@@ -29,7 +29,21 @@ type Index struct {
 	keys   [][]uint64      // by word, then point; the first variable is bit 59
 	counts *multiplicities // nil if no row was repeated or weighted
 
-	spare chan []field.Element // at most one buffer, between loans
+	spare chan []field.Element // at most one buffer, between loans; nil if the index is mapped
+
+	mapped *mappedFile // nil if the index is in memory
+	// Scratch is where a question keeps its arrays of a value for each point.
+	Scratch *bigslice.Space
+}
+
+// Lend returns the index with a Scratch of its own, for one question.
+func (ix *Index) Lend() (lent *Index, giveBack func()) {
+	if ix.mapped == nil {
+		return ix, func() {}
+	}
+	own := *ix
+	own.Scratch = ix.mapped.pool.Space()
+	return &own, own.Scratch.Free
 }
 
 // Borrow lends an element for each point, of any value. One buffer is kept for
@@ -38,7 +52,7 @@ func (ix *Index) Borrow() (buffer []field.Element, giveBack func()) {
 	select {
 	case buffer = <-ix.spare:
 	default:
-		buffer = bigslice.Make[field.Element](ix.Len())
+		buffer = bigslice.In[field.Element](ix.Scratch, ix.Len())
 	}
 	return buffer, func() {
 		select {
@@ -59,7 +73,7 @@ func (ix *Index) Count(start, end int) int64 {
 	return ix.counts.before(end) - ix.counts.before(start)
 }
 
-// Bytes is the memory that the index holds, with its spare buffer.
+// Bytes is the memory that the index holds, with its spare buffer, whether or not it is mapped.
 func (ix *Index) Bytes() int64 {
 	const perVariable = 24
 	return int64(8*(cap(ix.Points.Coords)+(len(ix.keys)+1)*ix.Len()) + ix.counts.bytes() + perVariable*len(ix.Layout.Variables))
@@ -150,7 +164,7 @@ func (ix *Index) Borders(previous, next []float64) (b Borders) {
 	return b
 }
 
-// Widen returns the index under a mask that contains its own. A verifier's mask
+// Widen returns the index under a mask that contains its summary's. A verifier's mask
 // is wider when it has seen points that were deleted later. The order stays.
 func (ix *Index) Widen(ctx context.Context, mask cell.Mask) (*Index, error) {
 	if slices.Equal(mask, ix.Layout.Mask) {

@@ -71,8 +71,7 @@ func (ix *Index) mergeRepeats(ctx context.Context, counts []int64) error {
 			}
 		}
 		if count < 0 {
-			return protocol.Refuse(protocol.BadData, "the point %v is deleted more often than it is inserted (its weights add up to %d): remove the extra deletions",
-				ix.Points.At(start)[:min(ix.Points.Dim, 8)], count)
+			return overDeleted(ix.Points.At(start), count)
 		}
 		if count == 0 {
 			deleted = true
@@ -84,7 +83,7 @@ func (ix *Index) mergeRepeats(ctx context.Context, counts []int64) error {
 	}
 	ix.counts.finish()
 	if kept == 0 {
-		return protocol.Refuse(protocol.BadData, "every point of the data set is deleted")
+		return ErrAllDeleted
 	}
 	ix.Points.Coords = ix.Points.Coords[:kept*ix.Points.Dim]
 	if !deleted {
@@ -97,6 +96,11 @@ func (ix *Index) mergeRepeats(ctx context.Context, counts []int64) error {
 	}
 	ix.Summary.Mask, ix.Layout = survivors.Mask, cell.NewLayout(survivors.Mask)
 	return ix.computeKeys(ctx, ix.keys)
+}
+
+func overDeleted(point []float64, count int64) error {
+	return protocol.Refuse(protocol.BadData, "the point %v is deleted more often than it is inserted (its weights add up to %d): remove the extra deletions",
+		point[:min(len(point), 8)], count)
 }
 
 // singlesEnd returns the first place from start on whose point is repeated or weighted.

@@ -10,6 +10,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/core/sumcheck"
 	"github.com/sketchproof/sketchproof/internal/core/tally"
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
@@ -73,7 +74,7 @@ func (m *memShard) applyTally(goal *index.Goal, grid tally.Grid) error {
 		return err
 	}
 	n := m.ix.Len()
-	m.tally = &tallied{steps, make([]int32, n)}
+	m.tally = &tallied{steps, bigslice.In[int32](m.ix.Scratch, n)}
 	parallel.Each(n, parallel.Shards(n, 1<<10), func(_, from, to int) {
 		for i := from; i < to; i++ {
 			value, _ := steps.Value(m.ix.Points.At(i))

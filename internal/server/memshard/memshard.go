@@ -5,8 +5,11 @@ import (
 	"context"
 	"errors"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/linalg"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
@@ -36,7 +39,7 @@ func New(ix *index.Index) shard.Shard { return &memShard{ix: ix} }
 func Whole(ix *index.Index) []shard.Shard { return []shard.Shard{New(ix)} }
 
 func (m *memShard) Describe(context.Context) (shard.Info, error) {
-	if m.ix == nil {
+	if m.ix == nil || m.ix.Len() == 0 {
 		return shard.Info{}, nil
 	}
 	n := m.ix.Len()
@@ -78,7 +81,9 @@ func (m *memShard) Farthest(ctx context.Context, gauge shard.Gauge) ([]shard.Far
 func (m *memShard) rescale(scale float64) {
 	if scale != m.scale {
 		m.scale, m.tree, m.nearest = scale, nil, nil
-		m.scaled = shape.Points{Dim: m.ix.Points.Dim, Coords: shard.Scaled(m.ix.Points.Coords, scale)}
+		if m.scaled = m.ix.Points; scale != 1 {
+			m.scaled.Coords = floats.ScaleTo(bigslice.In[float64](m.ix.Scratch, len(m.scaled.Coords)), scale, m.scaled.Coords)
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
@@ -23,7 +24,7 @@ func (m *memShard) farthestFromCenters(ctx context.Context, g shard.Nearest) ([]
 	m.rescale(g.Scale)
 	c := m.nearest
 	if c == nil || c.metric != g.Metric || !slices.EqualFunc(c.centers, g.Centers[:min(len(c.centers), len(g.Centers))], slices.Equal) {
-		c = &nearestCenters{points: m.scaled, metric: g.Metric, owner: make([]int32, m.ix.Len()), distance: make([]float64, m.ix.Len())}
+		c = &nearestCenters{points: m.scaled, metric: g.Metric, owner: bigslice.In[int32](m.ix.Scratch, m.ix.Len()), distance: bigslice.In[float64](m.ix.Scratch, m.ix.Len())}
 		m.nearest = c
 	}
 	for _, center := range g.Centers[len(c.centers):] {

@@ -6,6 +6,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/tally"
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
@@ -37,7 +38,7 @@ type roundColumn struct {
 func newTallySum(ix *index.Index, t *tallied, y *tally.Powers, gamma field.Element, r []field.Element, group int) *tallySum {
 	s := &tallySum{linearSum: newLinearSum(ix, r, group), tally: t}
 	for j := range ix.Points.Dim {
-		s.factors, s.bins = append(s.factors, t.Factor(j, y)), append(s.bins, make([]uint16, ix.Len()))
+		s.factors, s.bins = append(s.factors, t.Factor(j, y)), append(s.bins, bigslice.In[uint16](ix.Scratch, ix.Len()))
 	}
 	s.eachCore(func(_, from, to int) {
 		for i := from; i < to; i++ {

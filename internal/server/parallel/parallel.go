@@ -4,6 +4,8 @@ package parallel
 import (
 	"runtime"
 	"sync"
+
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 )
 
 // Shards returns into how many shards to cut n items, so that each has at least grain.
@@ -21,6 +23,7 @@ func Each(n, shards int, work func(shard, from, to int)) {
 	for shard := range shards {
 		wg.Go(func() {
 			defer func() { panics[shard] = recover() }()
+			bigslice.Guard()
 			work(shard, n*shard/shards, n*(shard+1)/shards)
 		})
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sketchproof/sketchproof/internal/core/claim"
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -89,7 +90,11 @@ func Serve(ctx context.Context, conn protocol.Conn, config Config) error {
 	defer waiting.Wait()
 	defer close(done)
 
-	err := s.answer()
+	err := func() (err error) {
+		defer bigslice.Catch(&err)
+		bigslice.Guard()
+		return s.answer()
+	}()
 	if err == nil {
 		return s.ch.Flush()
 	}

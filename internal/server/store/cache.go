@@ -8,10 +8,11 @@ import (
 	"log/slog"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -19,9 +20,6 @@ import (
 const maxIndexes = 1024
 
 type hash = [sha256.Size]byte
-
-// buildFunc makes an index. As it goes, it tells reserve how much memory it will need in all.
-type buildFunc func(ctx context.Context, reserve func(bytes int64) error) (*index.Index, error)
 
 // Stats describes the index cache.
 type Stats struct {
@@ -45,8 +43,9 @@ type entry struct {
 	key, version hash
 	cancel       context.CancelFunc
 	done         chan struct{} // closed once index or err is set
-	index        *index.Index
+	index        Indexed
 	err          error
+	status       atomic.Pointer[string] // of the build
 
 	users    int
 	bytes    int64
@@ -55,23 +54,49 @@ type entry struct {
 
 // get returns the index for key, which it builds unless it has that version.
 // Concurrent callers share one build, which stops when the last of them leaves.
-func (c *cache) get(ctx context.Context, key, version hash, build buildFunc) (*index.Index, func(), error) {
+func (c *cache) get(ctx context.Context, key, version hash, build Indexer) (Indexed, func(), error) {
 	e := c.join(key, version, build)
 	release := sync.OnceFunc(func() { c.leave(e) })
-	select {
-	case <-ctx.Done():
+	if err := e.wait(ctx); err != nil {
 		release()
-		return nil, nil, context.Cause(ctx)
-	case <-e.done:
-	}
-	if e.err != nil {
-		release()
-		return nil, nil, e.err
+		return nil, nil, err
 	}
 	return e.index, release, nil
 }
 
-func (c *cache) join(key, version hash, build buildFunc) *entry {
+type watcherKey struct{}
+
+// Watching returns a context under which a wait for a build tells report its status, every second.
+func Watching(ctx context.Context, report func(status string)) context.Context {
+	return context.WithValue(ctx, watcherKey{}, report)
+}
+
+func (e *entry) wait(ctx context.Context) error {
+	report, _ := ctx.Value(watcherKey{}).(func(string))
+	for {
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-e.done:
+			return e.err
+		case <-time.After(time.Second):
+			if status := e.status.Load(); status != nil && report != nil {
+				report(*status)
+			}
+		}
+	}
+}
+
+// drop forgets an index that has gone stale, unless another has taken its place.
+func (c *cache) drop(key hash, stale Indexed) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if e := c.entries[key]; e != nil && e.index == stale {
+		c.forget(e)
+	}
+}
+
+func (c *cache) join(key, version hash, build Indexer) *entry {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if e := c.entries[key]; e != nil {
@@ -93,7 +118,7 @@ func (c *cache) join(key, version hash, build buildFunc) *entry {
 	return e
 }
 
-func (c *cache) run(ctx context.Context, e *entry, build buildFunc) {
+func (c *cache) run(ctx context.Context, e *entry, build Indexer) {
 	defer e.cancel()
 	ix, err := c.guard(ctx, e, build)
 
@@ -112,17 +137,20 @@ func (c *cache) run(ctx context.Context, e *entry, build buildFunc) {
 }
 
 // guard turns a panic into an error, since no session is there to recover it.
-func (c *cache) guard(ctx context.Context, e *entry, build buildFunc) (ix *index.Index, err error) {
+func (c *cache) guard(ctx context.Context, e *entry, build Indexer) (ix Indexed, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			c.log.Error("indexing panicked", "panic", fmt.Sprint(cause), "stack", string(debug.Stack()))
 			err = errors.New("indexing met an internal error")
 		}
 	}()
-	return build(ctx, func(bytes int64) error {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		return c.charge(e, max(0, bytes-e.bytes))
+	return build(ctx, Job{
+		Reserve: func(bytes int64) error {
+			c.mu.Lock()
+			defer c.mu.Unlock()
+			return c.charge(e, max(0, bytes-e.bytes))
+		},
+		Report: func(status string) { e.status.Store(&status) },
 	})
 }
 
@@ -162,7 +190,7 @@ func (c *cache) forget(e *entry) {
 func (c *cache) charge(e *entry, bytes int64) error {
 	if e.bytes+bytes > c.maxBytes {
 		return protocol.Refuse(protocol.OverLimit,
-			"this data set needs more than the prover's %s of index memory: use fewer rows or columns, or raise --max-index",
+			"this data set needs more than the prover's %s of index memory: use fewer rows or columns, raise --max-index, or give it --index-dir",
 			humanize.IBytes(uint64(c.maxBytes)))
 	}
 	for c.stats.Bytes+bytes > c.maxBytes {

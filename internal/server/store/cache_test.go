@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"go.uber.org/goleak"
 
@@ -16,18 +18,19 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func buildTiny(ctx context.Context, _ func(int64) error) (*index.Index, error) {
+func buildTiny(ctx context.Context, _ Job) (Indexed, error) {
 	builder := index.NewBuilder()
 	builder.Add(1, []float64{1, 2, 3}, nil)
-	return builder.Build(ctx)
+	ix, err := builder.Build(ctx)
+	return resident{ix}, err
 }
 
 // cacheFor returns a cache with room for n tiny indexes, and the size of one.
 func cacheFor(t *testing.T, n int64) (*cache, int64) {
 	t.Helper()
-	ix, err := buildTiny(t.Context(), nil)
+	ix, err := buildTiny(t.Context(), Job{})
 	must(t, err)
-	return newStore(nil, n*ix.Bytes(), slog.New(slog.DiscardHandler)).cache, ix.Bytes()
+	return newStore(nil, nil, n*ix.Bytes(), slog.New(slog.DiscardHandler)).cache, ix.Bytes()
 }
 
 func hold(t *testing.T, c *cache, key, version byte) (release func()) {
@@ -41,9 +44,9 @@ func TestOneBuildServesAllWhoStay(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c, size := cacheFor(t, 1)
 		finish := make(chan struct{})
-		slow := func(ctx context.Context, _ func(int64) error) (*index.Index, error) {
+		slow := func(ctx context.Context, _ Job) (Indexed, error) {
 			<-finish
-			return buildTiny(ctx, nil)
+			return buildTiny(ctx, Job{})
 		}
 		impatient, leave := context.WithCancel(t.Context())
 		var askers sync.WaitGroup
@@ -69,8 +72,8 @@ func TestBuildStopsWhenTheLastAskerLeaves(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c, size := cacheFor(t, 1)
 		ctx, leave := context.WithCancel(t.Context())
-		_, _, err := c.get(ctx, hash{}, hash{}, func(ctx context.Context, reserve func(int64) error) (*index.Index, error) {
-			_ = reserve(size)
+		_, _, err := c.get(ctx, hash{}, hash{}, func(ctx context.Context, job Job) (Indexed, error) {
+			_ = job.Reserve(size)
 			leave()
 			<-ctx.Done()
 			return nil, ctx.Err()
@@ -115,9 +118,27 @@ func TestOutdatedIndexCountsUntilItsSessionEnds(t *testing.T) {
 
 func TestPanicInABuildIsAnError(t *testing.T) {
 	c, _ := cacheFor(t, 1)
-	_, _, err := c.get(t.Context(), hash{}, hash{}, func(context.Context, func(int64) error) (*index.Index, error) { panic("bug") })
+	_, _, err := c.get(t.Context(), hash{}, hash{}, func(context.Context, Job) (Indexed, error) { panic("bug") })
 	if err == nil {
 		t.Error("no error")
 	}
 	hold(t, c, 0, 0)()
+}
+
+func TestThoseWhoWaitAreToldOfTheBuild(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c, _ := cacheFor(t, 1)
+		var told []string
+		ctx := Watching(t.Context(), func(status string) { told = append(told, status) })
+		_, _, err := c.get(ctx, hash{}, hash{}, func(ctx context.Context, job Job) (Indexed, error) {
+			for _, status := range []string{"reading", "sorting"} {
+				job.Report(status)
+				time.Sleep(1200 * time.Millisecond)
+			}
+			return buildTiny(ctx, job)
+		})
+		if err != nil || !slices.Equal(told, []string{"reading", "sorting"}) {
+			t.Errorf("told %q, with error %v", told, err)
+		}
+	})
 }

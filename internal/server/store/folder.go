@@ -30,7 +30,8 @@ const (
 // Folder is the data folder. Each file and each sub-folder in it is a data set.
 // No name, and no symbolic link, reaches outside it.
 type Folder struct {
-	root     *os.Root
+	files    fs.FS
+	root     *os.Root // nil if the folder takes no uploads
 	maxBytes int64
 
 	mu        sync.Mutex // guards the counts, and the step that gives an upload its name
@@ -57,15 +58,23 @@ func OpenFolder(dir string, maxBytes int64) (*Folder, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open the data folder: %w", err)
 	}
-	return &Folder{root: root, maxBytes: maxBytes}, nil
+	return &Folder{files: root.FS(), root: root, maxBytes: maxBytes}, nil
 }
 
 // Close releases the folder.
-func (f *Folder) Close() error { return f.root.Close() }
+func (f *Folder) Close() error {
+	if f.root == nil {
+		return nil
+	}
+	return f.root.Close()
+}
+
+// ReadOnly returns a folder of files that are not on this machine. It must be sent no uploads.
+func ReadOnly(files fs.FS) *Folder { return &Folder{files: files} }
 
 // List returns the data sets at the top of the folder, by name.
 func (f *Folder) List() ([]Dataset, error) {
-	entries, err := fs.ReadDir(f.root.FS(), ".")
+	entries, err := fs.ReadDir(f.files, ".")
 	if err != nil {
 		return nil, fmt.Errorf("cannot list the data folder: %w", withoutPath(err))
 	}
@@ -88,17 +97,17 @@ func (f *Folder) resolve(name string) ([]file, error) {
 	if err := checkName(name); err != nil {
 		return nil, err
 	}
-	info, err := f.root.Stat(name)
+	info, err := fs.Stat(f.files, name)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%w named %s", ErrNotFound, name)
 	}
 	if err != nil {
-		if link, linkErr := f.root.Lstat(name); linkErr == nil && link.Mode()&fs.ModeSymlink != 0 {
+		if link, linkErr := fs.Lstat(f.files, name); linkErr == nil && link.Mode()&fs.ModeSymlink != 0 {
 			return nil, fmt.Errorf("%q is a symbolic link that is absolute or leaves the data folder: use a hard link or a copy", name)
 		}
 		return nil, fmt.Errorf("cannot read data set %q: %w", name, withoutPath(err))
 	}
-	return expand(f.root.FS(), name, info)
+	return expand(f.files, name, info)
 }
 
 // file is one regular file of a data set.

@@ -23,7 +23,7 @@ type Local struct {
 
 // NewLocal returns a store of the given files or folders, by data set name.
 func NewLocal(paths map[string]string) *Local {
-	return &Local{Store: newStore(localPaths(paths), math.MaxInt64, slog.New(slog.DiscardHandler))}
+	return &Local{Store: newStore(localPaths(paths), InMemory, math.MaxInt64, slog.New(slog.DiscardHandler))}
 }
 
 // Preload makes ix the answer to every call of Points, so that nothing is read twice.

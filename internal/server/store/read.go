@@ -6,19 +6,23 @@ import (
 	"fmt"
 	"io/fs"
 	"runtime"
-	"runtime/debug"
 
 	_ "github.com/sketchproof/sketchproof/internal/format/all" // a prover reads every format
 	"github.com/sketchproof/sketchproof/internal/format/table"
-	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
-// input is a file, and how the verifier asks that it be read.
-type input struct {
+// An Input is a file, and how the verifier asks that it be read.
+type Input struct {
 	file
 	part *protocol.Part
 }
+
+// Path is the file's name in the data folder.
+func (in Input) Path() string { return in.path }
+
+// Bytes is the file's size.
+func (in Input) Bytes() int64 { return in.info.Size() }
 
 func (f file) open() (fs.File, error) {
 	content, err := f.in.Open(f.path)
@@ -28,11 +32,11 @@ func (f file) open() (fs.File, error) {
 	return content, nil
 }
 
-func readIndex(ctx context.Context, inputs []input, reserve func(int64) error) (*index.Index, error) {
-	builder := index.NewBuilder()
+// Read passes the files' rows to add, from several goroutines. Among many, a file may have none.
+func Read(ctx context.Context, inputs []Input, many bool, add func(columns int, batch table.Batch) error) error {
 	var first string // the first file that opened
 	var width int
-	read := func(in input) error {
+	read := func(in Input) error {
 		reader, content, err := in.openTable()
 		if err != nil {
 			return err
@@ -45,29 +49,22 @@ func readIndex(ctx context.Context, inputs []input, reserve func(int64) error) (
 		if columns != width {
 			return fmt.Errorf("%s has %d numeric columns and %s has %d: choose the same ones with `columns`", first, width, in.path, columns)
 		}
-		_, err = reader.Each(ctx, runtime.GOMAXPROCS(0), func(_ int, batch table.Batch) error {
-			builder.Add(columns, batch.Values, batch.Weights)
-			return reserve(builder.Bytes())
-		})
+		_, err = reader.Each(ctx, runtime.GOMAXPROCS(0), func(_ int, batch table.Batch) error { return add(columns, batch) })
 		return err
 	}
 	for _, in := range inputs {
 		err := read(in)
-		if emptyPart := len(inputs) > 1 && errors.Is(err, table.ErrNoRows); err != nil && !emptyPart {
-			return nil, err
+		if emptyPart := many && errors.Is(err, table.ErrNoRows); err != nil && !emptyPart {
+			return asRefusal(err)
 		}
 	}
-	const worthReturning = 16 << 20
-	if builder.Bytes() > worthReturning {
-		defer debug.FreeOSMemory() // the unsorted rows would otherwise stay resident
-	}
-	return builder.Build(ctx)
+	return nil
 }
 
 // openTable reads the file as the verifier asks. The prover's copy may be saved
 // in another dialect, or name its columns otherwise, so failing that it detects
 // the one, the other or both. The public checksum shows whether the data is the same.
-func (in input) openTable() (*table.Reader, fs.File, error) {
+func (in Input) openTable() (*table.Reader, fs.File, error) {
 	asked := in.part
 	reader, content, failure := in.openAs(asked.Columns, asked.Dialect)
 	if failure == nil {
@@ -86,7 +83,7 @@ func (in input) openTable() (*table.Reader, fs.File, error) {
 	return nil, nil, failure
 }
 
-func (in input) openAs(columns []string, dialect map[string]string) (*table.Reader, fs.File, error) {
+func (in Input) openAs(columns []string, dialect map[string]string) (*table.Reader, fs.File, error) {
 	content, err := in.open()
 	if err != nil {
 		return nil, nil, err

@@ -3,16 +3,17 @@ package store
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
+	"runtime/debug"
 	"time"
 
 	"golang.org/x/sync/semaphore"
 
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -26,24 +27,26 @@ type source interface {
 	resolve(name string) ([]file, error)
 }
 
-// Store is a proof.Data that indexes each data set once, and again when it changes.
+// Store is a [prove.Data] that indexes each data set once, and again when it changes.
 type Store struct {
-	source source
-	cache  *cache
-	builds *semaphore.Weighted
+	source  source
+	indexer Indexer
+	cache   *cache
+	builds  *semaphore.Weighted
 	// working bounds the memory of proofs under way. A proof's arrays grow with
 	// its index, so each session is charged the size of the index that it uses.
 	working *semaphore.Weighted
 }
 
-// New returns a store of the data sets in folder, with maxIndexBytes for their indexes.
-func New(folder *Folder, maxIndexBytes int64, log *slog.Logger) *Store {
-	return newStore(folder, maxIndexBytes, log)
+// New returns a store of the data sets in folder, with maxIndexBytes of memory for their indexes.
+func New(folder *Folder, indexer Indexer, maxIndexBytes int64, log *slog.Logger) *Store {
+	return newStore(folder, indexer, maxIndexBytes, log)
 }
 
-func newStore(from source, maxIndexBytes int64, log *slog.Logger) *Store {
+func newStore(from source, indexer Indexer, maxIndexBytes int64, log *slog.Logger) *Store {
 	return &Store{
 		source:  from,
+		indexer: indexer,
 		cache:   &cache{maxBytes: maxIndexBytes, log: log, entries: map[hash]*entry{}},
 		builds:  semaphore.NewWeighted(maxBuilds),
 		working: semaphore.NewWeighted(maxIndexBytes),
@@ -59,30 +62,47 @@ func (s *Store) Stats() Stats {
 	return stats
 }
 
-// Points returns all the parts together, as one shard. Call release once, when done with it.
+// Points returns the shards of all the parts together. Call release once, when done with them.
 func (s *Store) Points(ctx context.Context, parts []protocol.Part) (shards []shard.Shard, release func(), err error) {
-	ix, release, err := s.index(ctx, parts)
-	return memshard.Whole(ix), release, err
+	const attempts = 3
+	for range attempts {
+		if shards, release, err = s.lend(ctx, parts); !errors.Is(err, index.ErrStale) {
+			return shards, release, err
+		}
+	}
+	return nil, nil, protocol.Refuse(protocol.Busy, "the index keeps being evicted or damaged before it can be used")
 }
 
-func (s *Store) index(ctx context.Context, parts []protocol.Part) (ix *index.Index, release func(), err error) {
-	inputs, err := s.locate(ctx, parts)
+func (s *Store) lend(ctx context.Context, parts []protocol.Part) ([]shard.Shard, func(), error) {
+	inputs, err := locate(ctx, s.source, parts)
 	if err != nil {
 		return nil, nil, err
 	}
-	key := sha256.Sum256(fmt.Appendf(nil, "%q", parts))
-	ix, leave, err := s.cache.get(ctx, key, version(inputs), func(ctx context.Context, reserve func(int64) error) (*index.Index, error) {
-		return s.build(ctx, inputs, reserve)
+	key, version := sha256.Sum256(fmt.Appendf(nil, "%q", parts)), version(inputs)
+	indexed, leave, err := s.cache.get(ctx, key, version, func(ctx context.Context, job Job) (Indexed, error) {
+		job.Name, job.Version, job.Parts, job.Inputs = hex.EncodeToString(key[:16]), version[:], parts, inputs
+		return s.build(ctx, job)
 	})
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := s.working.Acquire(ctx, ix.Bytes()); err != nil {
+	lent, err := indexed.Lend(ctx)
+	if err != nil {
+		if leave(); errors.Is(err, index.ErrStale) {
+			s.cache.drop(key, indexed)
+		}
+		return nil, nil, err
+	}
+	// Arrays beside an index that is not in memory spill to disk, so a few large proofs may run at once.
+	charge := min(lent.Bytes, max(indexed.Bytes(), s.cache.maxBytes/4))
+	if err := s.working.Acquire(ctx, charge); err != nil {
+		lent.GiveBack()
 		leave()
 		return nil, nil, context.Cause(ctx)
 	}
-	return ix, func() {
-		s.working.Release(ix.Bytes())
+	return lent.Shards, func() {
+		lent.GiveBack()
+		s.working.Release(charge)
 		leave()
 	}, nil
 }
@@ -103,17 +123,22 @@ func (s *Store) Open(_ context.Context, name string) (io.ReadCloser, error) {
 	return content, nil
 }
 
-func (s *Store) locate(ctx context.Context, parts []protocol.Part) ([]input, error) {
+// Locate returns the files of a data set, in order.
+func (f *Folder) Locate(ctx context.Context, parts []protocol.Part) ([]Input, error) {
+	return locate(ctx, f, parts)
+}
+
+func locate(ctx context.Context, from source, parts []protocol.Part) ([]Input, error) {
 	const maxFiles = 100_000
 	if len(parts) == 0 {
 		return nil, protocol.Refuse(protocol.NoDataset, "the question names no data set: name one with `dataset`")
 	}
-	var inputs []input
+	var inputs []Input
 	for i := range parts {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		files, err := s.source.resolve(parts[i].Name)
+		files, err := from.resolve(parts[i].Name)
 		if err != nil {
 			return nil, asRefusal(err)
 		}
@@ -121,31 +146,36 @@ func (s *Store) locate(ctx context.Context, parts []protocol.Part) ([]input, err
 			return nil, protocol.Refuse(protocol.OverLimit, "a data set may have at most %d files: join some of them", maxFiles)
 		}
 		for _, file := range files {
-			inputs = append(inputs, input{file, &parts[i]})
+			inputs = append(inputs, Input{file, &parts[i]})
 		}
 	}
 	return inputs, nil
 }
 
-func (s *Store) build(ctx context.Context, inputs []input, reserve func(int64) error) (*index.Index, error) {
+func (s *Store) build(ctx context.Context, job Job) (Indexed, error) {
+	job.Report("indexing other data sets first")
 	if err := s.builds.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
 	defer s.builds.Release(1)
+	job.Report("opening the data set")
 	start := time.Now()
-	ix, err := readIndex(ctx, inputs, reserve)
+	indexed, err := s.indexer(ctx, job)
 	if err != nil {
-		return nil, asRefusal(err)
+		return nil, err
 	}
-	s.cache.log.Info("indexed", "dataset", inputs[0].part.Name, "files", len(inputs),
-		"bytes", ix.Bytes(), "seconds", time.Since(start).Seconds())
-	return ix, nil
+	s.cache.log.Info("indexed", "dataset", job.Parts[0].Name, "files", len(job.Inputs),
+		"bytes", indexed.Bytes(), "seconds", time.Since(start).Seconds())
+	return indexed, nil
 }
 
 // version changes when any of the files does. It is taken before they are
 // read, so a file that changes during a build is read again the next time.
-func version(inputs []input) hash {
+func version(inputs []Input) hash {
 	digest := sha256.New()
+	if build, ok := debug.ReadBuildInfo(); ok { // another release may read the same bytes differently
+		fmt.Fprintln(digest, build.Main.Version)
+	}
 	for _, in := range inputs {
 		fmt.Fprintf(digest, "%q %d %d %d\n", in.path, in.info.Size(), in.info.ModTime().UnixNano(), changeTime(in.info))
 	}

@@ -12,7 +12,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -20,16 +22,18 @@ import (
 func storeOf(t *testing.T, maxIndexBytes int64, files map[string]string) (*Store, string) {
 	t.Helper()
 	folder, dir := newFolder(t, 1<<20, files)
-	return New(folder, maxIndexBytes, slog.New(slog.DiscardHandler)), dir
+	return New(folder, InMemory, maxIndexBytes, slog.New(slog.DiscardHandler)), dir
 }
 
 // wantValues compares all the coordinates of the parts, sorted.
 func wantValues(t *testing.T, s *Store, parts []protocol.Part, want ...float64) {
 	t.Helper()
-	ix, release, err := s.index(t.Context(), parts)
+	shards, release, err := s.Points(t.Context(), parts)
 	must(t, err)
 	defer release()
-	if got := slices.Sorted(slices.Values(ix.Points.Coords)); !slices.Equal(got, want) {
+	rows, err := shards[0].Rows(t.Context(), shard.Span{Stride: 1, Limit: 100})
+	must(t, err)
+	if got := slices.Sorted(slices.Values(slices.Concat(rows.Points...))); !slices.Equal(got, want) {
 		t.Errorf("%v: got %v, want %v", parts, got, want)
 	}
 }
@@ -153,10 +157,11 @@ func TestSessionsWaitForWorkingMemory(t *testing.T) {
 }
 
 func TestProverInProcess(t *testing.T) {
-	s, dir := storeOf(t, 1<<20, tables)
-	ix, release, err := s.index(t.Context(), part("a.csv"))
+	_, dir := storeOf(t, 1<<20, tables)
+	builder := index.NewBuilder()
+	builder.Add(2, []float64{1, 2, 3, 4}, nil)
+	ix, err := builder.Build(t.Context())
 	must(t, err)
-	defer release()
 	preloaded := NewLocal(nil)
 	preloaded.Preload(ix)
 	sketch, err := verifier.NewSketch(verifier.SketchOptions{})
