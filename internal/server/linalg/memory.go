@@ -33,7 +33,10 @@ func EigenBytes(n, k int) int64 {
 	return copies * 8 * int64(n) * int64(width)
 }
 
+// MomentsBytes estimates what Moments takes for d columns.
+func MomentsBytes(d int) int64 { return numberBytes * int64(d) * int64(d) / 2 }
+
 // ComponentsBytes estimates what Moments and Components take, for k components of d columns.
 func ComponentsBytes(d, k int) int64 {
-	return numberBytes*int64(d)*int64(d)/2 + EigenBytes(d, k)
+	return MomentsBytes(d) + EigenBytes(d, k)
 }

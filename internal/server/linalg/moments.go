@@ -2,92 +2,230 @@ package linalg
 
 import (
 	"context"
+	"math"
+	"math/bits"
 	"sync"
 
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 )
 
-// momentsChunk is about how many values are copied and multiplied at once.
-const momentsChunk = 1 << 21
+// A sum of blockLength products of two digits fits a signed 128-bit number.
+const (
+	digitBits   = 59
+	blockLength = 1 << (127 - 2*digitBits)
+)
 
-// Moments returns the upper triangle of Σ w·(1, x)ᵀ(1, x), exactly, row after row. It starts with
-// the count and the column sums. point writes point i into x and returns its weight, at least 0;
-// it is called concurrently.
-func Moments(ctx context.Context, points, columns int, point func(i int, x []float64) int64) ([]matrix.Exact, error) {
-	side := columns + 1
-	triangle := make([]matrix.Exact, side*(side+1)/2)
-	chunk := max(1024, min(momentsChunk/side, 1<<14))
-	var adding sync.Mutex
-	var failure error
-	inParallel(ceilDiv(points, chunk), 1, func(from, to int) {
-		values, weights := make([]float64, min(chunk, points)*side), make([]int64, min(chunk, points))
-		for start := from * chunk; start < min(to*chunk, points); start += chunk {
-			count := min(chunk, points-start)
+// A Gram adds up Σ w·(1, x)ᵀ(1, x), exactly, from any number of goroutines.
+//
+// It cuts each column of a block of rows into limbs of whole digits, from the column's own top bit.
+// Most values fit the first limb, and the later ones are sparse. So a term costs about one
+// multiplication, whatever the scales of the columns.
+type Gram struct {
+	rows   []gramRow // of the upper triangle
+	blocks sync.Pool
+}
+
+type gramRow struct {
+	sync.Mutex
+	sums matrix.Sums
+}
+
+// NewGram returns the sum of no points.
+func NewGram(columns int) *Gram {
+	g := &Gram{rows: make([]gramRow, columns+1)}
+	g.blocks.New = func() any {
+		return &gramBlock{limbs: make([][]limb, columns+1), values: make([][blockLength]float64, columns+1)}
+	}
+	return g
+}
+
+// Add takes whole rows of finite values. Nil weights are all 1, and none is negative.
+func (g *Gram) Add(values []float64, weights []int64) {
+	b, columns := g.blocks.Get().(*gramBlock), len(g.rows)-1
+	defer g.blocks.Put(b)
+	used := int64(1)
+	for _, weight := range weights {
+		used |= weight
+	}
+	// A weight times a value may not be a float, so each bit of the weights takes a turn.
+	for bit := range bits.Len64(uint64(used)) {
+		for i := range len(values) / columns {
+			if weights != nil && weights[i]>>bit&1 == 0 {
+				continue
+			}
+			if b.put(values[i*columns:][:columns]); b.length == blockLength {
+				g.flush(b, bit)
+			}
+		}
+		if b.length > 0 {
+			g.flush(b, bit)
+		}
+	}
+}
+
+// Take returns the upper triangle, row after row, and leaves the sum of no points. It starts with
+// the count and the column sums.
+func (g *Gram) Take() []matrix.Exact {
+	side := len(g.rows)
+	triangle, at := make([]matrix.Exact, side*(side+1)/2), 0
+	for i := range g.rows {
+		for j := range side - i {
+			g.rows[i].sums.Take(j, &triangle[at])
+			at++
+		}
+		g.rows[i].sums = matrix.Sums{}
+	}
+	return triangle
+}
+
+// Moments returns what [Gram.Take] does, on all cores. weight gives that of point i, and is called concurrently.
+func Moments(ctx context.Context, values []float64, columns int, weight func(i int) int64) ([]matrix.Exact, error) {
+	g, chunk := NewGram(columns), blockLength*max(1, 256/columns)
+	inParallel(len(values)/columns, blockLength, func(from, to int) {
+		weights := make([]int64, chunk)
+		for ; from < to && ctx.Err() == nil; from += chunk {
+			count := min(chunk, to-from)
 			for i := range count {
-				values[i*side] = 1
-				weights[i] = point(start+i, values[i*side+1:][:columns])
+				weights[i] = weight(from + i)
 			}
-			err := weightedGram(ctx, values, weights[:count], side, func(i int, row []matrix.Exact) {
-				adding.Lock()
-				defer adding.Unlock()
-				for j := i; j < side; j++ {
-					triangle[i*side-i*(i+1)/2+j].Add(&row[j])
-				}
-			})
-			if err != nil {
-				adding.Lock()
-				defer adding.Unlock()
-				failure = err
-				return
-			}
+			g.Add(values[from*columns:][:count*columns], weights[:count])
 		}
 	})
-	return triangle, failure
+	return g.Take(), context.Cause(ctx)
 }
 
-// weightedGram passes on terms that add up to the rows of XᵀWX. A weight times a value may not be
-// a float, so there is one product for each bit of the weights.
-func weightedGram(ctx context.Context, values []float64, weights []int64, side int, add func(i int, row []matrix.Exact)) error {
-	chosen := make([]float64, 0, len(values))
-	for bit := range 63 {
-		chosen = chosen[:0]
-		for i, weight := range weights {
-			if weight>>bit&1 == 1 {
-				chosen = append(chosen, values[i*side:][:side]...)
-			}
-		}
-		count := len(chosen) / side
-		if count == 0 {
-			continue
-		}
-		transposed := make([]float64, len(chosen))
-		for i := range count {
-			for j, x := range chosen[i*side:][:side] {
-				transposed[j*count+i] = x
-			}
-		}
-		err := Multiply(ctx, Dense(side, count, transposed), Dense(count, side, chosen), count, func(i int, row []matrix.Exact) error {
-			for j := range row {
-				row[j].Exp += bit
-			}
-			add(i, row)
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+// A gramBlock is one goroutine's rows, by column.
+type gramBlock struct {
+	length int
+	values [][blockLength]float64
+	limbs  [][]limb
+	terms  []gramTerm
 }
 
-// Components returns the k largest eigenpairs of a scaled covariance, as accurately as
-// [matrix.Covariance.CheckComponents] demands.
-func Components(ctx context.Context, c *matrix.Covariance, k int) (Pairs, error) {
-	d := len(c.Mean)
-	_, slack := c.Thresholds()
-	pairs, err := Eigen(ctx, Dense(d, d, c.Scaled), EigenTask{K: k, Residual: func([]float64) float64 { return slack / float64(4*k) }})
-	for i, value := range pairs.Values {
-		pairs.Values[i] = max(value, 0)
+// A limb is a digit for each row, in units of 2^low. Unless it is dense, rows lists those that may not be 0.
+type limb struct {
+	digits *[blockLength]int64
+	rows   []uint16
+	low    int
+}
+
+// A gramTerm is (hi·2⁶⁴ + lo)·2^exponent, for one entry of a row of the triangle.
+type gramTerm struct {
+	hi, lo          uint64
+	entry, exponent int
+}
+
+func (b *gramBlock) put(row []float64) {
+	at, columns := b.length%blockLength, b.values[1:][:len(row)]
+	b.values[0][at] = 1
+	for j, x := range row {
+		columns[j][at] = x
 	}
-	return pairs, err
+	b.length++
+}
+
+var everyRow = func() (rows [blockLength]uint16) {
+	for i := range rows {
+		rows[i] = uint16(i)
+	}
+	return rows
+}()
+
+// cut turns a column into limbs, and uses up its values. It reuses the storage of the last block's.
+func cut(values *[blockLength]float64, length int, limbs []limb) []limb {
+	limbs = limbs[:0]
+	var rest [blockLength]uint16
+	for rows := everyRow[:length]; ; {
+		var largest uint64
+		for _, i := range rows {
+			largest = max(largest, math.Float64bits(values[i%blockLength])<<1)
+		}
+		if largest == 0 {
+			return limbs
+		}
+		if len(limbs) == cap(limbs) {
+			limbs = append(limbs, limb{})[:len(limbs)]
+		}
+		limbs = limbs[:len(limbs)+1]
+		l := &limbs[len(limbs)-1]
+		if l.digits == nil {
+			l.digits = new([blockLength]int64)
+		} else if len(limbs) > 1 {
+			clear(l.digits[:])
+		}
+		l.rows, l.low = append(l.rows[:0], rows...), int(largest>>53)-1022-digitBits
+		// A power of two beyond float64 is the product of two.
+		up1, up2 := math.Ldexp(1, -l.low/2), math.Ldexp(1, l.low/2-l.low)
+		down1, down2, digits, left := 1/up1, 1/up2, l.digits, 0
+		for _, i := range l.rows {
+			x := values[i%blockLength]
+			digit := int64(x * up1 * up2)
+			digits[i%blockLength] = digit
+			if x -= float64(float64(digit) * down1 * down2); x != 0 {
+				values[i%blockLength], rest[left%blockLength] = x, i
+				left++
+			}
+		}
+		rows = rest[:left]
+	}
+}
+
+// flush adds 2^shift times the block's products to the sums, and empties the block.
+func (g *Gram) flush(b *gramBlock, shift int) {
+	for j := range b.values {
+		b.limbs[j] = cut(&b.values[j], b.length, b.limbs[j])
+	}
+	for i := range g.rows {
+		b.terms = b.terms[:0]
+		for _, x := range b.limbs[i] {
+			for entry, limbs := range b.limbs[i:] {
+				for _, y := range limbs {
+					hi, lo := x.dot(y, b.length)
+					b.terms = append(b.terms, gramTerm{hi, lo, entry, x.low + y.low + shift})
+				}
+			}
+		}
+		g.rows[i].add(b.terms)
+	}
+	b.length = 0
+}
+
+func (r *gramRow) add(terms []gramTerm) {
+	r.Lock()
+	defer r.Unlock()
+	for _, t := range terms {
+		if t.hi|t.lo != 0 {
+			r.sums.Add(t.entry, int64(t.lo), 1, t.exponent)
+			r.sums.Add(t.entry, int64(t.hi+t.lo>>63), 1, t.exponent+64)
+		}
+	}
+}
+
+// dot returns Σ xᵢyᵢ in two's complement.
+func (l limb) dot(other limb, length int) (hi, lo uint64) {
+	rows := l.rows
+	if len(other.rows) < len(rows) {
+		rows = other.rows
+	}
+	if len(rows) == length {
+		return denseDot(l.digits[:length], other.digits[:length])
+	}
+	for _, i := range rows {
+		hi, lo = multiplyAdd(hi, lo, l.digits[i%blockLength], other.digits[i%blockLength])
+	}
+	return hi, lo
+}
+
+func multiplyAdd(hi, lo uint64, x, y int64) (uint64, uint64) {
+	high, low := bits.Mul64(uint64(x), uint64(y))
+	lo, carry := bits.Add64(lo, low, 0)
+	hi, _ = bits.Add64(hi, high, carry)
+	return hi - uint64(x>>63&y+y>>63&x), lo
+}
+
+func denseDot(x, y []int64) (hi, lo uint64) {
+	for i, digit := range y[:len(x)] {
+		hi, lo = multiplyAdd(hi, lo, x[i], digit)
+	}
+	return hi, lo
 }

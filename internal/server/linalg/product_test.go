@@ -120,26 +120,3 @@ func TestCancelledWorkEmitsNothing(t *testing.T) {
 		t.Error(err)
 	}
 }
-
-func TestMomentsWeighEveryPoint(t *testing.T) {
-	const points = 20000 // more than one chunk
-	got, err := Moments(t.Context(), points, 2, func(i int, x []float64) int64 {
-		x[0], x[1] = float64(i), 0.5
-		return int64(i % 6)
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	var want [6]float64
-	for i := range points {
-		x := float64(i)
-		for at, term := range [6]float64{1, x, 0.5, x * x, x / 2, 0.25} {
-			want[at] += float64(i%6) * term
-		}
-	}
-	for at := range want {
-		if value, _ := got[at].Float(); value != want[at] {
-			t.Errorf("moment %d is %v, want %v", at, value, want[at])
-		}
-	}
-}

@@ -92,10 +92,7 @@ func (m *memShard) Sift(ctx context.Context, sieve shard.Sieve) ([][]float64, er
 }
 
 func (m *memShard) Moments(ctx context.Context) ([]matrix.Exact, error) {
-	return linalg.Moments(ctx, m.ix.Len(), m.ix.Points.Dim, func(i int, x []float64) int64 {
-		copy(x, m.ix.Points.At(i))
-		return m.ix.Count(i, i+1)
-	})
+	return linalg.Moments(ctx, m.ix.Points.Coords, m.ix.Points.Dim, func(i int) int64 { return m.ix.Count(i, i+1) })
 }
 
 // parallelWork is the number of coordinates below which a goroutine costs more
