@@ -22,6 +22,7 @@ var sections = []struct {
 	{"formats", (*bench).formats},
 	{"scale", (*bench).scale},
 	{"wide", (*bench).wide},
+	{"regress", (*bench).regress},
 	{"sizes", (*bench).sizes},
 	{"page", (*bench).page},
 	{"questions", (*bench).questions},

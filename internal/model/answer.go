@@ -39,6 +39,28 @@ type Answer struct {
 	Variances  []float64   `json:"variances,omitempty"`
 	Components [][]float64 `json:"components,omitempty"`
 
+	// regress, beside Mean and ErrorBounds
+	Target   string   `json:"target,omitempty"`
+	Features []string `json:"features,omitempty"`
+	// Coefficients and StandardErrors are in the order of Features. A ridge has no standard errors.
+	Coefficients           []float64 `json:"coefficients,omitempty"`
+	StandardErrors         []float64 `json:"standard_errors,omitempty"`
+	Intercept              *float64  `json:"intercept,omitempty"`
+	InterceptStandardError *float64  `json:"intercept_standard_error,omitempty"`
+	InterceptErrorBound    *float64  `json:"intercept_error_bound,omitempty"`
+	// RSS is the sum of the squared residuals, without a ridge's penalty.
+	RSS      *float64 `json:"rss,omitempty"`
+	RSquared *float64 `json:"r_squared,omitempty"`
+	// Deviations are standard deviations, divided by n. Like Mean, they are of all columns, with the target.
+	Deviations []float64 `json:"deviations,omitempty"`
+	// Collinear names the features that add nothing to earlier ones, exactly or up to float rounding.
+	Collinear []string `json:"collinear,omitempty"`
+	// Excess is the share by which ClaimedCoefficients miss the least RSS, with the penalty. It is absent if infinite.
+	ClaimedCoefficients []float64 `json:"claimed_coefficients,omitempty"`
+	Excess              *float64  `json:"excess,omitempty"`
+	// WorstCoefficient names the feature, or "(intercept)", whose claimed value fares worst.
+	WorstCoefficient string `json:"worst_coefficient,omitempty"`
+
 	// product, eigen and pca
 	// ErrorBound is the farthest that an entry, a value or a variance can be from the true one.
 	ErrorBound *float64 `json:"error_bound,omitempty"`

@@ -35,6 +35,12 @@ type Question struct {
 	// Which eigenvalues are wanted: largest (the default), smallest or magnitude.
 	Which string `json:"which,omitempty"`
 
+	// Target is the column that regress predicts from the others: a name, or a number from 1.
+	Target string `json:"target,omitempty"`
+	// Ridge times the sum of the squared coefficients is added to the squared residuals. The intercept is free.
+	Ridge       float64 `json:"ridge,omitempty"`
+	NoIntercept bool    `json:"no_intercept,omitempty"`
+
 	// Claim is a result from elsewhere to check, as JSON in the shape of an [Answer].
 	Claim json.RawMessage `json:"claim,omitempty"`
 }

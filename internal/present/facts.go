@@ -80,6 +80,7 @@ func (s *Statement) addAnswer(a verifier.Answer, w writer) {
 		s.Add("values", each(len(values), 2*int(w), func(i int) string { return exact(values[i]) + ", residual " + atMost(residuals[i]) })...)
 		a.Values, a.Residuals = nil, nil
 	}
+	a = s.addFit(a, w)
 	a.Rows, a.Columns = 0, 0 // They are in the headline.
 	fields := reflect.ValueOf(a)
 	for i := range fields.NumField() {
@@ -112,6 +113,8 @@ func (w writer) lines(value any, write func(float64) string) []string {
 		return []string{vector(v, int(w), write)}
 	case []int64:
 		return []string{"(" + joined(len(v), int(w), func(i int) string { return fmt.Sprint(v[i]) }) + ")"}
+	case []string:
+		return []string{List(v)}
 	case verifier.Slab:
 		return []string{write(v.Low) + " ≤ ⟨" + vector(v.Normal, int(w), write) + ", x⟩ ≤ " + write(v.High)}
 	case verifier.MatrixEntry:

@@ -128,7 +128,7 @@ func newFigure(s Subject) *figure {
 		f.facts = *r
 	}
 	// Refuted eigenvectors have proven residuals, which show how far off they are.
-	if a := f.facts.Answer; a != nil && (f.proven || len(a.Residuals) > 0) {
+	if a := f.facts.Answer; a != nil && (f.proven || isFit(a) || len(a.Residuals) > 0) {
 		f.answer = *a
 		return f
 	}

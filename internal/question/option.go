@@ -87,6 +87,12 @@ var (
 	Which = &Option{Name: "which", Label: "Which", Type: Choice, Help: "the eigenvalues wanted",
 		Choices: []Value{{"largest", "Largest"}, {"smallest", "Smallest"}, {"magnitude", "Largest in size"}},
 		Field:   func(q *model.Question) any { return &q.Which }}
+	Target = &Option{Name: "target", Label: "Column to predict", Type: Text, Help: "the column to predict from the others",
+		Field: func(q *model.Question) any { return &q.Target }}
+	Ridge = &Option{Name: "ridge", Label: "Ridge penalty", Type: Positive, Help: "the penalty on the squared coefficients, as scikit-learn's alpha",
+		Field: func(q *model.Question) any { return &q.Ridge }}
+	NoIntercept = &Option{Name: "no-intercept", Label: "No intercept", Type: Switch, Help: "fit through the origin",
+		Field: func(q *model.Question) any { return &q.NoIntercept }}
 	Space = &Option{Name: "space", Label: "Sketch space", Type: Whole, Help: "sums to keep; fewer make a longer proof"}
 	Claim = &Option{Name: "claim", Label: "Claim", Type: File, Help: "a result from elsewhere, to check: JSON like the answer, or a matrix",
 		Field: func(q *model.Question) any { return &q.Claim }}
@@ -94,7 +100,7 @@ var (
 )
 
 // Options lists them all.
-var Options = []*Option{K, Exact, Metric, Optimality, Budget, Within, Box, Ball, Slab, Polygon, At, Space, Epsilon, Which, Claim, Output}
+var Options = []*Option{K, Exact, Metric, Optimality, Budget, Within, Box, Ball, Slab, Polygon, At, Space, Epsilon, Which, Target, Ridge, NoIntercept, Claim, Output}
 
 // Words returns the names of the option's choices.
 func (o *Option) Words() (words []string) {

@@ -13,6 +13,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
 	"github.com/sketchproof/sketchproof/internal/question"
 	"github.com/sketchproof/sketchproof/internal/server/index"
+	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
@@ -127,6 +128,11 @@ func (j Verify) prepareFiles(ctx context.Context, console *terminal.Console, s *
 	data := store.NewLocal(nil)
 	if s.options, err = j.Prover.builtInOptions(data, []string{"data"}); err != nil {
 		return err
+	}
+	if j.spec.Moments && j.Weight == "" {
+		sums := &memshard.Summed{}
+		data.PreloadSums(sums)
+		return j.addPoints(ctx, console, sketch, j.Sources, sums.Add)
 	}
 	builder := index.NewBuilder()
 	if err := j.addPoints(ctx, console, sketch, j.Sources, builder.Add); err != nil {

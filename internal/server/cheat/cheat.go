@@ -28,7 +28,7 @@ var (
 
 // All returns every cheat.
 func All() []Cheat {
-	return slices.Concat(ballCheats, cellCheats, tallyCheats, kcenterCheats, searchCheats, matrixCheats)
+	return slices.Concat(ballCheats, cellCheats, tallyCheats, kcenterCheats, searchCheats, matrixCheats, regressCheats)
 }
 
 // Find returns the cheat of that name.

@@ -59,6 +59,7 @@ var provers = map[string]prover{
 	"kslab":         {prove: covering(proveKSlab)},
 	"within":        {prove: proveWithin},
 	"claim":         {prove: proveClaim},
+	"moments":       {prove: proveRegress},
 	"pca":           {prove: provePCA},
 	"product":       {prove: proveProduct, matrix: true},
 	"eigen":         {prove: proveEigen, matrix: true},

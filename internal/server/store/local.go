@@ -18,7 +18,7 @@ import (
 // Local is the data of a prover that runs in the verifier's own process.
 type Local struct {
 	*Store
-	preloaded *index.Index
+	preloaded func() []shard.Shard
 }
 
 // NewLocal returns a store of the given files or folders, by data set name.
@@ -27,12 +27,19 @@ func NewLocal(paths map[string]string) *Local {
 }
 
 // Preload makes ix the answer to every call of Points, so that nothing is read twice.
-func (l *Local) Preload(ix *index.Index) { l.preloaded = ix }
+func (l *Local) Preload(ix *index.Index) {
+	l.preloaded = func() []shard.Shard { return memshard.Whole(ix) }
+}
+
+// PreloadSums does the same for one question that needs only the moments.
+func (l *Local) PreloadSums(sums *memshard.Summed) {
+	l.preloaded = func() []shard.Shard { return []shard.Shard{sums} }
+}
 
 // Points returns the preloaded index, or else that of the parts.
 func (l *Local) Points(ctx context.Context, parts []protocol.Part) ([]shard.Shard, func(), error) {
 	if l.preloaded != nil {
-		return memshard.Whole(l.preloaded), func() {}, nil
+		return l.preloaded(), func() {}, nil
 	}
 	return l.Store.Points(ctx, parts)
 }

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-__all__ = ["Ball", "Centers", "Clusters", "Components", "Count", "Eigenpairs", "Product", "Slab", "Slabs"]
+__all__ = ["Ball", "Centers", "Clusters", "Components", "Count", "Eigenpairs", "Product", "Regression", "Slab", "Slabs"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,28 @@ class Count:
     """The number of points in a region or at a point."""
 
     count: int
+
+
+@dataclass(frozen=True)
+class Regression:
+    """The best fit of `target`. Coefficients, and their errors, are in the order of `features`."""
+
+    target: str
+    features: list[str]
+    coefficients: list[float]
+    error_bounds: list[float]
+    intercept: float
+    rss: float
+    mean: list[float]
+    deviations: list[float]
+    standard_errors: list[float] | None = None
+    r_squared: float | None = None
+    intercept_error_bound: float | None = None
+    intercept_standard_error: float | None = None
+    collinear: list[str] | None = None
+    claimed_coefficients: list[float] | None = None
+    excess: float | None = None
+    worst_coefficient: str | None = None
 
 
 @dataclass(frozen=True)

@@ -79,13 +79,13 @@ def to_source(
     labels = column_labels(data)
     if isinstance(columns, str):
         columns = columns.split(",")
-    chosen = [] if columns is None else [_column(each, labels) for each in columns]
+    chosen = [] if columns is None else [column_text(each, labels) for each in columns]
     if columns is not None and not chosen:
         raise InputError("columns is empty: name some, or leave it out for every numeric column")
     settings = {key.replace("_", "-"): value for key, value in (dialect or {}).items()}
     if labels is not None and not matrix:
         settings.update(_FRAME_DIALECT)
-    return Source(paths, chosen, None if weight is None else _column(weight, labels), settings)
+    return Source(paths, chosen, None if weight is None else column_text(weight, labels), settings)
 
 
 def to_file(
@@ -131,7 +131,7 @@ def check_argument_order(data: object, question: object) -> None:
         raise InputError('the data comes first and then the question, as in verify(points, "ball")')
 
 
-def _column(column: Column, labels: list[Any] | None) -> str:
+def column_text(column: Column, labels: list[Any] | None) -> str:
     """A label names a column, and any other integer counts from 0. The command counts from 1."""
     if not isinstance(column, Integral) or (labels is not None and column in labels):
         return str(column)

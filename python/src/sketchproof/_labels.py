@@ -5,10 +5,11 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from numbers import Integral
 from typing import Any
 
 from . import _command
-from ._data import Source, Workspace, is_sketch, may_round
+from ._data import Source, Workspace, column_text, is_sketch, may_round
 from ._frames import column_labels, row_labels
 from .errors import InputError
 
@@ -31,6 +32,9 @@ def align(data: Any, source: Source, question: str, options: Mapping[str, Any]) 
         if _fit(row_labels(claim), row_labels(data)) and _says_something(row_labels(claim)):
             wanted = row_labels(data)
         aligned["claim"] = _along(claim, wanted, "claim", options, rows_first=True).T
+    elif question == "regress":
+        aligned["target"] = _target(options.get("target"), column_labels(data))
+        aligned["claim"] = _coefficients(claim)
     elif question not in ("product", "eigen"):
         names = cache(lambda: _column_names(source))
         for option in options.keys() & {"claim", "at", "polygon", "box"}:
@@ -42,6 +46,34 @@ def inner_order(a: Any, b: Any) -> Any:
     """b, with its rows in the order of a's columns if they have the same labels, as in `a @ b`."""
     rows, wanted = row_labels(b), column_labels(a)
     return b.iloc[_order(rows, wanted, "rows")] if _fit(rows, wanted) else b
+
+
+def _target(target: Any, labels: list[Any] | None) -> str | None:
+    """A position becomes a label, because the verifier counts only the columns that it reads."""
+    if isinstance(target, Integral) and labels and target not in labels:
+        target = dict(enumerate(labels)).get(int(target), target)
+    return None if target is None else column_text(target, labels)
+
+
+def _coefficients(claim: Any) -> Any:
+    """A claim with each Series, or frame of one row or column, as a dict. The verifier matches it."""
+    if isinstance(claim, Mapping):
+        return {key: _by_label(value) for key, value in claim.items()}
+    return {"coefficients": _by_label(claim)} if _is_labelled(claim) else claim
+
+
+def _by_label(value: Any) -> Any:
+    if not _is_labelled(value):
+        return value
+    array = _array(value, {})
+    labels = row_labels(value) if array.shape[1] == 1 else column_labels(value)
+    if array.size == 1 and not _says_something(labels):
+        labels = column_labels(value)
+    if min(array.shape) > 1 or labels is None or not _says_something(labels):
+        return array.squeeze()
+    if len(set(map(str, labels))) < len(labels):
+        raise InputError(f"the claim's labels {_listed(labels)} repeat: give each once")
+    return dict(zip(map(str, labels), array.ravel().tolist(), strict=True))
 
 
 def _by_column(

@@ -23,6 +23,9 @@ class QuestionOptions(TypedDict, total=False):
     space: int
     epsilon: float
     which: Literal["largest", "smallest", "magnitude"]
+    target: str | int
+    ridge: float
+    no_intercept: bool
 
 
 class Spec(NamedTuple):
@@ -48,6 +51,9 @@ OPTIONS = {
     "at": ("at", "numbers"),
     "epsilon": ("epsilon", "positive"),
     "which": ("which", "choice"),
+    "target": ("target", "text"),
+    "ridge": ("ridge", "positive"),
+    "no_intercept": ("no_intercept", "switch"),
 }
 
 QUESTIONS = {
@@ -58,6 +64,7 @@ QUESTIONS = {
     "kslab": Spec(_answers.Slabs, 0, "", False),
     "count": Spec(_answers.Count, 0, "", False),
     "point": Spec(_answers.Count, 0, "", False),
+    "regress": Spec(_answers.Regression, 0, "", False),
     "pca": Spec(_answers.Components, 0, "", True),
     "product": Spec(_answers.Product, 2, "matrix", True),
     "eigen": Spec(_answers.Eigenpairs, 1, "vectors", True),
