@@ -5,6 +5,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/session"
 	"github.com/sketchproof/sketchproof/internal/sketch"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
 type (
@@ -12,6 +13,8 @@ type (
 	SketchOptions = sketch.Options
 	// An Input is a data file, in any format of docs/files.md.
 	Input = sketch.Input
+	// A Scaling replaces the value x of column j by (x − Mean[j])/Scale[j].
+	Scaling = protocol.Scaling
 	// A Report says what was read from a file.
 	Report = sketch.Report
 	// Info is the public description of a sketch.
@@ -50,6 +53,12 @@ func NewSketch(o SketchOptions) (*Sketch, error) {
 
 // Read adds the rows of a file, on all cores. After an error, s is unchanged.
 func (s *Sketch) Read(ctx context.Context, in Input) (Report, error) { return s.points().Read(ctx, in) }
+
+// ReadAll reads several files as one data set: some may be empty, and Standardize
+// takes in all of them. After an error, s is unchanged.
+func (s *Sketch) ReadAll(ctx context.Context, inputs ...Input) ([]Report, error) {
+	return s.points().ReadAll(ctx, inputs...)
+}
 
 // Add adds points from memory. Nil weights are all 1. Each call builds tables
 // from the secrets, so give it many points at once. After an error, s is unchanged.

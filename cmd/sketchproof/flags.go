@@ -76,6 +76,10 @@ func addReadingFlags(cmd *cobra.Command, r *job.Reading) {
 		return nil
 	})
 	cmd.Flags().StringVar(&r.Weight, "weight", "", "`column` of whole multiplicities; negative ones delete")
+	cmd.Flags().StringArrayVar(&r.Where, "where", nil, "keep the rows that meet a `condition`, as in 'state=CA' or 'age>=18'; repeat it for more")
+	cmd.Flags().Var(newText(&r.Scale, "standard|FILE", false), "scale", `read (x − mean)/scale, as StandardScaler does; FILE holds {"mean": […], "scale": […]}`)
+	cmd.Flags().StringVar(&r.Label, "label", "", "`column` that names each row")
+	cmd.Flags().BoolVar(&r.LabelRows, "label-rows", false, "name each row by its number, from 0")
 
 	r.Dialect = map[string]string{}
 	cmd.PreRunE = func(_ *cobra.Command, args []string) error {

@@ -1,5 +1,7 @@
 package model
 
+import "github.com/sketchproof/sketchproof/shared/protocol"
+
 // A Verdict is the outcome of a question.
 type Verdict string
 
@@ -61,6 +63,8 @@ type Asked struct {
 	Files   []string `json:"files"`
 	// Checksum is the data's. Those of two matrices have a space between them.
 	Checksum string `json:"checksum"`
+	// Reading is how the rows were filtered, scaled and named. Under a scale, the whole result is in scaled units.
+	protocol.Reading
 }
 
 // A Bracket states that Lower ≤ optimum ≤ Upper.

@@ -39,6 +39,7 @@ func (s *Statement) addFacts(r *verifier.Result, full bool) {
 	}
 	if len(r.Columns) > 0 {
 		s.AddData(r.Columns, r.Points, r.SkippedRows)
+		s.AddReading(askedOf(r).Reading)
 	}
 	if r.ErrorLog2 < 0 && provesAnything(r) {
 		s.Add("risk", fmt.Sprintf("the chance of being fooled is at most 2^%d", r.ErrorLog2))

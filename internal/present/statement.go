@@ -119,6 +119,7 @@ func State(r *verifier.Result, style Style) Statement {
 		s.Caveats = append(s.Caveats, "not checked: the claim's "+List(r.Unchecked))
 	}
 	s.Caveats = slices.DeleteFunc(s.Caveats, func(text string) bool { return text == "" })
+	s.Headline += scope(r)
 	s.addFacts(r, style.Full)
 	if style.Word != nil {
 		s.Headline, s.Detail = style.Word(s.Headline), style.Word(s.Detail)

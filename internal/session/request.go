@@ -49,6 +49,8 @@ type Request struct {
 	Options
 	Points   []*sketch.Points
 	Matrices []*sketch.Matrix
+
+	unlabelled bool // the prover is too old for labels
 }
 
 // Verify returns an error only if the question could not be put.
@@ -135,6 +137,9 @@ func (r Request) checkSources(matrices int) error {
 // parts says which of the prover's files hold the data, and how to read them.
 func (r Request) parts(data sketch.Contents) (parts []protocol.Part, err error) {
 	if len(r.Points) > 0 {
+		if r.unlabelled {
+			data.Reading = protocol.Reading{}
+		}
 		return data.PartsNamed(r.Datasets)
 	}
 	for i, m := range r.Matrices {
@@ -149,8 +154,8 @@ func (r Request) parts(data sketch.Contents) (parts []protocol.Part, err error) 
 
 // describe adds to a result what was asked, and of which data.
 func (r Request) describe(result *model.Result, data sketch.Contents, notes []string) {
-	asked := &model.Asked{Question: r.Question, Claimed: len(r.Claim) > 0 || r.ClaimedMatrix != nil, Files: []string{}}
-	result.Question, result.Asked, result.Notes = r.Kind, asked, slices.Concat(data.Notes, notes, result.Notes)
+	asked := &model.Asked{Question: r.Question, Claimed: len(r.Claim) > 0 || r.ClaimedMatrix != nil, Files: []string{}, Reading: data.Reading}
+	result.Question, result.Asked, result.Notes = r.Kind, asked, slices.Concat(data.Notes, dominance(r.Question, data), notes, result.Notes)
 	var checksums []string
 	for _, points := range r.Points {
 		info := points.Info()

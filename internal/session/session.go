@@ -47,6 +47,11 @@ func (r Request) ask(ctx context.Context, needsTicket bool, plan planner) (*mode
 		if errors.Is(err, sketch.ErrTicketTaken) {
 			continue
 		}
+		needed := changesPoints(s.data.Reading)
+		if refusesReading(err) && needed == nil && !r.unlabelled && !s.spent {
+			r.unlabelled = true
+			continue
+		}
 		if refusal, ok := errors.AsType[*protocol.Refusal](err); ok && refusal.Cause == protocol.Unsupported && s.plan.Fallback != nil && !s.spent {
 			newer := plan
 			plan = func(data sketch.Contents) (question.Plan, error) {
@@ -58,6 +63,9 @@ func (r Request) ask(ctx context.Context, needsTicket bool, plan planner) (*mode
 		if err != nil {
 			if result = failure(err); result == nil {
 				return nil, err
+			}
+			if refusesReading(err) && needed != nil {
+				result.Reason = tooOld(needed)
 			}
 		} else if result.Proof, result.Cells = s.log.Proof, s.log.Cells; s.log.Risk > 0 {
 			result.ErrorLog2 = int(math.Ceil(math.Log2(s.log.Risk)))
@@ -86,6 +94,9 @@ func (s *session) prepare(ctx context.Context, needsTicket bool, plan planner) (
 	}
 	s.data = points.Snapshot()
 	if err := s.data.CheckPoints(); err != nil {
+		return err
+	}
+	if err := checkScaled(s.Question, s.data); err != nil {
 		return err
 	}
 	if s.plan, err = plan(s.data); err != nil {

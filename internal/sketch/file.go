@@ -5,8 +5,11 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -15,7 +18,9 @@ import (
 const (
 	sketchMagic   = "sketchproof sketch "
 	sketchVersion = "1"
-	checksumLine  = 2*sha256.Size + 1
+	// readingVersion is for a sketch with a Reading, which a release that knows only the first would ignore.
+	readingVersion = "2"
+	checksumLine   = 2*sha256.Size + 1
 )
 
 // ErrNotSketch means that the bytes given to [Open] do not begin as a sketch does.
@@ -35,13 +40,25 @@ type sketchFile struct {
 	Tickets     []secretFile `json:"tickets"`
 	Fingerprint secretFile   `json:"fingerprint"`
 	Moments     []byte       `json:"moments,omitempty"`
+	Dominant    string       `json:"dominant,omitempty"`
+	protocol.Reading
+	NextRow int64 `json:"next_row,omitempty"`
 }
 
 type partFile struct {
-	Name    string            `json:"name"`
-	Columns []string          `json:"columns"`
-	Weight  string            `json:"weight,omitempty"`
-	Dialect map[string]string `json:"dialect,omitempty"`
+	Name     string            `json:"name"`
+	Columns  []string          `json:"columns"`
+	Weight   string            `json:"weight,omitempty"`
+	Dialect  map[string]string `json:"dialect,omitempty"`
+	FirstRow int64             `json:"first_row,omitempty"`
+}
+
+func fileOfPart(p protocol.Part) partFile {
+	return partFile{p.Name, p.Columns, p.Weight, p.Dialect, p.FirstRow}
+}
+
+func (f partFile) part() protocol.Part {
+	return protocol.Part{Name: f.Name, Columns: f.Columns, Weight: f.Weight, Dialect: f.Dialect, FirstRow: f.FirstRow}
 }
 
 type secretFile struct {
@@ -63,9 +80,10 @@ func (s *Points) MarshalBinary() (data []byte, err error) {
 	f := sketchFile{
 		Columns: c.Columns, Points: c.Summary.Points, SkippedRows: c.Skipped, Checksum: c.Summary.Checksum,
 		Notes: c.Notes, Capacity: c.capacity, Fingerprint: c.fingerprint.file(),
+		Dominant: c.Dominant, Reading: c.Reading, NextRow: c.nextRow,
 	}
 	for _, part := range c.parts {
-		f.Parts = append(f.Parts, partFile(part))
+		f.Parts = append(f.Parts, fileOfPart(part))
 	}
 	for j := range c.Summary.Mask {
 		f.Mask = append(f.Mask, c.Summary.Mask[j].Runs())
@@ -79,12 +97,16 @@ func (s *Points) MarshalBinary() (data []byte, err error) {
 		}
 	}
 	body, err := json.Marshal(f)
-	data = fmt.Appendf(nil, "%s%s\n%s\n", sketchMagic, sketchVersion, body)
+	version := sketchVersion
+	if !c.Reading.Plain() {
+		version = readingVersion
+	}
+	data = fmt.Appendf(nil, "%s%s\n%s\n", sketchMagic, version, body)
 	return fmt.Appendf(data, "%x\n", sha256.Sum256(data)), err
 }
 
 // unseal checks a file's first and last lines, and returns what lies between them.
-func unseal(data []byte, magic, wantVersion string) ([]byte, error) {
+func unseal(data []byte, magic string, versions ...string) ([]byte, error) {
 	rest, ok := bytes.CutPrefix(data, []byte(magic))
 	if !ok {
 		return nil, ErrNotSketch
@@ -97,8 +119,8 @@ func unseal(data []byte, magic, wantVersion string) ([]byte, error) {
 	if fmt.Sprintf("%x\n", sha256.Sum256(signed)) != string(data[len(signed):]) {
 		return nil, errDamaged
 	}
-	if string(version) != wantVersion {
-		return nil, usage.Errorf(usage.BadSketch, "the sketch file has format version %.20q, and this release reads %s: update Sketchproof", version, wantVersion)
+	if !slices.Contains(versions, string(version)) {
+		return nil, usage.Errorf(usage.BadSketch, "the sketch file has format version %.20q, and this release reads %s: update Sketchproof", version, strings.Join(versions, " and "))
 	}
 	return body[:len(body)-checksumLine], nil
 }
@@ -108,7 +130,7 @@ func Open(data []byte) (any, error) {
 	if bytes.HasPrefix(data, []byte(matrixMagic)) {
 		return openMatrixSketch(data)
 	}
-	body, err := unseal(data, sketchMagic, sketchVersion)
+	body, err := unseal(data, sketchMagic, sketchVersion, readingVersion)
 	if err != nil {
 		return nil, err
 	}
@@ -128,7 +150,10 @@ func (f sketchFile) contents() (c Contents, ok bool) {
 		return c, false
 	}
 	c = Contents{Skipped: f.SkippedRows, Notes: f.Notes, Summary: cell.NewSummary(len(f.Mask)), capacity: f.Capacity, KeepsMoments: f.Moments != nil}
-	c.Columns = append(c.Columns, f.Columns...)
+	c.Columns, c.Dominant, c.Reading, c.nextRow = append(c.Columns, f.Columns...), f.Dominant, f.Reading, f.NextRow
+	if _, err := table.CheckReading(c.Reading); err != nil || c.Columns != nil && !f.Scale.IsZero() && len(f.Scale.Scale) != len(c.Columns) {
+		return c, false
+	}
 	c.Summary.Points, c.Summary.Checksum = f.Points, f.Checksum
 	for j, runs := range f.Mask {
 		var err error
@@ -137,7 +162,7 @@ func (f sketchFile) contents() (c Contents, ok bool) {
 		}
 	}
 	for _, part := range f.Parts {
-		c.parts = append(c.parts, protocol.Part(part))
+		c.parts = append(c.parts, part.part())
 	}
 	for _, stored := range f.Tickets {
 		ticket, ok := stored.secret()

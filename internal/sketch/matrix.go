@@ -135,6 +135,10 @@ func matrixSeed() (seed [32]byte) {
 
 func openMatrix(in Input) (matrixfile.File, error) {
 	switch {
+	case in.Folder != nil:
+		return nil, usage.Errorf(usage.BadFile, "%s is a folder, and a matrix must be one file: name that", in.Name)
+	case in.Standardize || !in.reading().Plain():
+		return nil, usage.Errorf(usage.BadOption, "`where`, `scale` and `label` are for points, not for a matrix")
 	case in.Reader == nil:
 		return nil, usage.Errorf(usage.BadOption, "the matrix has no reader")
 	case in.Parts > 1:

@@ -8,7 +8,6 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/fold"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
-	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
 // docs/questions/matrices.md specifies the file: a line that names it, a line of JSON, the sums of
@@ -40,7 +39,7 @@ type matrixFile struct {
 
 func (m *Matrix) header() []byte {
 	line, _ := json.Marshal(matrixFile{ // its floats are finite
-		partFile(m.Part), m.Rows, m.Columns, m.entries, m.Space, m.Checksum, m.Symmetric,
+		fileOfPart(m.Part), m.Rows, m.Columns, m.entries, m.Space, m.Checksum, m.Symmetric,
 		m.Size.Fractions, m.Size.Peak, m.Size.Squares, m.Size.Least, m.Size.Floor, m.Size.RowTops, m.Size.ColumnTops,
 		m.Seed[:], len(m.Left), len(m.Right),
 	})
@@ -68,7 +67,7 @@ func openMatrixSketch(data []byte) (*Matrix, error) {
 		return nil, errDamaged
 	}
 	sums = bytes.Clone(sums)
-	m := &Matrix{Part: protocol.Part(f.Part), entries: f.Entries, Sketch: fold.Sketch{
+	m := &Matrix{Part: f.Part.part(), entries: f.Entries, Sketch: fold.Sketch{
 		Name: f.Part.Name, Seed: [32]byte(f.Seed), Rows: f.Rows, Columns: f.Columns, Space: f.Space,
 		Size:     matrix.Size{Peak: f.Peak, Squares: f.Squares, Fractions: f.Fractions, Least: f.Least, Floor: f.Floor, RowTops: f.RowTops, ColumnTops: f.ColumnTops},
 		Checksum: f.Checksum, Symmetric: f.Symmetric, Left: sums[:f.LeftBytes], Right: sums[f.LeftBytes:],

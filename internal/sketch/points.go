@@ -35,6 +35,12 @@ type Contents struct {
 	Notes   []string
 	Summary cell.Summary
 
+	// Reading holds for every part.
+	Reading protocol.Reading
+	nextRow int64 // the number of the next file's first row, under LabelRows
+	// Dominant names a column that has nearly all the variance of the largest part.
+	Dominant string
+
 	tickets     []secret
 	capacity    int // the number of tickets after a refill
 	fingerprint secret
@@ -87,6 +93,8 @@ type Info struct {
 	Tickets []string `json:"tickets"`
 	// Checksum is the same for the same points, in any order and any format.
 	Checksum string `json:"checksum"`
+	// Reading is how the rows were filtered, scaled and named. Do not change its slices.
+	protocol.Reading
 }
 
 // Info describes the sketch.
@@ -94,7 +102,7 @@ func (s *Points) Info() Info {
 	c := s.Snapshot()
 	info := Info{
 		Columns: append([]string{}, c.Columns...), Datasets: []string{}, Tickets: []string{},
-		Points: c.Summary.Points, SkippedRows: c.Skipped, Checksum: fmt.Sprintf("%016x", c.Summary.Checksum),
+		Points: c.Summary.Points, SkippedRows: c.Skipped, Checksum: fmt.Sprintf("%016x", c.Summary.Checksum), Reading: c.Reading,
 	}
 	for _, part := range c.parts {
 		info.Datasets = append(info.Datasets, part.Name)
@@ -111,6 +119,7 @@ func (s *Points) Blank() *Points { return &Points{held: s.Snapshot().blank()} }
 
 func (c Contents) blank() Contents {
 	empty := Contents{capacity: c.capacity, fingerprint: secret{seed: c.fingerprint.seed}, KeepsMoments: c.KeepsMoments}
+	empty.Reading, empty.nextRow = c.Reading, c.nextRow
 	for _, ticket := range c.tickets {
 		empty.tickets = append(empty.tickets, secret{seed: ticket.seed})
 	}
@@ -138,8 +147,13 @@ func (c Contents) plus(part Contents) (Contents, error) {
 		return c, errOtherSecrets
 	case part.Columns == nil:
 		return c, nil
+	case !c.isNew() && !sameReading(c.Reading, part.Reading):
+		return c, errOtherReading
 	case c.Columns == nil:
-		c.Columns, c.Summary = part.Columns, cell.NewSummary(len(part.Columns))
+		c.Columns, c.Summary, c.Reading = part.Columns, cell.NewSummary(len(part.Columns)), part.Reading
+	}
+	if c.nextRow = max(c.nextRow, part.nextRow); part.Summary.Points > c.Summary.Points {
+		c.Dominant = part.Dominant
 	}
 	if err := c.checkColumns(part.Columns); err != nil {
 		return c, err
@@ -192,17 +206,22 @@ func (c Contents) checkColumns(columns []string) error {
 }
 
 // PartsNamed says which of the prover's files hold the data, and how to read them.
-func (c Contents) PartsNamed(names []string) ([]protocol.Part, error) {
+func (c Contents) PartsNamed(names []string) (parts []protocol.Part, _ error) {
 	if len(names) == 0 {
 		if len(c.parts) == 0 || len(c.parts) > protocol.MaxParts || slices.ContainsFunc(c.parts, func(p protocol.Part) bool { return p.Name == "-" }) {
 			return nil, usage.Errorf(usage.BadOption, "the sketch does not say which of the prover's files hold the data: name them with `dataset`")
 		}
-		return c.parts, nil
+		parts = slices.Clone(c.parts)
 	}
-	parts := make([]protocol.Part, len(names))
 	for i, name := range names {
-		parts[i] = c.partLike(name, i, len(names))
-		parts[i].Name = name
+		part := c.partLike(name, i, len(names))
+		if part.Name = name; c.Reading.LabelRows && len(names) != len(c.parts) {
+			part.FirstRow = -1
+		}
+		parts = append(parts, part)
+	}
+	for i := range parts {
+		parts[i].Reading = c.Reading
 	}
 	return parts, nil
 }
@@ -229,6 +248,8 @@ func (c Contents) CheckPoints() error {
 	switch points := c.Summary.Points; {
 	case points < 0:
 		return usage.Errorf(usage.BadData, "a point is deleted more often than it is inserted (the weights add up to %d): remove the extra deletions", points)
+	case points == 0 && len(c.Reading.Where) > 0:
+		return usage.Errorf(usage.BadData, "the data has no points: `where` keeps no row of it, or only rows that are deleted or miss a value")
 	case points == 0:
 		return usage.Errorf(usage.BadData, "the data has no points: every row is missing a value or is deleted")
 	}

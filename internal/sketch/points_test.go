@@ -130,7 +130,7 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 			t.Fatalf("the first %d bytes passed", i)
 		}
 	}
-	if _, err := Open(resign(file, "sketch 1", "sketch 2")); err == nil || !strings.Contains(err.Error(), "update") {
+	if _, err := Open(resign(file, "sketch 1", "sketch 99")); err == nil || !strings.Contains(err.Error(), "update") {
 		t.Errorf("a later version gave %v", err)
 	}
 	if _, err := Open([]byte("x,y\n")); !errors.Is(err, ErrNotSketch) {

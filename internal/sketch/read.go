@@ -5,9 +5,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"io/fs"
 	"maps"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"time"
 
@@ -27,6 +27,8 @@ type Input struct {
 	Name string
 	// Reader should also be an io.ReaderAt and an io.Seeker where it can: Parquet needs that.
 	Reader io.Reader
+	// Folder, in place of Reader, holds the parts of one data set, as a Spark job writes them.
+	Folder fs.FS
 	// Columns are names, numbers from 1, or ranges such as "2-17". The default is
 	// the columns that the sketch already has, or else every numeric one.
 	Columns []string
@@ -34,6 +36,19 @@ type Input struct {
 	Weight string
 	// Dialect overrides what is detected, by the names of the command's flags: "delimiter", "header" and so on.
 	Dialect map[string]string
+
+	// The next five are set by the first file of a sketch, and hold for all later ones.
+
+	// Where keeps the rows that meet every condition, such as "state=CA" or "age>=18".
+	Where []string
+	// Scale is applied to the chosen columns. Standardize takes it from their means and
+	// standard deviations, for which it reads the data twice.
+	Scale       protocol.Scaling
+	Standardize bool
+	// Label is the column that names each row. LabelRows names it by its number, from 0.
+	Label     string
+	LabelRows bool
+
 	// Part, counted from 0, picks one of Parts shares of the file. If any share
 	// ends in [ErrNotSplittable], drop them all and read the file whole.
 	Part, Parts int
@@ -55,12 +70,60 @@ type Report struct {
 
 // Read adds the rows of a file, on all cores. After an error, s is unchanged.
 func (s *Points) Read(ctx context.Context, in Input) (Report, error) {
-	current := s.Snapshot()
-	part, report, err := current.readPart(ctx, current.asBefore(in), in.Weight == "")
-	if err != nil {
-		return report, err
+	reports, err := s.ReadAll(ctx, in)
+	if len(reports) == 0 {
+		return Report{}, err
 	}
-	return report, s.absorb(part)
+	return reports[0], err
+}
+
+// ReadAll reads several files as one data set, so some may be empty. After an
+// error, s is unchanged, and the reports are of the files before the one at fault.
+func (s *Points) ReadAll(ctx context.Context, inputs ...Input) (reports []Report, err error) {
+	if len(inputs) == 0 {
+		return nil, nil
+	}
+	started := time.Now()
+	known, err := s.Snapshot().settled(ctx, inputs)
+	if err != nil {
+		return nil, err
+	}
+	sum := known.blank()
+	sum.ReadTime = time.Since(started)
+	var all scanned
+	for _, in := range inputs {
+		o := known.options(in, len(inputs) > 1 || len(known.Reading.Where) > 0 && known.Columns != nil)
+		part, found, err := known.readPart(ctx, in, o)
+		if err == nil {
+			known, err = known.plus(part)
+		}
+		if err == nil {
+			sum, err = sum.plus(part)
+		}
+		if err != nil {
+			return reports, err
+		}
+		all.add(found)
+		reports = append(reports, Report{slices.Clone(part.Columns), found.Rows, found.Skipped, found.notes})
+	}
+	// A day's rows may hold none that the filter keeps.
+	if appends := all.Dropped+all.unread > 0 && known.Summary.Points > 0; all.Rows == 0 && !appends && inputs[0].Parts <= 1 {
+		return nil, all.errNothing(inputs, known.Reading)
+	}
+	if len(known.Reading.Where) > 0 && all.Dropped == 0 && all.unread == 0 && inputs[0].Parts <= 1 && len(known.parts) == len(sum.parts) {
+		const note = "`where` keeps every row"
+		sum.Notes, reports[0].Notes = withNotes(sum.Notes, []string{note}), append(reports[0].Notes, note)
+	}
+	return reports, s.absorb(sum)
+}
+
+// options says how to read a further file into c.
+func (c Contents) options(given Input, oneOfMany bool) table.Options {
+	in := c.asBefore(given)
+	return table.Options{
+		Columns: in.Columns, Weight: in.Weight, OptionalWeight: given.Weight == "", Dialect: in.Dialect,
+		Reading: c.Reading, FirstRow: c.nextRow, OneOfMany: oneOfMany,
+	}
 }
 
 // asBefore carries over what earlier files were told about the meaning of their
@@ -82,56 +145,48 @@ func (c Contents) asBefore(in Input) Input {
 	return in
 }
 
-// readPart sketches a file alone, under c's secrets.
-func (c Contents) readPart(ctx context.Context, in Input, optionalWeight bool) (part Contents, report Report, err error) {
+// readPart sketches a file or a folder alone, under c's secrets.
+func (c Contents) readPart(ctx context.Context, in Input, o table.Options) (part Contents, found scanned, err error) {
 	started := time.Now()
-	reader, err := table.Open(in.Name, in.Reader, table.Options{Columns: in.Columns, Weight: in.Weight, OptionalWeight: optionalWeight, Dialect: in.Dialect})
-	if err != nil {
-		return part, report, err
-	}
-	columns := reader.Schema().Columns
-	if err := c.checkColumns(columns); err != nil {
-		return part, report, fmt.Errorf("%s: %w", in.Name, err)
-	}
-	const mostWorkers = 16 // each has its own tables
-	workers := make([]*summer, min(runtime.GOMAXPROCS(0), mostWorkers))
-	add := func(worker int, b table.Batch) error {
-		if workers[worker] == nil {
-			workers[worker] = c.newSummer(columns)
+	workers := make([]*summer, workerCount())
+	found, err = scan(ctx, in, o, c.checkColumns, func(at batchOrigin, b table.Batch) error {
+		if workers[at.worker] == nil {
+			workers[at.worker] = c.newSummer(at.columns)
 		}
 		if in.Observe != nil {
-			in.Observe(len(columns), b.Values, b.Weights)
+			in.Observe(len(at.columns), b.Values, b.Weights)
 		}
-		return workers[worker].add(b.Values, b.Weights)
+		return workers[at.worker].add(b.Values, b.Weights)
+	})
+	schema := found.schema
+	if part = c.blank(); err != nil || schema.Columns == nil {
+		return part, found, err
 	}
-	var stats table.Stats
-	if in.Parts > 1 {
-		stats, err = reader.EachInPart(ctx, in.Part, in.Parts, func(b table.Batch) error { return add(0, b) })
-	} else {
-		stats, err = reader.Each(ctx, len(workers), add)
-	}
-	part = c.blank()
-	part.Columns, part.Summary = columns, cell.NewSummary(len(columns))
+	part.Columns, part.Summary = schema.Columns, cell.NewSummary(len(schema.Columns))
+	var spread spread
 	for _, worker := range workers {
 		if worker != nil && err == nil {
+			spread.merge(worker.spread)
 			part, err = part.plus(worker.contents())
 		}
 	}
-	schema := reader.Schema()
-	name, notes := filepath.Base(cmp.Or(in.Name, "-")), schema.Notes
+	name := filepath.Base(cmp.Or(in.Name, "-"))
 	if in.Part == 0 {
-		part.parts = []protocol.Part{{Name: name, Columns: schema.Selection, Weight: schema.Weight, Dialect: maps.Clone(in.Dialect)}}
+		part.parts = []protocol.Part{{Name: name, Columns: schema.Selection, Weight: schema.Weight, Dialect: maps.Clone(o.Dialect), FirstRow: o.FirstRow}}
 	}
-	if optionalWeight && schema.Weight != "" {
-		notes = append(notes, fmt.Sprintf("column %q holds the weights, as it did before", schema.Weight))
-	} else if optionalWeight && in.Weight != "" {
-		notes = append(notes, fmt.Sprintf("there is no column %q of weights, so each row counts once", in.Weight))
+	if o.OptionalWeight && schema.Weight != "" {
+		found.notes = append(found.notes, fmt.Sprintf("column %q holds the weights, as it did before", schema.Weight))
+	} else if o.OptionalWeight && o.Weight != "" {
+		found.notes = append(found.notes, fmt.Sprintf("there is no column %q of weights, so each row counts once", o.Weight))
 	}
-	for _, note := range notes {
+	for _, note := range found.notes {
 		part.Notes = append(part.Notes, name+": "+note)
 	}
-	part.Skipped, part.ReadTime = stats.Skipped, time.Since(started)
-	return part, Report{slices.Clone(columns), stats.Rows, stats.Skipped, notes}, err
+	if o.LabelRows {
+		part.nextRow = o.FirstRow + found.Seen()
+	}
+	part.Skipped, part.Dominant, part.ReadTime = found.Skipped, spread.dominant(part.Columns), time.Since(started)
+	return part, found, err
 }
 
 // Add adds points from memory. Nil weights are all 1. Each call builds tables
@@ -156,8 +211,12 @@ func (s *Points) Add(points [][]float64, weights []int64) error {
 			return fmt.Errorf("point %d must have %d finite coordinates", i, max(1, len(columns)))
 		}
 	}
+	values, err := current.fromMemory(slices.Concat(points...))
+	if err != nil {
+		return err
+	}
 	sum := current.newSummer(columns)
-	if err := sum.add(slices.Concat(points...), weights); err != nil {
+	if err := sum.add(values, weights); err != nil {
 		return err
 	}
 	return s.absorb(sum.contents())
@@ -168,6 +227,7 @@ type summer struct {
 	sum     Contents
 	kernel  *kernel.Accumulator
 	moments *moments.Accumulator
+	spread  spread
 }
 
 func (c Contents) newSummer(columns []string) *summer {
@@ -190,6 +250,7 @@ func (s *summer) add(values []float64, weights []int64) error {
 	if err := s.sum.Summary.CheckLimits(); err != nil {
 		return err
 	}
+	s.spread.sample(len(s.sum.Columns), values)
 	if s.kernel.Add(values, weights); s.moments != nil {
 		s.moments.Add(values, weights)
 	}

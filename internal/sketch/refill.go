@@ -3,10 +3,10 @@ package sketch
 import (
 	"cmp"
 	"context"
-	"io"
 
 	"github.com/sketchproof/sketchproof/internal/census"
 	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -22,7 +22,10 @@ func (s *Points) Refill(ctx context.Context, tickets int, inputs ...Input) error
 	fresh, err := current.withFreshTickets(tickets)
 	for i := 0; i < len(inputs) && err == nil; i++ {
 		var part Contents
-		if part, err = fresh.readLike(ctx, inputs[i], current.partLike(inputs[i].Name, i, len(inputs))); err == nil {
+		if err = current.Follows(inputs[i]); err != nil {
+			break
+		}
+		if part, err = fresh.readLike(ctx, inputs[i], current.partLike(inputs[i].Name, i, len(inputs)), len(inputs) > 1); err == nil {
 			fresh, err = fresh.plus(part)
 		}
 	}
@@ -36,23 +39,30 @@ func (s *Points) Refill(ctx context.Context, tickets int, inputs ...Input) error
 }
 
 // readLike reads a copy of a sketched file. Guessing how is safe, for the fingerprint decides.
-func (c Contents) readLike(ctx context.Context, in Input, like protocol.Part) (Contents, error) {
-	guess := in
-	if guess.Weight = cmp.Or(in.Weight, like.Weight); len(in.Columns) == 0 {
-		guess.Columns = like.Columns
-	}
-	if len(in.Dialect) == 0 {
-		guess.Dialect = like.Dialect
-	}
-	part, _, err := c.readPart(ctx, guess, in.Weight == "")
-	if seeker, ok := in.Reader.(io.Seeker); err != nil && ok && len(in.Columns) == 0 {
-		if _, seekErr := seeker.Seek(0, io.SeekStart); seekErr == nil {
-			if plain, _, plainErr := c.readPart(ctx, in, false); plainErr == nil {
-				return plain, nil
-			}
+func (c Contents) readLike(ctx context.Context, in Input, like protocol.Part, oneOfMany bool) (Contents, error) {
+	rewind, rewinds := in.rewinder()
+	part, _, err := c.readPart(ctx, in, c.optionsLike(in, like, oneOfMany))
+	if err != nil && rewinds && len(in.Columns) == 0 && rewind() == nil {
+		if plain, _, plainErr := c.readPart(ctx, in, c.optionsLike(in, protocol.Part{}, oneOfMany)); plainErr == nil {
+			return plain, nil
 		}
 	}
 	return part, err
+}
+
+// optionsLike takes from a sketched part what the input leaves open.
+func (c Contents) optionsLike(in Input, like protocol.Part, oneOfMany bool) table.Options {
+	o := table.Options{
+		Columns: in.Columns, Weight: cmp.Or(in.Weight, like.Weight), OptionalWeight: in.Weight == "", Dialect: in.Dialect,
+		Reading: c.Reading, FirstRow: like.FirstRow, OneOfMany: oneOfMany,
+	}
+	if len(in.Columns) == 0 {
+		o.Columns = like.Columns
+	}
+	if len(in.Dialect) == 0 {
+		o.Dialect = like.Dialect
+	}
+	return o
 }
 
 // PlanRefill returns the check of a refill with the data streamed back by the prover.
@@ -100,7 +110,7 @@ func (c Contents) withFreshTickets(tickets int) (Contents, error) {
 	if err := checkTickets(tickets); err != nil {
 		return c, usage.Errorf(usage.BadData, "cannot refill: %w", err)
 	}
-	return Contents{tickets: newSecrets(tickets), capacity: tickets, fingerprint: secret{seed: c.fingerprint.seed}}, nil
+	return Contents{tickets: newSecrets(tickets), capacity: tickets, fingerprint: secret{seed: c.fingerprint.seed}, Reading: c.Reading}, nil
 }
 
 // adopt takes the tickets of fresh if its fingerprint is the sketch's.

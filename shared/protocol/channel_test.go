@@ -27,7 +27,7 @@ func (s *script) Receive(context.Context) (frame []byte, err error) {
 func TestValuesCrossFrames(t *testing.T) {
 	near, far := Pipe()
 	out, in := NewChannel(t.Context(), near, 0), NewChannel(t.Context(), far, 1<<20)
-	request := Request{"ball", []Part{{"a.csv", []string{"x", "y"}, "w", map[string]string{"header": "no"}}}}
+	request := Request{"ball", []Part{{Name: "a.csv", Columns: []string{"x", "y"}, Weight: "w", Dialect: map[string]string{"header": "no"}}}}
 	long := strings.Repeat("sketch", MaxFrame/2)
 	out.PutRequest(request)
 	out.PutText(long)
@@ -89,7 +89,7 @@ func TestRefusalsArePlainText(t *testing.T) {
 }
 
 func TestAnotherVersionIsRefused(t *testing.T) {
-	_, err := NewChannel(t.Context(), &script{{frameLast, Version + 1}}, 100).Request()
+	_, err := NewChannel(t.Context(), &script{{frameLast, readingVersion + 1}}, 100).Request()
 	if refusal := (*Refusal)(nil); !errors.As(err, &refusal) || refusal.Cause != Unsupported {
 		t.Errorf("got %v", err)
 	}

@@ -26,11 +26,18 @@ type Part struct {
 	Columns []string // none means every numeric column
 	Weight  string   // a column of multiplicities, if the file has it
 	Dialect map[string]string
+	Reading
+	// FirstRow is the number of the part's first row, for LabelRows. A negative one goes on from the part before.
+	FirstRow int64
 }
 
 // PutRequest writes the protocol version and r.
 func (c *Channel) PutRequest(r Request) {
-	c.PutUint(Version)
+	version := uint64(Version)
+	if slices.ContainsFunc(r.Parts, func(p Part) bool { return !p.Plain() }) {
+		version = readingVersion
+	}
+	c.PutUint(version)
 	c.PutText(r.Question)
 	c.PutInt(len(r.Parts))
 	for _, part := range r.Parts {
@@ -45,13 +52,17 @@ func (c *Channel) PutRequest(r Request) {
 			c.PutText(key)
 			c.PutText(part.Dialect[key])
 		}
+		if version == readingVersion {
+			c.putReading(part)
+		}
 	}
 }
 
-// Request reads a request of this protocol version.
+// Request reads a request of a version that this release knows.
 func (c *Channel) Request() (Request, error) {
-	if version := c.Uint(1 << 32); version != Version {
-		c.fail(Refuse(Unsupported, "this prover speaks protocol version %d, not %d: update the older side", Version, version))
+	version := c.Uint(1 << 32)
+	if version != Version && version != readingVersion {
+		c.fail(Refuse(Unsupported, "this prover speaks protocol versions %d and %d, not %d: update the older side", Version, readingVersion, version))
 	}
 	r := Request{Question: c.Text(maxWord)}
 	for n := c.Int(MaxParts); n > 0 && c.err == nil; n-- {
@@ -66,6 +77,9 @@ func (c *Channel) Request() (Request, error) {
 				key := c.Text(maxWord)
 				part.Dialect[key] = c.Text(MaxName)
 			}
+		}
+		if version == readingVersion {
+			c.reading(&part)
 		}
 		r.Parts = append(r.Parts, part)
 	}

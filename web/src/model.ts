@@ -82,6 +82,10 @@ export interface Asked {
   claimed: boolean;
   files: string[];
   checksum: string;
+  where?: string[];
+  scale?: Scaling;
+  label?: string;
+  label_rows?: boolean;
 }
 
 export interface Answer {
@@ -140,6 +144,11 @@ export interface Cost {
   sketch_seconds: number;
   wait_seconds: number;
   check_seconds: number;
+}
+
+export interface Scaling {
+  mean: number[];
+  scale: number[];
 }
 
 export interface Slab {

@@ -23,18 +23,18 @@ import (
 // standardInput is the path that stands for it.
 const standardInput = "-"
 
-// Reading says how to read data files.
-type Reading struct {
-	Columns []string
-	Weight  string
-	Dialect map[string]string
-}
-
 // read opens data files, and shows a progress bar while use reads them.
 func (r Reading) read(ctx context.Context, console *terminal.Console, paths []string, use func([]verifier.Input) error) error {
+	settings, err := r.input()
+	if err != nil {
+		return err
+	}
 	total, err := totalSize(paths)
 	if err != nil {
 		return err
+	}
+	if settings.Standardize && total > 0 {
+		total *= 2
 	}
 	label := "Reading " + filepath.Base(paths[0])
 	if len(paths) > 1 {
@@ -45,12 +45,17 @@ func (r Reading) read(ctx context.Context, console *terminal.Console, paths []st
 
 	inputs := make([]verifier.Input, len(paths))
 	for i, path := range paths {
+		inputs[i] = settings
+		if info, err := os.Stat(path); err == nil && info.IsDir() && path != standardInput {
+			inputs[i].Name, inputs[i].Folder = folderName(path), countedFolder{os.DirFS(path), progress}
+			continue
+		}
 		reader, err := open(ctx, path, progress)
 		if err != nil {
 			return err
 		}
 		defer reader.Close()
-		inputs[i] = verifier.Input{Name: path, Reader: reader, Columns: r.Columns, Weight: r.Weight, Dialect: r.Dialect}
+		inputs[i].Name, inputs[i].Reader = path, reader
 	}
 	return use(inputs)
 }
@@ -67,7 +72,8 @@ func totalSize(paths []string) (total int64, err error) {
 		case err != nil:
 			return 0, cannotOpen(path, err)
 		case info.IsDir():
-			return 0, fmt.Errorf("%s is a folder: name the files in it, as in %s", path, filepath.Join(path, "*.csv"))
+			total += folderSize(path)
+			continue
 		case sketchfile.IsSketch(path):
 			return 0, fmt.Errorf("%s is a sketch, where a data file is needed", path)
 		case !info.Mode().IsRegular() && slices.Index(paths, path) < i:
@@ -129,30 +135,29 @@ func (f countedFile) Seek(offset int64, whence int) (int64, error) {
 	return f.file.Seek(offset, whence)
 }
 
+func (f countedFile) Stat() (os.FileInfo, error) { return f.file.Stat() }
+
 func (f countedFile) Close() error { return f.file.Close() }
 
 // addPoints reads files into a sketch, and tells the user what was left out.
 func (r Reading) addPoints(ctx context.Context, console *terminal.Console, sketch *verifier.Sketch, paths []string, observe func(int, []float64, []int64)) error {
+	paths = withoutMarkers(paths)
 	for i, path := range paths {
 		if slices.ContainsFunc(paths[:i], func(earlier string) bool { return sameFile(earlier, path) }) {
 			console.Warn("%s is given twice, so its rows count twice", path)
 		}
 	}
 	var reports []verifier.Report
-	err := r.read(ctx, console, paths, func(inputs []verifier.Input) error {
-		for _, input := range inputs {
-			input.Observe = observe
-			report, err := sketch.Read(ctx, input)
-			if err != nil {
-				return err
-			}
-			reports = append(reports, report)
+	err := r.read(ctx, console, paths, func(inputs []verifier.Input) (err error) {
+		for i := range inputs {
+			inputs[i].Observe = observe
 		}
-		return nil
+		reports, err = sketch.ReadAll(ctx, inputs...)
+		return err
 	})
 	for i, report := range reports {
 		for _, note := range report.Notes {
-			console.Note("%s: %s", paths[i], note)
+			console.Note("%s: %s", filepath.Clean(folderName(paths[i])), note)
 		}
 		if report.SkippedRows > 0 {
 			console.Warn("%s: skipped %d of %d rows for a missing value", paths[i], report.SkippedRows, report.Rows+report.SkippedRows)
@@ -168,14 +173,4 @@ func sameFile(a, b string) bool {
 	first, errFirst := os.Stat(a)
 	second, errSecond := os.Stat(b)
 	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
-}
-
-// checkUnused refuses settings that a saved sketch can no longer follow.
-func (r Reading) checkUnused(path string, source verifier.Source) error {
-	sketch, isPoints := source.(*verifier.Sketch)
-	sameColumns := len(r.Columns) == 0 || isPoints && slices.EqualFunc(r.Columns, sketch.Info().Columns, strings.EqualFold)
-	if !sameColumns || r.Weight != "" || len(r.Dialect) > 0 {
-		return fmt.Errorf("%s is a sketch, so its data is already read: leave out --columns, --weight and the file options, or sketch the file again with them", path)
-	}
-	return nil
 }

@@ -49,7 +49,7 @@ func (j Refill) fromProver(ctx context.Context, console *terminal.Console, sketc
 }
 
 func (j Refill) fromFiles(ctx context.Context, console *terminal.Console, sketch *verifier.Sketch) (*verifier.Result, error) {
-	err := j.read(ctx, console, j.Files, func(inputs []verifier.Input) error { return sketch.Refill(ctx, j.Tickets, inputs...) })
+	err := j.read(ctx, console, withoutMarkers(j.Files), func(inputs []verifier.Input) error { return sketch.Refill(ctx, j.Tickets, inputs...) })
 	info := sketch.Info()
 	return &verifier.Result{
 		Verdict: verifier.Verified, Question: "refill",

@@ -182,7 +182,7 @@ func findData(sketch string, names ...string) (paths []string, err error) {
 		places := []string{filepath.Join(filepath.Dir(sketch), name), name}
 		found := slices.IndexFunc(places, func(path string) bool {
 			info, err := os.Stat(path)
-			return err == nil && info.Mode().IsRegular()
+			return err == nil && (info.Mode().IsRegular() || info.IsDir())
 		})
 		if found < 0 {
 			return nil, fmt.Errorf("%s holds no rows, and its data (%s) is not here: give --prover URL, or show the built-in prover the data with --dataset FILE",

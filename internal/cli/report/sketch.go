@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/sketchproof/sketchproof/internal/present"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -21,7 +22,7 @@ func Describe(source verifier.Source) (Description, error) {
 	}
 	file, err := source.MarshalBinary()
 	info := source.(*verifier.Sketch).Info()
-	return pointSketch{"points", info.Columns, info.Datasets, info.Points, info.SkippedRows, len(info.Tickets), info.Checksum, len(file)}, err
+	return pointSketch{"points", info.Columns, info.Datasets, info.Points, info.SkippedRows, len(info.Tickets), info.Checksum, len(file), info.Reading}, err
 }
 
 type pointSketch struct {
@@ -33,12 +34,14 @@ type pointSketch struct {
 	TicketsLeft int      `json:"tickets_left"`
 	Checksum    string   `json:"checksum"`
 	Bytes       int      `json:"bytes"`
+	protocol.Reading
 }
 
 func (s pointSketch) Write(w io.Writer, headline string) error {
 	var p present.Statement
 	p.Add("files", present.List(s.Datasets))
 	p.AddData(s.Columns, s.Points, s.SkippedRows)
+	p.AddReading(s.Reading)
 	p.Add("tickets", tickets(s.TicketsLeft))
 	p.Add("checksum", s.Checksum)
 	p.Add("size", present.Bytes(int64(s.Bytes)))

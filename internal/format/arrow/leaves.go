@@ -67,7 +67,9 @@ func appendLeaves(leaves []leaf, l leaf, field arrow.Field) []leaf {
 	case id == arrow.BINARY, id == arrow.LARGE_BINARY, id == arrow.BINARY_VIEW:
 		l.Type, l.Holds = columnar.Bytes, "binary values"
 	case id == arrow.STRING, id == arrow.LARGE_STRING, id == arrow.STRING_VIEW:
-		l.Holds = "string values"
+		l.Holds, l.Spell = "string values", columnar.Verbatim
+	case id == arrow.BOOL, id == arrow.DATE32:
+		l.Holds, l.Spell = field.Type.Name()+" values", columnar.Verbatim
 	default:
 		l.Holds = field.Type.Name() + " values"
 	}

@@ -30,6 +30,12 @@ func (l leaf) pages(batch arrow.RecordBatch, round bool) columnar.Pages {
 	page, row, rows := new(columnar.Page), 0, int(batch.NumRows())
 	if blobs, ok := f.values.(interface{ Value(int) []byte }); ok {
 		page.Bytes = func(i int) []byte { return blobs.Value(f.indices[i]) }
+	} else if l.Spell != nil {
+		var text []byte
+		page.Bytes = func(i int) []byte {
+			text = append(text[:0], f.values.ValueStr(f.indices[i])...)
+			return text
+		}
 	} else {
 		number := numbers(f.values, round)
 		page.Number = func(i int) (float64, error) { return number(f.indices[i]) }

@@ -41,6 +41,8 @@ type Leaf struct {
 	Lists int    // around it
 	List  string // the name of the outermost
 	Map   bool   // one of them is a map
+	// Spell appends a value that is no Number as text. It is nil if values cannot filter or name rows.
+	Spell func(text, value []byte) []byte
 	Shape *Shape // if its type says that it is part of a geometry
 }
 
@@ -100,7 +102,8 @@ type source struct {
 	flat    bool        // one leaf, with one entry a row
 	empty   bool        // no row has a value
 	width   int
-	first   int // field
+	first   int   // field
+	alone   []int // its leaf, if that is in no list, whatever it holds
 }
 
 // Open describes a store.
@@ -146,6 +149,9 @@ func unreadable(name, holds string) *source {
 func (f *file) column(i int, labelled bool) *source {
 	leaf := f.Leaves[i]
 	src := unreadable(leaf.Name, leaf.Holds)
+	if leaf.Lists == 0 {
+		src.alone = []int{i}
+	}
 	switch {
 	case leaf.Type == Null:
 		src.field, src.empty = table.Field{Kind: table.EmptyField}, true

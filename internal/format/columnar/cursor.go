@@ -116,12 +116,12 @@ func (f *file) firstItems(src *source, group int, rows int64) (items int, err er
 	return items, err
 }
 
-func (f *file) readers(columns []int) (readers []*reader, err error) {
+func (f *file) readers(q table.Query) (readers []*reader, err error) {
 	bySource := map[*source]*reader{}
-	for slot, field := range columns {
+	for slot, field := range q.Columns {
 		at := f.places[field]
 		switch name := table.DescribeColumn(f.fields, field); {
-		case at.source.empty:
+		case at.source.empty && (!q.MayBeNull || at.source.readRow == nil):
 			return nil, table.Problemf("%s is null in every row; choose other `columns`", name)
 		case at.source.readRow == nil:
 			return nil, table.Problemf("%s holds %s, not numbers; choose other `columns`", name, f.fields[field].Example)
@@ -138,7 +138,7 @@ func (f *file) readers(columns []int) (readers []*reader, err error) {
 
 // Cursor splits a file into parts by whole groups of rows.
 func (f *file) Cursor(q table.Query) (table.Cursor, error) {
-	readers, err := f.readers(q.Columns)
+	readers, err := f.readers(q)
 	if err != nil {
 		return nil, err
 	}

@@ -27,7 +27,7 @@ func (d *delimited) read(ctx context.Context, j *table.Job) ([]string, error) {
 		return nil, err
 	}
 	var scratch record
-	chunks := &table.Chunker{Reader: r, Limits: d.Limits, Cut: func(text []byte) int { return d.wholeRecords(&scratch, text) }}
+	chunks := &table.Chunker{Reader: r, Limits: d.Limits, Job: j, Cut: func(text []byte) int { return d.wholeRecords(&scratch, text) }}
 	parsers := make([]table.ChunkParser, len(j.Sinks))
 	for i, s := range j.Sinks {
 		parsers[i] = newRowParser(d, s).parse
@@ -84,7 +84,10 @@ func (p *rowParser) parse(text []byte, _ bool) (lines int64, err error) {
 	stride := len(p.out.Sources)
 	for at := 0; at < len(text) && err == nil; {
 		var rows int
-		if at, rows = p.plainRows(text, at, p.out.Space()); rows > 0 {
+		if p.out.Line = lines + 1; !p.out.Picks {
+			at, rows = p.plainRows(text, at, p.out.Space())
+		}
+		if rows > 0 {
 			lines += int64(rows)
 			err = p.out.Keep(rows * stride)
 			continue
@@ -198,7 +201,7 @@ func (p *rowParser) otherCell(text []byte, i, slot int, mark byte, row []float64
 	return end
 }
 
-// anyRow reads the record in scratch, and reports whether it is a row at all.
+// anyRow reads the record in scratch, and reports whether it is a row to keep.
 func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *table.Problem) {
 	r := &p.scratch
 	if r.comment {
@@ -212,6 +215,11 @@ func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *table
 	}
 	if fault := p.checkWidth(r.cells); fault != nil {
 		return false, fault
+	}
+	if p.out.Picks {
+		if admitted, fault := p.admit(text, r.cells); !admitted {
+			return false, fault
+		}
 	}
 	for column, slot := range p.out.Slots {
 		if slot == table.Ignored {

@@ -182,13 +182,16 @@ func (m *jsonSample) chooseCoordinates(fields []table.Field) {
 // readFeature delivers a row for each position.
 func (p *recordParser) readFeature() (fault *table.Problem, err error) {
 	p.startRow(p.properties)
-	if fault := p.feature.read(&p.walker, p.store); fault != nil {
+	if fault := p.feature.read(&p.walker, p.visit); fault != nil {
 		return fault, nil
 	}
 	for _, position := range p.feature.positions {
 		row := p.out.Space()
 		copy(row, p.properties)
 		for axis, value := range position {
+			if side := slices.Index(p.out.Sides, axis); side >= 0 {
+				p.out.SetSide(side, value, '.')
+			}
 			if slot := p.out.Slots[axis]; slot >= 0 {
 				if row[slot], fault = p.out.Value(axis, value, '.'); fault != nil {
 					return fault, nil
@@ -197,8 +200,8 @@ func (p *recordParser) readFeature() (fault *table.Problem, err error) {
 				return table.Ambiguousf("this position has an altitude, and the first ones have none; say which `columns` to read"), nil
 			}
 		}
-		if err := p.out.KeepUnlessMissing(); err != nil {
-			return nil, err
+		if fault, err := p.keep(); fault != nil || err != nil {
+			return fault, err
 		}
 	}
 	return nil, nil

@@ -235,7 +235,7 @@ func (m *jsonSample) addLateColumns() {
 		fields[i].Name = m.name(i)
 	}
 	finder := table.NewColumnFinder(fields)
-	for _, want := range append([]string{m.Weight}, m.Columns...) {
+	for _, want := range slices.Concat([]string{m.Weight}, m.Columns, m.SideNames()) {
 		want = strings.TrimSpace(want)
 		_, known := m.index[want]
 		if found, err := finder.Find(want); want != "" && !known && found == nil && err == nil && (want != m.Weight || !m.OptionalWeight) {

@@ -77,12 +77,15 @@ func (f *jsonFile) read(ctx context.Context, j *table.Job) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	chunks := &table.Chunker{Reader: r, Limits: f.Limits, Cut: func(text []byte) int { return wholeJSON(text, f.inArray) }}
+	chunks := &table.Chunker{Reader: r, Limits: f.Limits, Job: j, Cut: func(text []byte) int { return wholeJSON(text, f.inArray) }}
 	var parsers []*recordParser
 	var parse []table.ChunkParser
 	for _, s := range j.Sinks {
 		p := &recordParser{jsonFile: f, out: s, lastSeen: make([]int64, len(j.Fields)), properties: make([]float64, len(j.Sources))}
-		p.walker.visit = p.store
+		if p.visit = p.store; j.Picks {
+			p.visit = p.storePicked
+		}
+		p.walker.visit = p.visit
 		parsers, parse = append(parsers, p), append(parse, p.parseChunk)
 	}
 	if err := chunks.Run(ctx, f.linesBefore, parse...); err != nil {
@@ -100,6 +103,8 @@ func (f *jsonFile) read(ctx context.Context, j *table.Job) ([]string, error) {
 type recordParser struct {
 	*jsonFile
 	walker   walker
+	visit    func(path, value []byte) *table.Problem
+	deferred *table.Problem // counts only if the row is admitted
 	out      *table.Sink
 	row      []float64
 	records  int64
@@ -112,11 +117,16 @@ type recordParser struct {
 func (p *recordParser) parseChunk(text []byte, last bool) (lines int64, err error) {
 	w := &p.walker
 	w.text, w.at = text, 0
+	counted := 0
+	p.out.Line = 1
 	fault := p.eachRecord(w, last, func() (fault *table.Problem) {
+		if p.out.Places {
+			p.out.Line, counted = p.out.Line+table.CountLines(text[counted:w.at]), w.at
+		}
 		if p.geo {
 			fault, err = p.readFeature()
 		} else if fault = p.readRow(); fault == nil {
-			err = p.out.KeepUnlessMissing()
+			fault, err = p.keep()
 		}
 		if err != nil {
 			return &table.Problem{} // only stops the walk
@@ -137,6 +147,10 @@ func (p *recordParser) startRow(row []float64) {
 	for i := range row {
 		row[i] = math.NaN()
 	}
+	for side := range p.out.Sides {
+		p.out.SetSide(side, nil, '.')
+	}
+	p.deferred = nil
 }
 
 func (p *recordParser) readRow() *table.Problem {

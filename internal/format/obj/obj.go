@@ -18,13 +18,13 @@ var keywords = strings.Fields(`v vt vn vp f l p o g s mg mtllib usemtl maplib us
 	parm trim hole scrv sp end con bevel c_interp d_interp lod shadow_obj trace_obj ctech stech call`)
 
 // eachLine passes the first four words of each statement, until fn returns false.
-func eachLine(text []byte, fn func(words [][]byte) bool) (lines int64) {
+func eachLine(text []byte, fn func(line int64, words [][]byte) bool) (lines int64) {
 	var words [][]byte
 	for at := 0; at < len(text); {
 		end, next := table.LineEnd(text, at)
 		line, _, _ := bytes.Cut(text[at:end], []byte("#"))
 		lines, at = lines+1, next
-		if words = table.SplitWords(words, number.Trim(line), 4); len(words) > 0 && !fn(words) {
+		if words = table.SplitWords(words, number.Trim(line), 4); len(words) > 0 && !fn(lines, words) {
 			break
 		}
 	}
@@ -34,7 +34,7 @@ func eachLine(text []byte, fn func(words [][]byte) bool) (lines int64) {
 // isOBJ wants nothing but statements of the format above a vertex, and mostly those below it.
 func isOBJ(head []byte, _ string) bool {
 	known, unknown, hasVertex := 0, 0, false
-	eachLine(head, func(words [][]byte) bool {
+	eachLine(head, func(_ int64, words [][]byte) bool {
 		if !slices.Contains(keywords, string(words[0])) {
 			unknown++
 			return hasVertex
@@ -53,7 +53,7 @@ func open(in *table.Input, s *table.Settings) (*table.Contents, error) {
 	for _, name := range []string{"x", "y", "z"} {
 		c.Fields = append(c.Fields, table.Field{Name: name, Kind: table.NumberField})
 	}
-	eachLine(in.Head, func(words [][]byte) bool {
+	eachLine(in.Head, func(_ int64, words [][]byte) bool {
 		if string(words[0]) == "v" && len(words) == 4 {
 			c.Preview = append(c.Preview, []string{s.DecodeText(words[1]), s.DecodeText(words[2]), s.DecodeText(words[3])})
 		}
@@ -68,7 +68,7 @@ func open(in *table.Input, s *table.Settings) (*table.Contents, error) {
 		for _, out := range j.Sinks {
 			parsers = append(parsers, func(text []byte, _ bool) (int64, error) { return parse(text, out) })
 		}
-		chunks := &table.Chunker{Reader: r, Limits: s.Limits, Cut: table.WholeLines}
+		chunks := &table.Chunker{Reader: r, Limits: s.Limits, Job: j, Cut: table.WholeLines}
 		if err := chunks.Run(ctx, 0, parsers...); err != nil || !chunks.Unterminated || !table.StartsWith(chunks.LastLine, "v ") {
 			return nil, err
 		}
@@ -79,11 +79,13 @@ func open(in *table.Input, s *table.Settings) (*table.Contents, error) {
 
 func parse(text []byte, out *table.Sink) (lines int64, err error) {
 	var fault *table.Problem
-	lines = eachLine(text, func(words [][]byte) bool {
+	lines = eachLine(text, func(line int64, words [][]byte) bool {
 		if string(words[0]) != "v" {
 			return true
 		}
-		if fault = readVertex(words[1:], out); fault == nil {
+		var admitted bool
+		if admitted, fault = readVertex(words[1:], out); admitted {
+			out.Line = line
 			err = out.KeepUnlessMissing()
 		}
 		return fault == nil && err == nil
@@ -97,17 +99,24 @@ func parse(text []byte, out *table.Sink) (lines int64, err error) {
 	return lines, out.Flush()
 }
 
-func readVertex(cells [][]byte, out *table.Sink) (fault *table.Problem) {
+func readVertex(cells [][]byte, out *table.Sink) (admitted bool, fault *table.Problem) {
 	if len(cells) < 3 {
-		return table.Problemf("a vertex of an OBJ file has 3 coordinates, and this has %d; the file may be truncated", len(cells))
+		return false, table.Problemf("a vertex of an OBJ file has 3 coordinates, and this has %d; the file may be truncated", len(cells))
+	}
+	mark := cmp.Or(out.Mark, '.')
+	for side, column := range out.Sides {
+		out.SetSide(side, cells[column], mark)
+	}
+	if admitted, fault = out.Admit(); !admitted {
+		return false, fault
 	}
 	for slot, column := range out.Sources {
 		if out.Mark == 0 && bytes.IndexByte(cells[column], ',') >= 0 {
-			return table.Ambiguousf("%s has a comma; give `decimal=comma` if it is the decimal mark", table.Quote(cells[column]))
+			return false, table.Ambiguousf("%s has a comma; give `decimal=comma` if it is the decimal mark", table.Quote(cells[column]))
 		}
-		if out.Space()[slot], fault = out.Value(column, cells[column], cmp.Or(out.Mark, '.')); fault != nil {
-			return fault
+		if out.Space()[slot], fault = out.Value(column, cells[column], mark); fault != nil {
+			return false, fault
 		}
 	}
-	return nil
+	return true, nil
 }

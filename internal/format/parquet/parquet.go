@@ -129,6 +129,7 @@ func (f *file) describe(leaf *columnar.Leaf, t parquet.Type) {
 		leaf.Type = columnar.Number
 		return
 	}
+	leaf.Spell = spelling(t)
 	name, _, _ := strings.Cut(t.String(), "(")
 	leaf.Holds = strings.ToLower(name) + " values"
 }

@@ -23,6 +23,8 @@ type Query struct {
 	Columns       []int
 	Part, Parts   int
 	RoundIntegers bool
+	// MayBeNull allows a column that has no value in any row.
+	MayBeNull bool
 }
 
 // Cursor fills values with some whole rows, with NaN for a
@@ -74,7 +76,11 @@ func TypedContents(file, previewed Typed, s *Settings) (*Contents, error) {
 		c.Preview = previewTyped(previewed)
 	}
 	c.Read = func(ctx context.Context, j *Job) ([]string, error) {
-		err := readTyped(ctx, file, j)
+		read := readTyped
+		if j.Picks || j.tracks {
+			read = readTypedRows
+		}
+		err := read(ctx, file, j)
 		if noted, ok := file.(interface{ EndNotes() []string }); ok && err == nil {
 			return noted.EndNotes(), nil
 		}
@@ -147,7 +153,7 @@ func asProblem(err error, fields []Field, rowsBefore int64) error {
 // readTyped decodes in turn, while the workers check and
 // deliver their rows at the same time.
 func readTyped(ctx context.Context, file Typed, j *Job) error {
-	next, err := file.Cursor(Query{Columns: j.Sources, Part: j.Part, Parts: j.Parts, RoundIntegers: j.RoundIntegers})
+	next, err := file.Cursor(Query{Columns: j.Sources, Part: j.Part, Parts: j.Parts, RoundIntegers: j.RoundIntegers, MayBeNull: j.OneOfMany})
 	if err != nil {
 		return asProblem(err, j.Fields, 0)
 	}

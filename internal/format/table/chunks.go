@@ -13,6 +13,8 @@ const ChunkBytes = 128 << 10
 type Chunker struct {
 	Reader io.Reader
 	Limits
+	// Job has a sink for each parser. It is needed if rows are to be labelled or placed.
+	Job *Job
 	// Cut returns the length of the whole records that start text.
 	Cut   func(text []byte) int
 	carry []byte
@@ -70,6 +72,9 @@ func (c *Chunker) Run(ctx context.Context, linesBefore int64, parsers ...ChunkPa
 			return last, err
 		}
 		steps[i].work = func() (int64, error) { return parse(chunk, last) }
+	}
+	if c.Job != nil && c.Job.tracks {
+		tracked(steps, c.Job.Sinks, linesBefore)
 	}
 	return runSteps(ctx, linesBefore, steps)
 }

@@ -144,7 +144,7 @@ func (f *ColumnFinder) ErrUnknown(want string) *Problem {
 }
 
 // choose returns the columns that hold a row's values, and the weight's or -1.
-func (f *ColumnFinder) choose(s *Settings) (chosen []int, weight int, err error) {
+func (f *ColumnFinder) choose(s *Settings, label int) (chosen []int, weight int, err error) {
 	if weight, err = f.chooseWeight(s); err != nil {
 		return nil, 0, err
 	}
@@ -152,7 +152,7 @@ func (f *ColumnFinder) choose(s *Settings) (chosen []int, weight int, err error)
 		for i, field := range f.fields {
 			// Leaving an empty column out of a matrix would shift the others.
 			gap := s.Matrix && field.Kind == EmptyField && !f.isTrailing(i)
-			if (field.Kind == NumberField || gap) && i != weight {
+			if (field.Kind == NumberField || gap) && i != weight && i != label {
 				chosen = append(chosen, i)
 			}
 		}
@@ -201,7 +201,7 @@ func (f *ColumnFinder) chooseWeight(s *Settings) (int, error) {
 
 // notes says which columns the default left out, and which numbers in
 // `columns` were taken as names.
-func (f *ColumnFinder) notes(s *Settings, weight int) (notes []string) {
+func (f *ColumnFinder) notes(s *Settings, used []int) (notes []string) {
 	for _, want := range s.Columns {
 		if first, _, ok := ParsePositions(want); ok && first >= 1 && first <= len(f.fields) {
 			if found := f.named(want); found != nil && found[0] != first-1 {
@@ -212,16 +212,16 @@ func (f *ColumnFinder) notes(s *Settings, weight int) (notes []string) {
 	if len(s.Columns) > 0 {
 		return notes
 	}
-	if texts := f.describeAll(TextField, weight); texts != nil {
+	if texts := f.describeAll(TextField, used...); texts != nil {
 		notes = append(notes, "left out, as not numeric: "+list(texts))
 	}
-	if empty := f.describeAll(EmptyField, weight); empty != nil && !s.Matrix {
+	if empty := f.describeAll(EmptyField, used...); empty != nil && !s.Matrix {
 		notes = append(notes, "left out, as empty: "+list(empty))
 	}
-	if index := f.describeAll(IndexField, weight); index != nil {
+	if index := f.describeAll(IndexField, used...); index != nil {
 		notes = append(notes, "left out, as a row index: "+list(index)+"; `columns` can choose it")
 	}
-	if extra := f.describeAll(ExtraField, weight); extra != nil {
+	if extra := f.describeAll(ExtraField, used...); extra != nil {
 		notes = append(notes, "left out, as not a coordinate of every point: "+list(extra)+"; `columns` can choose them")
 	}
 	return notes
@@ -232,9 +232,9 @@ func (f *ColumnFinder) isTrailing(i int) bool {
 	return i == len(f.fields)-1 && f.fields[i] == Field{Kind: EmptyField}
 }
 
-func (f *ColumnFinder) describeAll(kind FieldKind, except int) (described []string) {
+func (f *ColumnFinder) describeAll(kind FieldKind, except ...int) (described []string) {
 	for i, field := range f.fields {
-		if field.Kind != kind || i == except || f.isTrailing(i) {
+		if field.Kind != kind || slices.Contains(except, i) || f.isTrailing(i) {
 			continue
 		}
 		text := fieldName(f.fields, i)
@@ -250,11 +250,14 @@ func (f *ColumnFinder) describeAll(kind FieldKind, except int) (described []stri
 }
 
 // errNothingChosen explains why the default found no column.
-func (f *ColumnFinder) errNothingChosen() *Problem {
+func (f *ColumnFinder) errNothingChosen(s *Settings) *Problem {
 	if slices.ContainsFunc(f.fields, func(field Field) bool { return field.Kind == NumberField }) {
+		if s.Label != "" {
+			return Problemf("the `label` leaves no numeric column, so the points have no coordinates; `columns` can choose it too").Because(usage.BadOption)
+		}
 		return Problemf("the only numeric column is the `weight`, so the points have no coordinates").Because(usage.BadOption)
 	}
-	if texts := f.describeAll(TextField, -1); texts != nil {
+	if texts := f.describeAll(TextField); texts != nil {
 		return Problemf("the file has no numbers: text fills %s; if it was split in the wrong places, give `delimiter`", list(texts))
 	}
 	return Problemf("the file has no numbers in its first rows; if they come later, name their `columns`")

@@ -19,7 +19,8 @@ type Problem struct {
 	Row    int64  // from 1, or 0; for formats without lines
 	Column string // as made by DescribeColumn, or empty
 	Text   string
-	Err    error // a failed read, or one of the exported errors
+	Err    error  // a failed read, or one of the exported errors
+	digits string // of an integer that float64 cannot hold
 }
 
 // Problemf makes a Problem whose cause is usage.BadFile.
@@ -94,6 +95,13 @@ func Quote[T string | []byte](text T) string {
 		short, more = strings.ToValidUTF8(short, ""), "…"
 	}
 	return strings.ReplaceAll(strconv.Quote(short), "`", `\x60`) + more
+}
+
+func quoteAll(texts []string) (quoted []string) {
+	for _, text := range texts {
+		quoted = append(quoted, Quote(text))
+	}
+	return quoted
 }
 
 // list joins the first few items and counts the others.

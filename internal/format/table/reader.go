@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/sketchproof/sketchproof/internal/usage"
 )
@@ -37,6 +38,9 @@ type Reader struct {
 	plan     *Plan
 	schema   Schema
 	used     bool
+
+	chosenKeys []chosenKey
+	keyMissing bool // in a chosen column, so that every row is skipped
 }
 
 // Open detects the form of a file and chooses its columns. The name appears in
@@ -75,8 +79,13 @@ func open(name string, r io.Reader, o Options) (*Reader, error) {
 }
 
 func openTable(name string, in *Input, format *Format, s *Settings) (*Reader, error) {
+	// A format must not look for the keys among its own columns.
+	asked := s.Columns
+	if s.Keys != nil {
+		s.Columns = slices.DeleteFunc(slices.Clone(asked), s.isKey)
+	}
 	c, err := format.Open(in, s)
-	if err != nil {
+	if s.Columns = asked; err != nil {
 		return nil, err
 	}
 	t := &Reader{name: name, contents: c, schema: Schema{Format: format.Name, Preview: c.Preview, Notes: c.Notes}}
@@ -84,8 +93,14 @@ func openTable(name string, in *Input, format *Format, s *Settings) (*Reader, er
 }
 
 func (r *Reader) choose(s *Settings) error {
-	finder := NewColumnFinder(r.contents.Fields)
-	chosen, weight, err := finder.choose(s)
+	fields, keys := withKeys(r.contents.Fields, s.Keys)
+	finder := NewColumnFinder(fields)
+	label, err := finder.findOne("label", s.Label)
+	var chosen []int
+	var weight int
+	if err == nil {
+		chosen, weight, err = finder.choose(s, label)
+	}
 	// A matrix has no schema to show, and may have a million columns.
 	if !s.Matrix {
 		r.describe(finder, chosen)
@@ -96,15 +111,27 @@ func (r *Reader) choose(s *Settings) error {
 	if weight >= 0 {
 		r.schema.Weight = finder.selector(weight, r.contents.ByPosition)
 	}
-	r.schema.Notes = append(r.schema.Notes, finder.notes(s, weight)...)
-	r.plan = NewPlan(s, finder.fields, chosen, weight)
+	stored, err := r.takeKeys(s, keys, chosen, weight)
+	if err != nil {
+		return err
+	}
+	r.plan = NewPlan(s, r.contents.Fields, stored, weight)
+	if err := r.plan.pick(finder, keys, label); err != nil {
+		return err
+	}
+	r.schema.Notes = append(r.schema.Notes, finder.notes(s, []int{weight, label})...)
+	if len(s.Columns) == 0 {
+		for _, key := range r.chosenKeys {
+			r.schema.Notes = append(r.schema.Notes, fmt.Sprintf("took %s, from the names of the folders, as a coordinate; `columns` can leave it out", Quote(r.schema.Columns[key.slot])))
+		}
+	}
 	return nil
 }
 
 func (r *Reader) describe(finder *ColumnFinder, chosen []int) {
 	for i, f := range finder.fields {
 		numeric := f.Kind == NumberField || f.Kind == ExtraField || f.Kind == IndexField && f.Example == ""
-		r.schema.All = append(r.schema.All, Column{Name: fieldName(finder.fields, i), Numeric: numeric})
+		r.schema.All = append(r.schema.All, Column{Name: fieldName(finder.fields, i), Numeric: numeric, Empty: f.Kind == EmptyField})
 	}
 	for _, i := range chosen {
 		r.schema.All[i].Chosen = true
@@ -115,7 +142,11 @@ func (r *Reader) describe(finder *ColumnFinder, chosen []int) {
 
 func (r *Reader) checkChoice() error {
 	if r.plan.dimension == 0 {
-		return NewColumnFinder(r.contents.Fields).errNothingChosen()
+		return NewColumnFinder(r.contents.Fields).errNothingChosen(r.plan.Settings)
+	}
+	if scale, columns := r.plan.Scale, r.schema.Columns; !scale.IsZero() && len(scale.Scale) != len(columns) {
+		return Problemf("`scale` is for %s, and the data has %d: %s; choose the same ones with `columns`",
+			Plural(len(scale.Scale), "column"), len(columns), list(quoteAll(columns))).Because(usage.BadOption)
 	}
 	return nil
 }
@@ -132,13 +163,25 @@ func (r *Reader) Schema() Schema { return r.schema }
 func (r *Reader) Each(ctx context.Context, workers int, fn func(worker int, b Batch) error) (Stats, error) {
 	stats, err := r.run(ctx, 0, 1, max(workers, 1), fn)
 	switch {
-	case err != nil || stats.Rows > 0:
-	case stats.Skipped > 0:
-		err = Problemf("every row has a missing value in a chosen column (%s skipped); choose other `columns`", Plural(stats.Skipped, "row")).Because(usage.BadData)
+	case err != nil || stats.Rows > 0 || r.plan.OneOfMany:
 	default:
-		err = NoRows("the file has no rows")
+		err = ErrNothingKept(stats, r.plan.Where, r.Examples())
 	}
 	return stats, inFile(r.name, err)
+}
+
+// ErrNothingKept says why some files, with these [Reader.Examples], gave no rows.
+func ErrNothingKept(stats Stats, where, examples []string) *Problem {
+	switch {
+	case stats.Skipped > 0 && stats.Dropped > 0:
+		return Problemf("every row that `where` keeps has a missing value in a chosen column (%s skipped); choose other `columns`", Plural(stats.Skipped, "row")).Because(usage.BadData)
+	case stats.Skipped > 0:
+		return Problemf("every row has a missing value in a chosen column (%s skipped); choose other `columns`", Plural(stats.Skipped, "row")).Because(usage.BadData)
+	case len(where) > 0:
+		advice := append([]string{"text must match exactly, letter case too"}, examples...)
+		return Problemf("`where` keeps nothing: no row has %s; %s", strings.Join(quoteAll(where), " and "), strings.Join(advice, "; ")).Because(usage.BadData)
+	}
+	return NoRows("the file has no rows")
 }
 
 // EachInPart passes to fn the rows of one of several parts of the file,
@@ -167,16 +210,36 @@ func (r *Reader) run(ctx context.Context, part, parts, workers int, fn func(int,
 		return Stats{}, errReadTwice
 	}
 	r.used = true
+	switch {
+	case parts > 1 && (r.plan.LabelRows || r.plan.Places):
+		return Stats{}, ErrNotSplittable
+	case r.plan.excluded && !r.plan.LabelRows: // nothing needs the rows, or their number
+		return Stats{}, nil
+	}
 	j := &Job{Plan: r.plan, Part: part, Parts: parts}
 	for worker := range workers {
-		j.Sinks = append(j.Sinks, &Sink{Plan: r.plan, deliver: func(b Batch) error { return fn(worker, b) }})
+		s := &Sink{Plan: r.plan, tracking: tracking{cells: make([]Cell, len(r.plan.Sides))}}
+		s.deliver = r.finished(func(b Batch) error { return fn(worker, b) })
+		if r.keyMissing {
+			s.deliver = func(Batch) error { return nil }
+		} else if deliver := s.deliver; r.plan.tracks {
+			s.deliver = func(b Batch) error {
+				if err := s.annotate(&b); err != nil {
+					return err
+				}
+				return deliver(b)
+			}
+		}
+		j.Sinks = append(j.Sinks, s)
 	}
 	notes, err := r.contents.Read(ctx, j)
 	r.schema.Notes = slices.Concat(r.schema.Notes, notes)
 	var stats Stats
 	for _, s := range j.Sinks {
-		stats.Rows += s.stats.Rows
-		stats.Skipped += s.stats.Skipped
+		stats = stats.Plus(s.stats)
+	}
+	if r.keyMissing {
+		stats.Rows, stats.Skipped = 0, stats.Skipped+stats.Rows
 	}
 	return stats, err
 }

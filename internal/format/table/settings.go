@@ -25,6 +25,7 @@ type Settings struct {
 	missingText                                string
 	MissingValue                               float64 // NaN, which equals nothing, unless missingText is a number
 	PadShortRows, RoundIntegers                bool
+	conditions                                 []Condition
 }
 
 var (
@@ -58,8 +59,11 @@ func NewSettings(o Options, matrix bool) (*Settings, error) {
 	if matrix {
 		s.Limits = matrixLimits
 	}
+	var err error
+	if s.conditions, err = CheckReading(o.Reading); err != nil {
+		return nil, err
+	}
 	if text := given["skip-lines"]; text != "" {
-		var err error
 		if s.SkipLines, err = strconv.Atoi(text); err != nil || s.SkipLines < 0 {
 			return nil, usage.Errorf(usage.BadOption, "`skip-lines` takes a number of lines, not %s", Quote(text))
 		}

@@ -27,6 +27,7 @@ type Plan struct {
 	Sources   []int // the column of each slot
 	Slots     []int // the slot of each column
 	dimension int
+	picking
 }
 
 // NewPlan reads the chosen fields, and the weight unless it is -1.
@@ -156,7 +157,9 @@ func IsComplex(cell []byte) bool {
 
 // ErrBigInteger refuses an integer that float64 cannot hold.
 func ErrBigInteger(digits string) *Problem {
-	return Problemf("float64 cannot hold the integer %s exactly; give `big-integers=round`, or leave the column out with `columns`", Quote(digits))
+	p := Problemf("float64 cannot hold the integer %s exactly; give `big-integers=round`, or leave the column out with `columns`", Quote(digits))
+	p.digits = digits
+	return p
 }
 
 func errLateNumber(cell []byte) *Problem {
@@ -170,6 +173,7 @@ type Sink struct {
 	stats   Stats
 	values  []float64 // whole rows, weights included
 	weights []int64
+	tracking
 }
 
 // Space returns room for the next rows, at least one. They count once kept.
@@ -183,6 +187,9 @@ func (s *Sink) Space() []float64 {
 // Keep adds the first n values of space, which are finite.
 func (s *Sink) Keep(n int) error {
 	s.values = s.values[:len(s.values)+n]
+	if s.tracks {
+		return s.track(n / len(s.Sources))
+	}
 	if len(s.values) < cap(s.values) {
 		return nil
 	}
@@ -193,16 +200,18 @@ func (s *Sink) Keep(n int) error {
 func (s *Sink) KeepUnlessMissing() error {
 	if slices.ContainsFunc(s.Space()[:len(s.Sources)], math.IsNaN) {
 		s.stats.Skipped++
+		s.row++
 		return nil
 	}
 	return s.Keep(len(s.Sources))
 }
 
-// Flush delivers the rows kept so far.
+// Flush delivers the rows kept so far. Tracked ones wait for the end of their chunk.
 func (s *Sink) Flush() error {
-	values := s.values
-	s.values = s.values[:0]
-	return s.send(values)
+	if s.tracks {
+		return nil
+	}
+	return s.release()
 }
 
 // send delivers whole rows, which it may overwrite.

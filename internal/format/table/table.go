@@ -5,7 +5,11 @@
 // flag that settles it, or read with a remark in [Schema.Notes].
 package table
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
 
 // Limits bound the memory that a file can make a reader use.
 type Limits struct {
@@ -37,6 +41,18 @@ type Options struct {
 	// Dialect overrides detection. Its keys are the names in DialectFlags; an
 	// empty value or "auto" leaves a setting to detection.
 	Dialect map[string]string
+
+	// Reading filters, scales and labels the rows.
+	protocol.Reading
+	// FirstRow is the number of the file's first row, for LabelRows.
+	FirstRow int64
+	// Places asks for Batch.Places.
+	Places bool
+
+	// Keys are further columns, each with one value in every row.
+	Keys []Key
+	// OneOfMany means that the file is part of a data set, and may rightly yield no rows.
+	OneOfMany bool
 }
 
 // Column describes one column of a file.
@@ -44,6 +60,8 @@ type Column struct {
 	Name    string `json:"name"`
 	Numeric bool   `json:"numeric"`
 	Chosen  bool   `json:"chosen"`
+	// Empty means that the head of the file has no value in it.
+	Empty bool `json:"-"`
 }
 
 // Schema describes a file and what is read from it.
@@ -71,11 +89,29 @@ type Batch struct {
 	Values []float64
 	// Weights holds one multiplicity a row, or is nil when all are 1.
 	Weights []int64
+	// Labels names each row, or is nil without Label and LabelRows. The strings may be kept.
+	Labels []string
+	// Places says where each row stands, if Options.Places asks.
+	Places []Place
 }
 
-// Stats counts the rows delivered, and those skipped for a missing value.
+// A Place is where a row stands in its file.
+type Place struct {
+	Row  int64 // from 0, among all rows, delivered or not
+	Line int64 // from 1, or 0 in a format without lines
+}
+
+// Stats counts the rows delivered, those skipped for a missing value, and those that Where dropped.
 type Stats struct {
-	Rows, Skipped int64
+	Rows, Skipped, Dropped int64
+}
+
+// Seen counts all three.
+func (s Stats) Seen() int64 { return s.Rows + s.Skipped + s.Dropped }
+
+// Plus adds the counts of another file or worker.
+func (s Stats) Plus(t Stats) Stats {
+	return Stats{s.Rows + t.Rows, s.Skipped + t.Skipped, s.Dropped + t.Dropped}
 }
 
 var (

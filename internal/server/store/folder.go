@@ -12,6 +12,8 @@ import (
 	"sync"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/sketchproof/sketchproof/internal/format/dataset"
 )
 
 // What a client may be told about a data set, for errors.Is.
@@ -86,18 +88,18 @@ func (f *Folder) List() ([]Dataset, error) {
 		}
 		dataset := Dataset{Name: entry.Name()}
 		for _, file := range files {
-			dataset.Bytes += file.info.Size()
+			dataset.Bytes += file.Info.Size()
 		}
 		datasets = append(datasets, dataset)
 	}
 	return datasets, nil
 }
 
-func (f *Folder) resolve(name string) ([]file, error) {
+func (f *Folder) resolve(name string) ([]dataset.File, error) {
 	if err := checkName(name); err != nil {
 		return nil, err
 	}
-	info, err := fs.Stat(f.files, name)
+	_, err := fs.Stat(f.files, name)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%w named %s", ErrNotFound, name)
 	}
@@ -107,46 +109,17 @@ func (f *Folder) resolve(name string) ([]file, error) {
 		}
 		return nil, fmt.Errorf("cannot read data set %q: %w", name, withoutPath(err))
 	}
-	return expand(f.files, name, info)
+	return expand(f.files, name)
 }
 
-// file is one regular file of a data set.
-type file struct {
-	in   fs.FS
-	path string
-	info fs.FileInfo
-}
-
-// expand lists the file called name, or the data files at any depth under that folder.
-func expand(in fs.FS, name string, info fs.FileInfo) ([]file, error) {
-	if info.Mode().IsRegular() {
-		return []file{{in, name, info}}, nil
-	}
-	if !info.IsDir() {
-		return nil, fmt.Errorf("%w named %q: it is not a regular file", ErrNotFound, name)
-	}
-	var files []file
-	err := fs.WalkDir(in, name, func(member string, entry fs.DirEntry, err error) error {
-		if err != nil || member == name {
-			return err
-		}
-		if isCompanion(entry.Name()) {
-			if entry.IsDir() {
-				return fs.SkipDir
-			}
-			return nil
-		}
-		info, err := fs.Stat(in, member)
-		if err == nil && info.Mode().IsRegular() {
-			files = append(files, file{in, member, info})
-		}
-		return err
-	})
-	if err != nil {
+// expand lists the file called name, or the data files under that folder.
+func expand(in fs.FS, name string) ([]dataset.File, error) {
+	files, err := dataset.List(in, name)
+	switch {
+	case errors.Is(err, dataset.ErrNoFiles), errors.Is(err, dataset.ErrNotRegular):
+		return nil, fmt.Errorf("%w named %q: %w", ErrNotFound, name, err)
+	case err != nil:
 		return nil, fmt.Errorf("cannot read data set %q: %w", name, withoutPath(err))
-	}
-	if len(files) == 0 {
-		return nil, fmt.Errorf("%w named %q: that folder holds no data files", ErrNotFound, name)
 	}
 	return files, nil
 }
@@ -154,14 +127,6 @@ func expand(in fs.FS, name string, info fs.FileInfo) ([]file, error) {
 // isHidden covers our temporary files, and sketches, which hold a verifier's secrets.
 func isHidden(element string) bool {
 	return strings.HasPrefix(element, ".") || strings.EqualFold(path.Ext(element), ".sketch")
-}
-
-// isCompanion recognises what tools and people leave beside the parts of a data set.
-func isCompanion(element string) bool {
-	lower := strings.ToLower(element)
-	stem := strings.TrimSuffix(lower, path.Ext(lower))
-	return isHidden(element) || strings.HasPrefix(element, "_") || path.Ext(lower) == ".md" ||
-		stem == "readme" || stem == "license"
 }
 
 func checkName(name string) error {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/sketchproof/sketchproof/internal/format/dataset"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
@@ -46,7 +47,7 @@ func (l *Local) Points(ctx context.Context, parts []protocol.Part) ([]shard.Shar
 
 type localPaths map[string]string
 
-func (paths localPaths) resolve(name string) ([]file, error) {
+func (paths localPaths) resolve(name string) ([]dataset.File, error) {
 	path, ok := paths[name]
 	if !ok {
 		return nil, fmt.Errorf("%w named %q among the files given", ErrNotFound, name)
@@ -55,11 +56,10 @@ func (paths localPaths) resolve(name string) ([]file, error) {
 	if err != nil {
 		return nil, err
 	}
-	info, err := os.Stat(path)
-	if err != nil {
+	if _, err := os.Stat(path); err != nil {
 		return nil, err
 	}
-	return expand(os.DirFS(filepath.Dir(path)), filepath.Base(path), info)
+	return expand(os.DirFS(filepath.Dir(path)), filepath.Base(path))
 }
 
 // Dial returns a verifier.Options.Dial that runs a prover in this process.

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/sketchproof/sketchproof/internal/format/dataset"
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -24,7 +25,7 @@ const maxBuilds = 4
 
 // source finds the files of a data set.
 type source interface {
-	resolve(name string) ([]file, error)
+	resolve(name string) ([]dataset.File, error)
 }
 
 // Store is a [prove.Data] that indexes each data set once, and again when it changes.
@@ -78,7 +79,7 @@ func (s *Store) lend(ctx context.Context, parts []protocol.Part) ([]shard.Shard,
 	if err != nil {
 		return nil, nil, err
 	}
-	key, version := sha256.Sum256(fmt.Appendf(nil, "%q", parts)), version(inputs)
+	key, version := sha256.Sum256(fmt.Appendf(nil, "%#v", parts)), version(inputs)
 	indexed, leave, err := s.cache.get(ctx, key, version, func(ctx context.Context, job Job) (Indexed, error) {
 		job.Name, job.Version, job.Parts, job.Inputs = hex.EncodeToString(key[:16]), version[:], parts, inputs
 		return s.build(ctx, job)
@@ -116,7 +117,7 @@ func (s *Store) Open(_ context.Context, name string) (io.ReadCloser, error) {
 	if len(files) > 1 {
 		return nil, protocol.Refuse(protocol.BadData, "%q is a folder of %d files, and a matrix must be one file", name, len(files))
 	}
-	content, err := files[0].open()
+	content, err := files[0].Content()
 	if err != nil {
 		return nil, asRefusal(err)
 	}
@@ -129,7 +130,6 @@ func (f *Folder) Locate(ctx context.Context, parts []protocol.Part) ([]Input, er
 }
 
 func locate(ctx context.Context, from source, parts []protocol.Part) ([]Input, error) {
-	const maxFiles = 100_000
 	if len(parts) == 0 {
 		return nil, protocol.Refuse(protocol.NoDataset, "the question names no data set: name one with `dataset`")
 	}
@@ -142,11 +142,11 @@ func locate(ctx context.Context, from source, parts []protocol.Part) ([]Input, e
 		if err != nil {
 			return nil, asRefusal(err)
 		}
-		if len(inputs)+len(files) > maxFiles {
-			return nil, protocol.Refuse(protocol.OverLimit, "a data set may have at most %d files: join some of them", maxFiles)
+		if len(inputs)+len(files) > dataset.MaxFiles {
+			return nil, protocol.Refuse(protocol.OverLimit, "%v", dataset.ErrManyFiles)
 		}
-		for _, file := range files {
-			inputs = append(inputs, Input{file, &parts[i]})
+		for _, file := range dataset.Copies(files, parts[i], len(parts) > 1) {
+			inputs = append(inputs, Input{file})
 		}
 	}
 	return inputs, nil
@@ -177,7 +177,7 @@ func version(inputs []Input) hash {
 		fmt.Fprintln(digest, build.Main.Version)
 	}
 	for _, in := range inputs {
-		fmt.Fprintf(digest, "%q %d %d %d\n", in.path, in.info.Size(), in.info.ModTime().UnixNano(), changeTime(in.info))
+		fmt.Fprintf(digest, "%q %d %d %d\n", in.Path(), in.Bytes(), in.file.Info.ModTime().UnixNano(), changeTime(in.file.Info))
 	}
 	return hash(digest.Sum(nil))
 }
@@ -188,6 +188,9 @@ func asRefusal(err error) error {
 	}
 	if errors.Is(err, ErrNotFound) || errors.Is(err, ErrBadName) {
 		return protocol.Refuse(protocol.NoDataset, "%v", err)
+	}
+	if errors.Is(err, dataset.ErrManyFiles) {
+		return protocol.Refuse(protocol.OverLimit, "%v", err)
 	}
 	return protocol.Refuse(protocol.BadData, "%v", err)
 }
