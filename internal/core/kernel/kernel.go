@@ -30,6 +30,8 @@ type implementation struct {
 	multiply multiplier
 	// pair is for exactly two lanes. It fills a vector with several rows, and is nil for width 1.
 	pair multiplier
+	// sumRows is nil if there is none.
+	sumRows rowSummer
 }
 
 // An Accumulator sums rows for several seeds. It is not safe for concurrent use.
@@ -39,6 +41,7 @@ type Accumulator struct {
 	products []field.Element // by row of the tile, then lane
 	started  bool            // the products have their first factor
 	sums     []field.Element
+	narrow   *narrow // nil if the short cut does not apply
 
 	mantissas [tileRows]uint64 // shifted to start on a digit
 	digits    [tileRows]int32  // the first entry of each mantissa's lowest digit
@@ -61,15 +64,22 @@ func newAccumulator(seeds []field.Seed, columns int, impl implementation) *Accum
 	if lanes == 2 && impl.pair != nil {
 		impl.multiply = impl.pair
 	}
-	return &Accumulator{
+	a := &Accumulator{
 		tables: newTables(seeds, lanes, columns), multiply: impl.multiply,
 		products: make([]field.Element, tileRows*lanes), sums: make([]field.Element, len(seeds)),
 	}
+	if impl.sumRows != nil && columns <= narrowColumns && len(seeds) <= narrowLanes && 2*len(seeds) > narrowLanes {
+		a.narrow = &narrow{seeds: seeds, sumRows: impl.sumRows, columns: make([]narrowColumn, columns)}
+	}
+	return a
 }
 
 // Add takes in rows of finite values. Nil weights are all 1.
 func (a *Accumulator) Add(values []float64, weights []int64) {
 	columns := len(a.columns)
+	if a.narrow != nil && weights == nil {
+		values = a.narrow.add(values)
+	}
 	for len(values) > 0 {
 		rows := min(tileRows, len(values)/columns)
 		a.started = false
@@ -91,7 +101,13 @@ func (a *Accumulator) Add(values []float64, weights []int64) {
 }
 
 // Sums returns S for each seed.
-func (a *Accumulator) Sums() []field.Element { return slices.Clone(a.sums) }
+func (a *Accumulator) Sums() []field.Element {
+	sums := slices.Clone(a.sums)
+	if a.narrow != nil {
+		a.narrow.addSums(sums)
+	}
+	return sums
+}
 
 func (a *Accumulator) multiplyMagnitudes(values []float64, j, rows int) {
 	union, least, greatest := a.split(values, uint(j%signBits), rows)

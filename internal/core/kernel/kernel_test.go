@@ -106,6 +106,33 @@ func TestEveryKernelComputesTheDefinition(t *testing.T) {
 	}
 }
 
+func TestTheShortCutGivesTheGeneralSums(t *testing.T) {
+	impl, rng := available()[0], rand.New(rand.NewPCG(7, 8))
+	if impl.sumRows == nil {
+		t.Skip("this processor has no short cut")
+	}
+	const rows = 40000
+	// Together these reach every alignment of the digits, both ends of the range, and a full table.
+	for _, c := range []struct{ seeds, columns, least, exponents int }{{9, 2, 1015, 12}, {9, 1, 0, 4}, {5, 3, 2043, 4}, {8, 4, 1020, 3}, {9, 1, 900, 30}} {
+		values := make([]float64, rows*c.columns)
+		for i := range values {
+			raw := rng.Uint64()&^(2047<<52) | uint64(c.least+rng.IntN(c.exponents))<<52
+			values[i] = math.Float64frombits([]uint64{raw & (1 << 63), raw | (1<<52 - 1), raw}[min(rng.IntN(20), 2)])
+		}
+		short, general := newAccumulator(seeds(c.seeds), c.columns, impl), newAccumulator(seeds(c.seeds), c.columns, portable)
+		for batch := range slices.Chunk(values, 9973*c.columns) {
+			short.Add(batch, nil)
+			if general.Add(batch, nil); !slices.Equal(short.Sums(), general.Sums()) {
+				t.Fatalf("%+v: the sums differ", c)
+			}
+		}
+		taken := make([]field.Element, c.seeds)
+		if short.narrow.addSums(taken); taken[0] == (field.Element{}) {
+			t.Errorf("%+v: no row took the short cut", c)
+		}
+	}
+}
+
 func TestTablesStayWithinTheirBudget(t *testing.T) {
 	const columns = 40
 	values := append(slices.Repeat([]float64{1e300}, columns), slices.Repeat([]float64{1e-300}, columns)...)
@@ -130,6 +157,9 @@ func plane(rows int) []float64 {
 
 func TestRowsAllocateNothing(t *testing.T) {
 	values, a := plane(1000), New(seeds(9), 2)
+	for range 2 * missesBeforePages { // until every exponent has its pages
+		a.Add(values, nil)
+	}
 	if n := testing.AllocsPerRun(3, func() { a.Add(values, nil) }); n != 0 {
 		t.Errorf("%v allocations", n)
 	}

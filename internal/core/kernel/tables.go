@@ -75,7 +75,7 @@ func (t *tables) cover(j int, need span) []field.Element {
 		octet, secrets := -1, [8]field.Element{}
 		for digit := need.from; digit < need.to; digit++ {
 			if digit < have.from || have.to <= digit {
-				t.fill(table[(digit-need.from)*size+l:], t.digitBits, func(k int) field.Element {
+				fill(table[(digit-need.from)*size+l:], t.lanes, t.digitBits, func(k int) field.Element {
 					bit := digit*t.digitBits + k
 					if bit/8 != octet {
 						octet, secrets = bit/8, t.seeds[l].Octet(j, bit/8)
@@ -95,7 +95,7 @@ func (t *tables) signsOf(group int) []field.Element {
 		first := group * signBits
 		t.signs[group] = make([]field.Element, t.lanes<<signBits)
 		for l := range t.seeds {
-			t.fill(t.signs[group][l:], min(signBits, len(t.columns)-first), func(k int) field.Element {
+			fill(t.signs[group][l:], t.lanes, min(signBits, len(t.columns)-first), func(k int) field.Element {
 				return t.seeds[l].Octet(first+k, cell.SignBit/8)[0]
 			})
 		}
@@ -104,12 +104,12 @@ func (t *tables) signsOf(group int) []field.Element {
 }
 
 // fill writes one lane of a digit of some bits.
-func (t *tables) fill(products []field.Element, bits int, secretOf func(bit int) field.Element) {
+func fill(products []field.Element, lanes, bits int, secretOf func(bit int) field.Element) {
 	products[0] = field.One
 	for k := range bits {
 		secret := secretOf(k)
 		for v := range 1 << k {
-			products[(v|1<<k)*t.lanes] = field.Mul(products[v*t.lanes], secret)
+			products[(v|1<<k)*lanes] = field.Mul(products[v*lanes], secret)
 		}
 	}
 }

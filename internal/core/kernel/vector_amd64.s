@@ -110,11 +110,15 @@ vector:
 
 // Y7 = Y0·Y1.
 #define AVX2_PRODUCT \
-	VPSHUFD  $0xf5, Y0, Y2;                \
-	VPSHUFD  $0xf5, Y1, Y3;                \
-	VPMULUDQ Y0, Y1, Y4;                   \
+	VPSHUFD $0xf5, Y1, Y3; \
+	AVX2_TIMES(Y0, Y7)
+
+// result = a·Y1, where Y3 has Y1's high halves.
+#define AVX2_TIMES(a, result) \
+	VPSHUFD  $0xf5, a, Y2;                 \
+	VPMULUDQ a, Y1, Y4;                    \
 	VPMULUDQ Y2, Y1, Y5;                   \
-	VPMULUDQ Y0, Y3, Y6;                   \
+	VPMULUDQ a, Y3, Y6;                    \
 	VPMULUDQ Y2, Y3, Y7;                   \
 	VPSRLQ   $32, Y4, Y8;                  \
 	VPADDQ   Y8, Y5, Y5;                   \
@@ -138,7 +142,7 @@ vector:
 	VPCMPGTQ Y7, Y8, Y10; /* the borrow */ \
 	VPSUBQ   Y8, Y7, Y7;                   \
 	VPSRLQ   $32, Y10, Y10;                \
-	VPSUBQ   Y10, Y7, Y7;
+	VPSUBQ   Y10, Y7, result;
 
 // func multiplyAVX2(products, table []field.Element, entries []uint32, lanes int)
 TEXT ·multiplyAVX2(SB), NOSPLIT, $0-80
@@ -181,6 +185,79 @@ rows:
 next:
 	SUBQ $2, CX
 	JGE  rows
+	VZEROUPPER
+	RET
+
+// Leaves R10 = the next entry's first element, and prefetches for the entry that is lookAhead later.
+#define NEXT_ENTRY \
+	MOVL       (BX), R10;         \
+	MOVL       128(BX), R11;      \
+	ADDQ       $4, BX;            \
+	LEAQ       (R10)(R10*8), R10; \
+	LEAQ       (R11)(R11*8), R11; \
+	PREFETCHT0 (SI)(R11*8);       \
+	PREFETCHT0 64(SI)(R11*8)
+
+// Subtracts a product from four elements of the entry.
+#define SUBTRACT(product, offset) \
+	VPXOR    offset(SI)(R10*8), Y14, Y0; \
+	VPXOR    product, Y14, Y1;           \
+	VPCMPGTQ Y0, Y1, Y2;                 \
+	VPSUBQ   Y1, Y0, Y0;                 \
+	VPSRLQ   $32, Y2, Y2;                \
+	VPSUBQ   Y2, Y0, Y0;                 \
+	VMOVDQU  Y0, offset(SI)(R10*8)
+
+// A row's product stays in Y11, Y12 and DX.
+// func sumRowsAVX2(table []field.Element, entries []uint32, factors int)
+TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-56
+	MOVQ table_base+0(FP), SI
+	MOVQ entries_base+24(FP), BX
+	MOVQ entries_len+32(FP), R8
+	MOVQ factors+48(FP), R9
+	LEAQ (BX)(R8*4), R8
+	MOVL $32, R13
+	AVX2_CONSTANTS
+	JMP  next
+
+row:
+	LEAQ    -4(BX)(R9*4), CX // the row's last entry
+	NEXT_ENTRY
+	VMOVDQU (SI)(R10*8), Y11
+	VMOVDQU 32(SI)(R10*8), Y12
+	MOVQ    64(SI)(R10*8), DX
+
+factor:
+	NEXT_ENTRY
+	VMOVDQU   (SI)(R10*8), Y1
+	VMOVSHDUP (SI)(R10*8), Y3
+	AVX2_TIMES(Y11, Y11)
+	VMOVDQU   32(SI)(R10*8), Y1
+	VMOVSHDUP 32(SI)(R10*8), Y3
+	AVX2_TIMES(Y12, Y12)
+	MULXQ     64(SI)(R10*8), AX, DX
+	SHLXQ     R13, AX, R12
+	ADDQ      R12, AX // m, c
+	SHRXQ     R13, AX, R12
+	SBBQ      R12, AX
+	SUBQ      AX, DX
+	SBBL      R12, R12
+	SUBQ      R12, DX
+	CMPQ      BX, CX
+	JB        factor
+
+	NEXT_ENTRY
+	SUBTRACT(Y11, 0)
+	SUBTRACT(Y12, 32)
+	MOVQ 64(SI)(R10*8), AX
+	SUBQ DX, AX
+	SBBL R12, R12
+	SUBQ R12, AX
+	MOVQ AX, 64(SI)(R10*8)
+
+next:
+	CMPQ BX, R8
+	JB   row
 	VZEROUPPER
 	RET
 
