@@ -40,16 +40,37 @@ func (c *ColumnMask) Has(bit int) bool { return c[bit/64]>>(bit%64)&1 == 1 }
 // include adds the bits of every stride-th value.
 func (c *ColumnMask) include(values []float64, stride int) {
 	var signs uint64
+	least, full := c.fullExponents(values)
 	for i := 0; i < len(values); i += stride {
+		raw := math.Float64bits(values[i] + 0) // +0 clears the sign of −0
+		if signs |= raw; raw>>52&0x7ff-least < full {
+			continue
+		}
 		m, low := Split(values[i])
 		word, shift := low>>6&31, uint(low&63)
 		lower, upper := m<<shift, m>>1>>(63-shift)
 		if lower&^c[word]|upper&^c[word+1] != 0 { // rare, so most values store nothing
 			c[word], c[word+1] = c[word]|lower, c[word+1]|upper
 		}
-		signs |= math.Float64bits(values[i] + 0) // +0 clears the sign of −0
 	}
 	c[SignBit/64] |= signs >> 63 << (SignBit % 64)
+}
+
+// fullExponents returns a run of biased exponents, around the first value's, whose floats have only
+// bits that are already variables. It is empty for few values, which would not repay the search.
+func (c *ColumnMask) fullExponents(values []float64) (least, count uint64) {
+	if len(values) < 1024 {
+		return 0, 0
+	}
+	_, from := Split(values[0])
+	to := from
+	for to < MagnitudeBits && c.Has(to) {
+		to++
+	}
+	for from > 0 && c.Has(from-1) {
+		from--
+	}
+	return uint64(from + 1), uint64(max(to-from-52, 0))
 }
 
 // A Mask holds the variables of every column.

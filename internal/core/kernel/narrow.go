@@ -18,11 +18,11 @@ const (
 	// An exponent gets its pages once it has cost about as much as building them.
 	missesBeforePages = 1024
 	// lookAhead is how many entries beyond its last a rowSummer reads, to prefetch their factors.
-	lookAhead = 32
+	lookAhead = 64
 )
 
-// A rowSummer takes rows of some entries of nine lanes. It multiplies the table's elements at all
-// but a row's last entry, and subtracts that product from the elements at the last.
+// A rowSummer takes an even number of rows of some entries of nine lanes. It multiplies the table's
+// elements at all but a row's last entry, and subtracts that product from the elements at the last.
 type rowSummer func(table []field.Element, entries []uint32, factors int)
 
 // narrow is the short cut for long tables of few columns whose mantissas are full. It takes 8
@@ -34,7 +34,7 @@ type narrow struct {
 	seeds   []field.Seed
 	sumRows rowSummer
 	columns []narrowColumn
-	table   []field.Element // whole pages
+	table   []field.Element // an entry of zeros, and then pages
 	entries []uint32
 	left    []float64 // the rows that have an exponent without pages
 }
@@ -92,6 +92,10 @@ func (n *narrow) add(values []float64) []float64 {
 			}
 			found, values = found+done*valueFactors, values[done:]
 		}
+		if row := columns * valueFactors; found/row%2 == 1 {
+			clear(n.entries[found:][:row])
+			found += row
+		}
 		n.sumRows(n.table, n.entries[:found], columns*valueFactors)
 	}
 	return n.left
@@ -138,7 +142,7 @@ func (n *narrow) build(j, low int, pages *exponentPages) {
 	c := &n.columns[j]
 	newPage := func() (first uint32) {
 		if n.table == nil {
-			n.table = make([]field.Element, 0, len(n.columns)*columnPages*pageElements)
+			n.table = make([]field.Element, narrowLanes, narrowLanes+len(n.columns)*columnPages*pageElements)
 		}
 		first = uint32(len(n.table) / narrowLanes)
 		n.table, c.pages = n.table[:len(n.table)+pageElements], c.pages+1

@@ -188,76 +188,93 @@ next:
 	VZEROUPPER
 	RET
 
-// Leaves R10 = the next entry's first element, and prefetches for the entry that is lookAhead later.
-#define NEXT_ENTRY \
-	MOVL       (BX), R10;         \
-	MOVL       128(BX), R11;      \
-	ADDQ       $4, BX;            \
-	LEAQ       (R10)(R10*8), R10; \
-	LEAQ       (R11)(R11*8), R11; \
-	PREFETCHT0 (SI)(R11*8);       \
+// Leaves R10 = an entry's first element, and prefetches for the entry that is lookAhead later.
+#define ENTRY(row) \
+	MOVL       (BX)(row*4), R10;    \
+	MOVL       256(BX)(row*4), R11; \
+	LEAQ       (R10)(R10*8), R10;   \
+	LEAQ       (R11)(R11*8), R11;   \
+	PREFETCHT0 (SI)(R11*8);         \
 	PREFETCHT0 64(SI)(R11*8)
 
-// Subtracts a product from four elements of the entry.
-#define SUBTRACT(product, offset) \
-	VPXOR    offset(SI)(R10*8), Y14, Y0; \
-	VPXOR    product, Y14, Y1;           \
-	VPCMPGTQ Y0, Y1, Y2;                 \
-	VPSUBQ   Y1, Y0, Y0;                 \
-	VPSRLQ   $32, Y2, Y2;                \
-	VPSUBQ   Y2, Y0, Y0;                 \
-	VMOVDQU  Y0, offset(SI)(R10*8)
+// A row's product is in two vectors a and b, and a word c.
+#define FIRST_FACTOR(row, a, b, c) \
+	ENTRY(row);               \
+	VMOVDQU (SI)(R10*8), a;   \
+	VMOVDQU 32(SI)(R10*8), b; \
+	MOVQ    64(SI)(R10*8), c
 
-// A row's product stays in Y11, Y12 and DX.
+#define NEXT_FACTOR(row, a, b, c) \
+	ENTRY(row);                  \
+	VMOVDQU   (SI)(R10*8), Y1;   \
+	VMOVSHDUP (SI)(R10*8), Y3;   \
+	AVX2_TIMES(a, a);            \
+	MOVQ      64(SI)(R10*8), DX; \
+	MULXQ     c, AX, c;          \
+	MOVQ      AX, DX;            \
+	SHLQ      $32, DX;           \
+	ADDQ      DX, AX;            \
+	RORXQ     $32, AX, DX;       \
+	MOVL      DX, DX;            \
+	SBBQ      DX, AX;            \
+	SUBQ      AX, c;             \
+	SBBL      R11, R11;          \
+	SUBQ      R11, c;            \
+	VMOVDQU   32(SI)(R10*8), Y1; \
+	VMOVSHDUP 32(SI)(R10*8), Y3; \
+	AVX2_TIMES(b, b)
+
+#define SUBTRACT_VECTOR(a, offset) \
+	VPXOR    offset(SI)(R10*8), Y14, Y3; \
+	VPXOR    a, Y14, Y1;                 \
+	VPCMPGTQ Y3, Y1, Y2;                 \
+	VPSUBQ   Y1, Y3, Y3;                 \
+	VPSRLQ   $32, Y2, Y2;                \
+	VPSUBQ   Y2, Y3, Y3;                 \
+	VMOVDQU  Y3, offset(SI)(R10*8)
+
+#define SUBTRACT(row, a, b, c) \
+	ENTRY(row);             \
+	SUBTRACT_VECTOR(a, 0);  \
+	SUBTRACT_VECTOR(b, 32); \
+	MOVQ 64(SI)(R10*8), AX; \
+	SUBQ c, AX;             \
+	SBBL DX, DX;            \
+	SUBQ DX, AX;            \
+	MOVQ AX, 64(SI)(R10*8)
+
+// Two rows go side by side, since each product must wait for the one before it.
 // func sumRowsAVX2(table []field.Element, entries []uint32, factors int)
 TEXT ·sumRowsAVX2(SB), NOSPLIT, $0-56
 	MOVQ table_base+0(FP), SI
 	MOVQ entries_base+24(FP), BX
 	MOVQ entries_len+32(FP), R8
-	MOVQ factors+48(FP), R9
 	LEAQ (BX)(R8*4), R8
-	MOVL $32, R13
+	XORL DI, DI              // the entries before the first row
+	MOVQ factors+48(FP), R9  // and before the second
 	AVX2_CONSTANTS
 	JMP  next
 
-row:
-	LEAQ    -4(BX)(R9*4), CX // the row's last entry
-	NEXT_ENTRY
-	VMOVDQU (SI)(R10*8), Y11
-	VMOVDQU 32(SI)(R10*8), Y12
-	MOVQ    64(SI)(R10*8), DX
+rows:
+	LEAQ -4(BX)(R9*4), CX // the first row's last entry
+	FIRST_FACTOR(DI, Y11, Y12, R12)
+	FIRST_FACTOR(R9, Y0, Y15, R13)
+	ADDQ $4, BX
 
 factor:
-	NEXT_ENTRY
-	VMOVDQU   (SI)(R10*8), Y1
-	VMOVSHDUP (SI)(R10*8), Y3
-	AVX2_TIMES(Y11, Y11)
-	VMOVDQU   32(SI)(R10*8), Y1
-	VMOVSHDUP 32(SI)(R10*8), Y3
-	AVX2_TIMES(Y12, Y12)
-	MULXQ     64(SI)(R10*8), AX, DX
-	SHLXQ     R13, AX, R12
-	ADDQ      R12, AX // m, c
-	SHRXQ     R13, AX, R12
-	SBBQ      R12, AX
-	SUBQ      AX, DX
-	SBBL      R12, R12
-	SUBQ      R12, DX
-	CMPQ      BX, CX
-	JB        factor
+	NEXT_FACTOR(DI, Y11, Y12, R12)
+	NEXT_FACTOR(R9, Y0, Y15, R13)
+	ADDQ $4, BX
+	CMPQ BX, CX
+	JB   factor
 
-	NEXT_ENTRY
-	SUBTRACT(Y11, 0)
-	SUBTRACT(Y12, 32)
-	MOVQ 64(SI)(R10*8), AX
-	SUBQ DX, AX
-	SBBL R12, R12
-	SUBQ R12, AX
-	MOVQ AX, 64(SI)(R10*8)
+	SUBTRACT(DI, Y11, Y12, R12)
+	SUBTRACT(R9, Y0, Y15, R13)
+	LEAQ 4(BX)(R9*4), BX
 
 next:
 	CMPQ BX, R8
-	JB   row
+	JB   rows
 	VZEROUPPER
 	RET
 
