@@ -138,6 +138,9 @@ func arrowStream(rows, batches int) []byte {
 
 func TestArrowFilesAndStreams(t *testing.T) {
 	checkFixtures(t, reading{"polars.arrow", "", points, "v.1,v.2", ""}, reading{"polars.arrows", "", points, "v.1,v.2", ""})
+	checkFixtures(t,
+		reading{"runs.arrow", "", []float64{1.5, 1.5, 7, 7}, "x", ""},
+		reading{"int128.arrow", "", nil, "", `"big" has integers of 128 bits`})
 	stream, file := arrowStream(2, 3), fixture(t, "polars.arrow")
 	reading{values: make([]float64, 6)}.check(t, stream)
 	reading{values: make([]float64, 6), text: "no end mark"}.check(t, stream[:len(stream)-8])

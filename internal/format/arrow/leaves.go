@@ -45,6 +45,8 @@ func appendLeaves(leaves []leaf, l leaf, field arrow.Field) []leaf {
 	switch t := field.Type.(type) {
 	case *arrow.DictionaryType:
 		return appendLeaves(leaves, l, arrow.Field{Type: t.ValueType})
+	case *arrow.RunEndEncodedType:
+		return appendLeaves(leaves, l, arrow.Field{Type: t.Encoded()})
 	case *arrow.StructType:
 		for i, member := range t.Fields() {
 			inner := l

@@ -7,6 +7,8 @@ import (
 	flatbuffers "github.com/google/flatbuffers/go"
 
 	"github.com/sketchproof/sketchproof/internal/format/columnar"
+	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // The library trusts the lengths in Arrow's metadata, and follows its offsets even in
@@ -16,7 +18,7 @@ import (
 
 const (
 	schemaMessage, dictionaryMessage, batchMessage = 1, 2, 3
-	timestampType, unionType                       = 10, 14
+	integerType, timestampType, unionType          = 2, 10, 14
 	// maxRows keeps the sum over all batches in an int64.
 	maxRows = 1 << 40
 	// recordBytes is charged for each field and key, beside its text.
@@ -108,10 +110,13 @@ func checkFields(r record, slot, depth, pathBytes int) {
 		if depth > columnar.MaxNesting {
 			panic(columnar.ErrDeepSchema(formatName))
 		}
-		_, nameBytes := field.vector(0, 1)
+		name, nameBytes := field.vector(0, 1)
 		field.charge(pathBytes)
 		if kind, details := field.union(3); kind == timestampType || kind == unionType {
 			details.vector(1, 1) // a time zone, or the members' numbers
+		} else if at := details.find(0); kind == integerType && at != 0 && details.GetInt32(details.Pos+at) == 128 { // as Polars writes
+			panic(usage.Errorf(usage.BadData, "the Arrow column %s has integers of 128 bits, which are not read; cast it to 64 bits, or drop it",
+				table.Quote(field.Bytes[name:][:nameBytes])))
 		}
 		checkFields(field, 5, depth+1, pathBytes+nameBytes+1)
 		field.each(6, checkKeyValue)

@@ -63,6 +63,9 @@ func (f *flattener) adder(a arrow.Array, path []int, lists int) func(i int, mark
 	case *array.Dictionary:
 		inner := f.adder(a.Dictionary(), path, lists)
 		add = func(i int, mark columnar.Mark) { inner(a.GetValueIndex(i), mark) }
+	case *array.RunEndEncoded:
+		inner := f.adder(a.Values(), path, lists)
+		return func(i int, mark columnar.Mark) { inner(a.GetPhysicalIndex(i), mark) }
 	case *array.Struct:
 		add = f.adder(a.Field(path[0]), path[1:], lists)
 	case array.ListLike:

@@ -67,6 +67,8 @@ type Page struct {
 	// One of these returns the i-th value. Entries that are Missing have none.
 	Number func(i int) (float64, error)
 	Bytes  func(i int) []byte
+	// Doubles may hold the same numbers as little-endian float64, to be copied without a call.
+	Doubles []byte
 }
 
 // A Mark describes an entry.

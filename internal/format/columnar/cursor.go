@@ -1,6 +1,7 @@
 package columnar
 
 import (
+	"encoding/binary"
 	"errors"
 	"io"
 	"math"
@@ -215,7 +216,13 @@ func (r *reader) read(values []float64, rows, stride int) error {
 func (r *reader) copyRun(values []float64, row, rows, stride int) (next int) {
 	s, slot := &r.streams[0], r.slots[0]
 	entry, value, marks, number := s.entry, s.value, s.page.Marks, s.page.Number
-	for rows = min(rows, row+s.page.Entries-entry); row < rows; row, entry = row+1, entry+1 {
+	rows = min(rows, row+s.page.Entries-entry)
+	if doubles := s.page.Doubles; doubles != nil && marks == nil {
+		for ; row < rows; row, entry, value = row+1, entry+1, value+1 {
+			values[row*stride+slot] = math.Float64frombits(binary.LittleEndian.Uint64(doubles[8*value:]))
+		}
+	}
+	for ; row < rows; row, entry = row+1, entry+1 {
 		if marks != nil && marks[entry] != 0 {
 			values[row*stride+slot] = math.NaN()
 			continue

@@ -81,6 +81,9 @@ func (d *decoder) decode(c *chunk, header *format.PageHeader) (*columnar.Page, e
 		return nil, errFewValues
 	}
 	page.Number, page.Bytes = numbers(c.Type(), decoded, c.round), decoded.at
+	if c.Type().Kind() == parquet.Double && annotation(c.Type()) == nil {
+		page.Doubles = decoded.data
+	}
 	return page, nil
 }
 

@@ -60,6 +60,12 @@ def columnar() -> None:
     pl.DataFrame({"m": pairs}).write_parquet("polars_map.parquet")
 
 
+def encodings() -> None:
+    runs = pa.RunEndEncodedArray.from_arrays([2, 3, 5], [1.5, None, 7.0])
+    pyarrow.feather.write_feather(pa.table({"x": runs}), "runs.arrow", chunksize=4)
+    pl.DataFrame({"x": X, "big": pl.Series([1, 2, 3], dtype=pl.Int128)}).write_ipc("int128.arrow")
+
+
 def geometries() -> None:
     def frame(shapes: object, crs: int | None) -> geopandas.GeoDataFrame:
         return geopandas.GeoDataFrame({"id": [1, 2, 3]}, geometry=shapes, crs=crs)
@@ -107,6 +113,7 @@ def workbooks() -> None:
 
 
 columnar()
+encodings()
 geometries()
 arrays()
 workbooks()
