@@ -8,6 +8,7 @@ import (
 	"iter"
 	"maps"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -58,6 +59,14 @@ func (v *vector) falsehood(t testing.TB, frames [][]byte) (lie string, accepted 
 			return "a result without a proof has values", false
 		}
 		return "", false
+	case v.Question.Kind == "kmeans":
+		var points [][]float64
+		var weights []int64
+		for i := range v.prover.Index.Len() {
+			points, weights = append(points, v.prover.Index.Points.At(i)), append(weights, v.prover.Index.Count(i, i+1))
+		}
+		sizes, means, inertia := bruteClusters(points, weights, answer.Centers)
+		isTrue = slices.Equal(answer.Sizes, sizes) && reflect.DeepEqual(answer.Means, means) && (answer.Inertia == nil || *answer.Inertia == inertia)
 	case v.Verdict == verifier.Refuted || result.Verdict == verifier.Refuted:
 		_, inData := v.prover.Index.Find(result.Counterexample)
 		isTrue = result.Verdict == v.Verdict && inData && !shape.Contains(shape.Ball{Center: []float64{3, 3}, Radius: 4.5}, result.Counterexample)

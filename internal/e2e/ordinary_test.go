@@ -85,6 +85,9 @@ func everyQuestion(rng *rand.Rand, points [][]float64) []verifier.Question {
 	if len(points) > 1 && d <= 256 {
 		questions = append(questions, verifier.Question{Kind: "pca", K: 1 + rng.IntN(d)})
 	}
+	if d <= 1000 {
+		questions = append(questions, askMeans(min(len(points)-len(points)/2, 1+len(points)%7)))
+	}
 	if d <= 4 {
 		questions = append(questions, askWidth, askExact(2+rng.IntN(2)))
 	}

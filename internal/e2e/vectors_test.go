@@ -51,6 +51,8 @@ func vectorsToRecord() (all []vector) {
 		"point":         `{"question":"point","at":[7,2]}`,
 		"width":         `{"question":"width"}`,
 		"kcenter":       `{"question":"kcenter","k":2}`,
+		"kmeans":        `{"question":"kmeans","k":2}`,
+		"kmeans-claim":  `{"question":"kmeans","claim":{"centers":[[3.8,2.5]]}}`,
 		"haversine":     `{"question":"kcenter","k":2,"metric":"haversine"}`,
 		"exact-kcenter": `{"question":"kcenter","k":2,"exact":true}`,
 		"gkr":           `{"question":"kcenter","k":2,"exact":true,"optimality":"gkr"}`,

@@ -25,5 +25,5 @@ func sayClusters(r *verifier.Result, asked verifier.Asked) string {
 	if a.Gain != nil {
 		text += ", and one more Lloyd step would gain " + choose(*a.Gain == 0, "nothing", "at most "+above(100*min(*a.Gain, 1), 2)+"% of it")
 	}
-	return text + "; that no other centres are better is not proven"
+	return text + "; the global optimum is not proven, so other centres may be better"
 }

@@ -43,7 +43,7 @@ var (
 // formal checks bound the verifier's work, or refuse a malformed message. Without
 // one the verifier may crawl or panic, but the others still stop a false answer.
 var formal = strings.Fields(`bytes encoding frame length limit mask number claim excess refill-size
-	cell-depth cell-float tally-size tally-range tally-value slab-width claim-extremes claim-overflow no-witness
+	cell-depth cell-float cluster-signs tally-size tally-range tally-value slab-width claim-extremes claim-overflow no-witness
 	case-repeat step-extra step-kind step-limit cone-depth cone-dimension gkr-witnesses gkr-ranges ball-witnesses`)
 
 // A suite is the tests, built once with every switch in.

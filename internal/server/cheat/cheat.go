@@ -21,14 +21,14 @@ type Cheat struct {
 
 // The questions that cheats of one kind lie on.
 var (
-	cellQuestions    = []string{"ball", "width", "kcenter", "kslab", "count", "point"}
+	cellQuestions    = []string{"ball", "width", "kcenter", "kmeans", "kslab", "count", "point"}
 	slabQuestions    = []string{"width", "kslab"}
 	clusterQuestions = []string{"kcenter", "kslab"}
 )
 
 // All returns every cheat.
 func All() []Cheat {
-	return slices.Concat(ballCheats, cellCheats, tallyCheats, kcenterCheats, searchCheats, matrixCheats, regressCheats)
+	return slices.Concat(ballCheats, cellCheats, tallyCheats, kcenterCheats, kmeansCheats, searchCheats, matrixCheats, regressCheats)
 }
 
 // Find returns the cheat of that name.
