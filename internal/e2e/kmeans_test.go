@@ -192,7 +192,7 @@ func TestKMeansMistakesSpendNoTicket(t *testing.T) {
 		"one size for each":          claimMeans(`{"centers": [[1]], "sizes": [3, 3]}`),
 		"whole numbers":              claimMeans(`{"centers": [[1]], "sizes": [0.5]}`),
 		"not negative":               claimMeans(`{"centers": [[1]], "inertia": -4}`),
-		"centre has 2":               claimMeans(`[[1, 2], [3, 4]]`),
+		"has dimension 2":               claimMeans(`[[1, 2], [3, 4]]`),
 	} {
 		sketch := pair.Sketch(t).(*verifier.Sketch)
 		_, err := verifier.Verify(t.Context(), q, pair.Options(nil), sketch)
@@ -240,7 +240,7 @@ func TestEachCheckOfClustersStopsALie(t *testing.T) {
 		{"cluster-signs", `[[0]]`, append(twoGroups[:5:5], []float64{-1}), cheat.Together(listing(false), oneCell)},
 		{"sumcheck-round", `[[0],[12]]`, twoGroups, cheat.Together(listing(false), moveSum)},
 		{"sumcheck-final", `[[0],[12]]`, twoGroups, cheat.Together(listing(false), moveSum, cheat.ConsistentRounds())},
-		{"number", `[[1],[11]]`, twoGroups, cheat.Together(listing(false), cheat.On(func(c *prove.Clusters) { c.Limbs[0] = math.MaxInt64 }))},
+		{"limit", `[[1],[11]]`, twoGroups, cheat.Together(listing(false), cheat.On(func(c *prove.Clusters) { c.Limbs[0] = math.MaxInt64 }))},
 		{"sumcheck-final", `[[1],[11]]`, twoGroups, demo("shift-mean")},
 		{"moments", `[[1],[11]]`, twoGroups, demo("lower-inertia")},
 		{"sumcheck-final", `[[1],[11]]`, twoGroups, cheat.Together(listing(false), demo("false-count"))},

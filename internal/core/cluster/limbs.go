@@ -37,13 +37,26 @@ func NewLimbs(layout *cell.Layout, points int64) *Limbs {
 	return l
 }
 
-// Of returns a limb of the coordinate x.
-func (l *Limbs) Of(limb Limb, x float64) int64 {
-	m, low := cell.Split(x)
-	size := int64(m<<uint(low-limb.Low)|m>>uint(limb.Low-low)) & l.Largest // one shift is out of range and gives 0, or both are 0
-	sign := int64(math.Float64bits(x)) >> 63
-	return size ^ sign - sign
+// Cut writes one limb of consecutive points, whose coordinates start those given, until sizes is full.
+func (l *Limbs) Cut(limb Limb, coordinates []float64, sizes []int64) {
+	at, dim, largest := limb.Column, len(l.layout.Mask), uint64(l.Largest)
+	for i := range sizes {
+		x := coordinates[at]
+		m, low := cell.Split(x)
+		// Rotating puts the bits in place. Those that went round, or all if the limb is out of reach, are masked.
+		up := max(-64, min(low-limb.Low, 64))
+		size, sign := int64(bits.RotateLeft64(m, up)&kept[uint8(up)]&largest), int64(math.Float64bits(x))>>63
+		sizes[i], at = size^sign-sign, at+dim
+	}
 }
+
+// kept has the bits that a shift to the left leaves, by the shift as a signed byte.
+var kept = func() (masks [256]uint64) {
+	for shift := range 64 {
+		masks[shift], masks[uint8(-shift)] = math.MaxUint64<<shift, math.MaxUint64>>shift
+	}
+	return masks
+}()
 
 // Join adds the sums of the limbs to those of their columns.
 func (l *Limbs) Join(columns []matrix.Exact, sums []int64) {

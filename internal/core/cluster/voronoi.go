@@ -9,6 +9,9 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 )
 
+// underflow is more than any sum here can lose to tiny products.
+const underflow = 0x1p-1020
+
 // Voronoi gives each point to the nearest of some centres. A tie goes to the first.
 type Voronoi struct {
 	Centers [][]float64
@@ -28,6 +31,23 @@ func NewVoronoi(centers [][]float64) *Voronoi {
 
 // Nearest returns the centre that owns a point.
 func (v *Voronoi) Nearest(point []float64) (owner int) {
+	least, second := math.Inf(1), math.Inf(1)
+	for _, c := range v.firsts {
+		var squared float64
+		for j, x := range v.Centers[c][:len(point)] {
+			squared += (point[j] - x) * (point[j] - x)
+		}
+		if squared < least {
+			owner, least, second = c, squared, least
+		} else if squared < second {
+			second = squared
+		}
+	}
+	// Each is off by at most the share SumError. One that overflowed is nearly the largest float, or more.
+	if least*(1+4*shape.SumError(len(point)))+underflow < min(second, math.MaxFloat64) {
+		return owner
+	}
+	owner = 0
 	for _, c := range v.firsts[1:] {
 		if farther(v.Centers[owner], v.Centers[c], point, point) > 0 {
 			owner = c
@@ -60,7 +80,6 @@ func (v *Voronoi) Judge(lo, hi []float64) shape.Side {
 // farther returns the sign of the largest ‖x − a‖² − ‖x − b‖² in a box. That is
 // Σ (b_j − a_j)·((x_j − a_j) + (x_j − b_j)), which is linear, so it peaks at the corner towards b.
 func farther(a, b, lo, hi []float64) int {
-	const underflow = 0x1p-1020
 	corner := func(j int) float64 {
 		if b[j] > a[j] {
 			return hi[j]

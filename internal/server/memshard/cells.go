@@ -3,6 +3,7 @@ package memshard
 import (
 	"context"
 	"slices"
+	"sort"
 
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/cluster"
@@ -58,10 +59,12 @@ func (m *memShard) Partition(ctx context.Context, g shard.Goal) (p shard.Partiti
 	}
 	if centers := g.Region.Centers; len(centers) > 0 && err == nil {
 		voronoi := cluster.NewVoronoi(centers)
-		p.Totals, err = m.total(ctx, len(centers), len(cells), func(n int) (start, end, owner int) {
-			owner = voronoi.Nearest(m.ix.Points.At(cells[n].Start))
-			p.Cells[n].Cluster = int32(owner)
-			return cells[n].Start, cells[n].End, owner
+		for n, c := range cells {
+			p.Cells[n].Cluster = int32(voronoi.Nearest(m.ix.Points.At(c.Start)))
+		}
+		p.Totals, err = m.total(ctx, len(centers), func(i int) (owner, end int) {
+			n := sort.Search(len(cells), func(n int) bool { return cells[n].End > i })
+			return int(p.Cells[n].Cluster), cells[n].End
 		})
 	}
 	return p, err

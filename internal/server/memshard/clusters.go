@@ -4,44 +4,54 @@ import (
 	"context"
 
 	"github.com/sketchproof/sketchproof/internal/core/cluster"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
+// limbTile is how many points are cut into a limb at once.
+const limbTile = 512
+
 func (m *memShard) Assign(ctx context.Context, a shard.Assignment) (shard.Totals, error) {
 	voronoi := cluster.NewVoronoi(a.Centers)
-	totals, err := m.total(ctx, len(a.Centers), m.ix.Len(), func(i int) (start, end, owner int) {
-		return i, i + 1, voronoi.Nearest(m.ix.Points.At(i))
-	})
-	if a.Squares {
-		all := cluster.New(1, m.ix.Points.Dim)
-		for i := 0; i < m.ix.Len() && err == nil; i++ {
-			if all.AddSums(0, m.ix.Points.At(i), m.ix.Count(i, i+1)); i%1024 == 0 {
-				err = ctx.Err()
-			}
-		}
-		totals.Squares = all.Squares
+	totals, err := m.total(ctx, len(a.Centers), func(i int) (owner, end int) { return voronoi.Nearest(m.ix.Points.At(i)), i + 1 })
+	if a.Squares && err == nil {
+		totals.Squares = m.squares()
 	}
 	return totals, err
 }
 
-// total adds up ranges of points, each of which has one owner.
-func (m *memShard) total(ctx context.Context, k, ranges int, at func(n int) (start, end, owner int)) (shard.Totals, error) {
+// total adds up each cluster. run gives the owner of a point, and how far the next points are known to share it.
+func (m *memShard) total(ctx context.Context, k int, run func(i int) (owner, end int)) (shard.Totals, error) {
 	limbs, points := m.limbs(), m.ix.Points
-	parts := make([]shard.Totals, parallel.Shards(ranges, max(1<<10, k*len(limbs.All)/points.Dim)))
-	parallel.Each(ranges, len(parts), func(part, from, to int) {
+	parts := make([]shard.Totals, parallel.Shards(points.Len(), max(1<<10, k*len(limbs.All)/points.Dim)))
+	parallel.Each(points.Len(), len(parts), func(part, from, to int) {
 		totals := shard.Totals{Sizes: make([]int64, k), Limbs: make([]int64, k*len(limbs.All))}
-		for n := from; n < to && (n%64 != 0 || ctx.Err() == nil); n++ {
-			start, end, owner := at(n)
-			sums, size := totals.Limbs[owner*len(limbs.All):], m.ix.Count(start, end)
-			totals.Sizes[owner] += size
-			for i, count := start, int64(1); i < end; i++ {
-				if size != int64(end-start) {
-					count = m.ix.Count(i, i+1)
+		var sizes [limbTile]int64
+		var runs []struct{ owner, end int } // within the tile
+		for ; from < to && ctx.Err() == nil; from += limbTile {
+			length := min(limbTile, to-from)
+			runs = runs[:0]
+			for i := 0; i < length; {
+				owner, end := run(from + i)
+				end = min(end-from, length)
+				totals.Sizes[owner] += m.ix.Count(from+i, from+end)
+				runs, i = append(runs, struct{ owner, end int }{owner, end}), end
+			}
+			repeats := m.ix.Count(from, from+length) != int64(length)
+			for t, limb := range limbs.All {
+				limbs.Cut(limb, points.Coords[from*points.Dim:], sizes[:length])
+				for i := 0; repeats && i < length; i++ {
+					sizes[i] *= m.ix.Count(from+i, from+i+1)
 				}
-				point := points.At(i)
-				for t, limb := range limbs.All {
-					sums[t] += count * limbs.Of(limb, point[limb.Column])
+				start := 0
+				for _, r := range runs {
+					var sum int64
+					for _, size := range sizes[start:r.end] {
+						sum += size
+					}
+					totals.Limbs[r.owner*len(limbs.All)+t] += sum
+					start = r.end
 				}
 			}
 		}
@@ -51,6 +61,25 @@ func (m *memShard) total(ctx context.Context, k, ranges int, at func(n int) (sta
 		parts[0].Add(part)
 	}
 	return parts[0], ctx.Err()
+}
+
+// squares returns Σ x² by column.
+func (m *memShard) squares() []matrix.Exact {
+	var sums matrix.Sums
+	for i := range m.ix.Len() {
+		for bit, count := 0, m.ix.Count(i, i+1); count > 0; bit, count = bit+1, count>>1 {
+			for j, x := range m.ix.Points.At(i) {
+				if mantissa, exponent := matrix.Decompose(x); mantissa != 0 && count&1 == 1 {
+					sums.Add(j, mantissa, mantissa, 2*exponent+bit)
+				}
+			}
+		}
+	}
+	squares := make([]matrix.Exact, m.ix.Points.Dim)
+	for j := range squares {
+		sums.Take(j, &squares[j])
+	}
+	return squares
 }
 
 func (m *memShard) limbs() *cluster.Limbs { return cluster.NewLimbs(m.ix.Layout, m.place.Points) }

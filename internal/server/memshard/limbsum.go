@@ -8,6 +8,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/cluster"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/kernel"
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 )
 
 // A limbSum stands in for the linear sum where W is not constant on a cell, but a·level(x), with
@@ -23,25 +24,54 @@ type limbSum struct {
 	// In a block, plane 0 has the buckets of weight·level, and plane 1 those of the weights. Each
 	// later one has the weights of the points that are negative in one column.
 	planes  [][]field.Element
-	planeOf []int // by variable, from the block's start
-	wide    [][]wideBuckets
+	planeOf []int      // by variable, from the block's start
+	sinks   []limbSink // by core
 }
+
+// splitSigns is how many columns' signs choose a point's table. Each further one takes a pass of its own.
+const splitSigns = 2
+
+// A limbSink holds a core's share of the planes.
+type limbSink struct {
+	tables  []pairBuckets
+	further []wideBuckets
+}
+
+// pairBuckets are two [wideBuckets] side by side: of weight·level, and of the weights.
+type pairBuckets [1 << blockBits][4]uint64
 
 func newLimbSum(linear *linearSum, limbs *cluster.Limbs, beta field.Element, cells []openCell, stretches []stretch) *limbSum {
 	weights := cluster.Powers(beta, len(limbs.All))
-	l := &limbSum{linearSum: linear, slopes: limbs.Slopes(weights), levels: make([]field.Element, linear.ix.Len()), wide: make([][]wideBuckets, len(linear.cores))}
-	points := l.ix.Points
+	l := &limbSum{linearSum: linear, slopes: limbs.Slopes(weights), levels: bigslice.Make[field.Element](linear.ix.Len()), sinks: make([]limbSink, len(linear.cores))}
+	// As a plain word, a whole number is an element divided by 2⁶⁴. The weights make up for that.
+	for t := range weights {
+		weights[t] = field.Mul(weights[t], field.FromInt(1<<32-1))
+	}
 	l.eachStretch(stretches, func(_, place int, s stretch) {
 		base := field.Mul(cells[place].weight, cells[place].inverse)
 		for i := s.start; i < s.end; i++ {
-			level, point := base, points.At(i)
+			l.levels[i] = base
+		}
+	})
+	l.eachCore(func(_, from, to int) {
+		var sizes [limbTile]int64
+		for ; from < to; from += limbTile {
+			levels := l.levels[from:min(from+limbTile, to)]
 			for t, limb := range limbs.All {
-				level = field.Add(level, field.Mul(weights[t], field.FromInt(limbs.Of(limb, point[limb.Column]))))
+				limbs.Cut(limb, l.ix.Points.Coords[from*l.ix.Points.Dim:], sizes[:len(levels)])
+				addMultiples(levels, sizes[:len(levels)], weights[t])
 			}
-			l.levels[i] = level
 		}
 	})
 	return l
+}
+
+//go:noinline
+func addMultiples(levels []field.Element, sizes []int64, weight field.Element) {
+	for i, size := range sizes[:len(levels)] {
+		word := uint64(size) + uint64(size>>63)&field.Modulus
+		levels[i] = field.Add(levels[i], field.Mul(weight, field.Element{word}))
+	}
 }
 
 // negative returns which of the variables from start to end lie in a column where point i is negative.
@@ -83,16 +113,23 @@ func (l *limbSum) startBlock(stretches []stretch, start, end int) {
 		}
 		l.planeOf = append(l.planeOf, 2+slices.Index(signed, v.Column)) // 1 if it has no plane
 	}
-	for core, wide := range l.wide {
-		if len(wide) < 2+len(signed) {
-			l.wide[core] = make([]wideBuckets, 2+len(signed))
+	split := min(len(signed), splitSigns)
+	for core := range l.sinks {
+		if sink := &l.sinks[core]; len(sink.tables) < 1<<split || len(sink.further) < len(signed)-split {
+			*sink = limbSink{make([]pairBuckets, 1<<split), make([]wideBuckets, len(signed)-split)}
 		}
 	}
 	factors, bound := l.pending(end)
 	free, moved := l.ix.Slice(start, end), l.shift(end, l.folded)
 	l.eachStretch(stretches, func(core, _ int, s stretch) {
 		const tile = 1024
-		wide, point, signs := l.wide[core], l.ix.Points.At(s.start), l.negative(s.start, end, l.folded)
+		sink, point, signs := l.sinks[core], l.ix.Points.At(s.start), l.negative(s.start, end, l.folded)
+		table := 0
+		for n, column := range signed[:split] {
+			if point[column] < 0 {
+				table |= 1 << n
+			}
+		}
 		for from := s.start; from < s.end; from += tile {
 			to := min(from+tile, s.end)
 			weights, levels := l.weights[from:to], l.levels[from:to]
@@ -100,20 +137,21 @@ func (l *limbSum) startBlock(stretches []stretch, start, end int) {
 				kernel.Scale(weights, factors, bound.Words[from:], bound.Shift)
 				moved.apply(levels, bound.Words[from:], bound.Shift, signs)
 			}
-			wide[0].pourProducts(weights, levels, free.Words[from:], free.Shift, free.Mask)
-			wide[1].pour(weights, free.Words[from:], free.Shift, free.Mask)
-			for n, column := range signed {
+			sink.tables[table].pour(weights, levels, free.Words[from:], free.Shift, free.Mask)
+			for n, column := range signed[split:] {
 				if point[column] < 0 {
-					wide[2+n].pour(weights, free.Words[from:], free.Shift, free.Mask)
+					sink.further[n].pour(weights, free.Words[from:], free.Shift, free.Mask)
 				}
 			}
 		}
 	})
-	l.planes = make([][]field.Element, 2+len(signed))
-	for n := range l.planes {
-		l.planes[n] = make([]field.Element, 1<<(end-start))
-		for _, wide := range l.wide {
-			wide[n].drain(l.planes[n])
+	l.planes = slices.Collect(slices.Chunk(make([]field.Element, (2+len(signed))<<(end-start)), 1<<(end-start)))
+	for _, sink := range l.sinks {
+		for table := range 1 << split {
+			sink.tables[table].drain(l.planes, table)
+		}
+		for n, plane := range l.planes[2+split:] {
+			sink.further[n].drain(plane)
 		}
 	}
 	l.blockStart, l.folded = start, end
@@ -128,13 +166,30 @@ func (s shift) apply(levels []field.Element, words []uint64, shift uint, signs i
 }
 
 //go:noinline
-func (b *wideBuckets) pourProducts(weights, levels []field.Element, words []uint64, shift uint, mask uint64) {
-	levels = levels[:len(weights)]
+func (b *pairBuckets) pour(weights, levels []field.Element, words []uint64, shift uint, mask uint64) {
+	levels, mask = levels[:len(weights)], mask%(1<<blockBits)
 	for i, word := range words[:len(weights)] {
-		sum := &b[word>>(shift&63)&mask%(1<<blockBits)]
-		low, carry := bits.Add64(sum[0], field.Mul(weights[i], levels[i])[0], 0)
+		sum, weight := &b[word>>(shift&63)&mask], weights[i]
+		low, carry := bits.Add64(sum[0], field.Mul(weight, levels[i])[0], 0)
 		high, _ := bits.Add64(sum[1], 0, carry)
 		sum[0], sum[1] = low, high
+		low, carry = bits.Add64(sum[2], weight[0], 0)
+		high, _ = bits.Add64(sum[3], 0, carry)
+		sum[2], sum[3] = low, high
+	}
+}
+
+// drain adds the sums to the planes, and clears them. The bits of negative name the later planes that they count in.
+func (b *pairBuckets) drain(planes [][]field.Element, negative int) {
+	for i := range planes[0] {
+		weight := field.FromSum(b[i][2], b[i][3])
+		planes[0][i], planes[1][i] = field.Add(planes[0][i], field.FromSum(b[i][0], b[i][1])), field.Add(planes[1][i], weight)
+		for n := range splitSigns {
+			if negative>>n&1 == 1 {
+				planes[2+n][i] = field.Add(planes[2+n][i], weight)
+			}
+		}
+		b[i] = [4]uint64{}
 	}
 }
 
