@@ -23,6 +23,8 @@ var sections = []struct {
 	{"scale", (*bench).scale},
 	{"wide", (*bench).wide},
 	{"regress", (*bench).regress},
+	{"kmeans", (*bench).kmeans},
+	{"within", (*bench).within},
 	{"sizes", (*bench).sizes},
 	{"page", (*bench).page},
 	{"questions", (*bench).questions},

@@ -37,7 +37,8 @@ type limbSink struct {
 	further []wideBuckets
 }
 
-// pairBuckets are two [wideBuckets] side by side: of weight·level, and of the weights.
+// pairBuckets are sums of 256 bits, whose reduction is put off. The low 160 hold the
+// products of the words of weights and levels, and the high 96 the weights.
 type pairBuckets [1 << blockBits][4]uint64
 
 func newLimbSum(linear *linearSum, limbs *cluster.Limbs, beta field.Element, cells []openCell, stretches []stretch) *limbSum {
@@ -169,27 +170,31 @@ func (s shift) apply(levels []field.Element, words []uint64, shift uint, signs i
 func (b *pairBuckets) pour(weights, levels []field.Element, words []uint64, shift uint, mask uint64) {
 	levels, mask = levels[:len(weights)], mask%(1<<blockBits)
 	for i, word := range words[:len(weights)] {
-		sum, weight := &b[word>>(shift&63)&mask], weights[i]
-		low, carry := bits.Add64(sum[0], field.Mul(weight, levels[i])[0], 0)
-		high, _ := bits.Add64(sum[1], 0, carry)
-		sum[0], sum[1] = low, high
-		low, carry = bits.Add64(sum[2], weight[0], 0)
-		high, _ = bits.Add64(sum[3], 0, carry)
-		sum[2], sum[3] = low, high
+		sum, weight := &b[word>>(shift&63)&mask], weights[i][0]
+		high, low := bits.Mul64(weight, levels[i][0])
+		lower, upper := weight<<32, weight>>32
+		low, carry := bits.Add64(low, sum[0], 0)
+		high, carry = bits.Add64(high, sum[1], carry)
+		lower, carry = bits.Add64(lower, sum[2], carry)
+		upper, _ = bits.Add64(upper, sum[3], carry)
+		sum[0], sum[1], sum[2], sum[3] = low, high, lower, upper
 	}
 }
 
 // drain adds the sums to the planes, and clears them. The bits of negative name the later planes that they count in.
 func (b *pairBuckets) drain(planes [][]field.Element, negative int) {
 	for i := range planes[0] {
-		weight := field.FromSum(b[i][2], b[i][3])
-		planes[0][i], planes[1][i] = field.Add(planes[0][i], field.FromSum(b[i][0], b[i][1])), field.Add(planes[1][i], weight)
+		sum := &b[i]
+		// A product of two words is 2⁶⁴ times too large, and multiplying by the word 1 divides by that.
+		product := field.Add(field.Mul(field.FromSum(sum[0], 0), field.Element{1}), field.FromSum(sum[1], sum[2]&(1<<32-1)))
+		weight := field.FromSum(sum[2]>>32|sum[3]<<32, sum[3]>>32)
+		planes[0][i], planes[1][i] = field.Add(planes[0][i], product), field.Add(planes[1][i], weight)
 		for n := range splitSigns {
 			if negative>>n&1 == 1 {
 				planes[2+n][i] = field.Add(planes[2+n][i], weight)
 			}
 		}
-		b[i] = [4]uint64{}
+		*sum = [4]uint64{}
 	}
 }
 
