@@ -18,7 +18,7 @@ type Question struct {
 	Optimality string `json:"optimality,omitempty"`
 	// BudgetSeconds limits the prover's search. The default is 30, and 120 for eigen.
 	BudgetSeconds float64 `json:"budget_seconds,omitempty"`
-	// Within makes the verdict on a shape Verified only if upper ≤ (1 + Within)·lower.
+	// Within makes the verdict on a shape Verified only if upper ≤ (1 + Within)·lower. For kmeans it is the largest gain.
 	Within float64 `json:"within,omitempty"`
 
 	// A count takes exactly one of these closed regions.

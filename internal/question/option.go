@@ -58,7 +58,7 @@ type Use struct {
 
 // The options. Those of [model.Question] are zero unless given.
 var (
-	K = &Option{Name: "k", Label: "k", Type: Whole, Help: "the number of balls, slabs, eigenpairs or components",
+	K = &Option{Name: "k", Label: "k", Type: Whole, Help: "the number of balls, clusters, slabs, eigenpairs or components",
 		Field: func(q *model.Question) any { return &q.K }}
 	Exact = &Option{Name: "exact", Label: "The exact optimum, not within 2×", Type: Switch, Help: "prove the optimum", tolerated: true,
 		Field: func(q *model.Question) any { return &q.Exact }}

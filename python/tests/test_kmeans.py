@@ -98,7 +98,8 @@ def test_the_prover_finds_centres_as_good_as_those_of_scikit_learn():
     points = table("airports.csv")
     result = sketchproof.verify(points, "kmeans", k=8)
     assert result.verdict == "verified"
-    assert result.answer.inertia <= 1.02 * KMeans(8, random_state=0).fit(points).inertia_
+    peers = [KMeans(8, random_state=seed).fit(points).inertia_ for seed in range(9)]
+    assert result.answer.inertia <= np.median(peers)
 
 
 def test_more_centres_than_points_is_a_mistake():

@@ -97,7 +97,7 @@ func (l Lloyd) newSample(ctx context.Context, data *shard.Set) (*sample, error) 
 }
 
 func (s *sample) bestCenters(k int) [][]float64 {
-	const runs = 4
+	runs := max(4, min(16, 1<<21/(len(s.points)*k*len(s.points[0]))))
 	centers, inertias := make([][][]float64, runs), make([]float64, runs)
 	parallel.Each(runs, parallel.Shards(runs, 1), func(_, from, to int) {
 		for run := from; run < to; run++ {
