@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"flag"
+	"fmt"
 	"io"
 	"math/rand/v2"
 	"os"
@@ -52,7 +53,7 @@ func vectorsToRecord() (all []vector) {
 		"width":         `{"question":"width"}`,
 		"kcenter":       `{"question":"kcenter","k":2}`,
 		"kmeans":        `{"question":"kmeans","k":2}`,
-		"kmeans-claim":  `{"question":"kmeans","claim":{"centers":[[3.8,2.5]]}}`,
+		"kmeans-sums":   `{"question":"kmeans","claim":{"centers":[[-30,10],[30,10]]}}`,
 		"haversine":     `{"question":"kcenter","k":2,"metric":"haversine"}`,
 		"exact-kcenter": `{"question":"kcenter","k":2,"exact":true}`,
 		"gkr":           `{"question":"kcenter","k":2,"exact":true,"optimality":"gkr"}`,
@@ -69,6 +70,11 @@ func vectorsToRecord() (all []vector) {
 		switch name {
 		case "product":
 			v.Files = []string{symmetric, "1,0.5\n-2,0\n7,3\n"}
+		case "kmeans-sums": // enough points for sums to be shorter than a list of them
+			v.Files[0] = "x,y\n"
+			for i := range 31 {
+				v.Files[0] += fmt.Sprintf("%d,%d\n", 4*i-60+i%3, i*i%41-10)
+			}
 		case "eigen":
 			v.Files = []string{symmetric}
 		}

@@ -127,24 +127,26 @@ func newFigure(s Subject) *figure {
 	if provesAnything(r) {
 		f.facts = *r
 	}
-	// Refuted eigenvectors have proven residuals, which show how far off they are.
-	if a := f.facts.Answer; a != nil && (f.proven || isFit(a) || len(a.Residuals) > 0) {
+	// Refuted eigenvectors have proven residuals, which show how far off they are, and refuted centres have proven means.
+	if a := f.facts.Answer; a != nil && (f.proven || isFit(a) || len(a.Residuals) > 0 || len(a.Means) > 0) {
 		f.answer = *a
 		return f
 	}
-	if f.answer = *cmp.Or(s.Unproven, claimed(s.Question.Claim, len(f.Columns))); f.proven || f.prefix == "" {
+	if f.answer = *cmp.Or(s.Unproven, claimed(s.Question, len(f.Columns))); f.proven || f.prefix == "" {
 		f.standing = standing{"Not proven", "warn", false}
 	}
 	return f
 }
 
 // claimed reads a claim in any of the forms that the verifier takes.
-func claimed(text []byte, dimension int) *verifier.Answer {
-	var a verifier.Answer
+func claimed(q verifier.Question, dimension int) *verifier.Answer {
+	a, text := verifier.Answer{}, q.Claim
 	if len(text) == 0 || dimension == 0 {
 		return &a
 	}
-	if c, err := claim.ParseBalls(text, shape.Euclidean, dimension); err == nil && !c.Open {
+	if c, err := claim.ParseKMeans(text, dimension); err == nil && q.Kind == "kmeans" {
+		a.Centers = c.Centers
+	} else if c, err := claim.ParseBalls(text, shape.Euclidean, dimension); err == nil && !c.Open {
 		a.Centers, a.Radius = c.Centers, &c.Radius
 	} else if c, err := claim.ParseSlabs(text, dimension); err == nil && !c.Open {
 		for _, slab := range c.Slabs {

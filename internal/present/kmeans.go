@@ -11,6 +11,7 @@ func init() {
 		has:  func(a *verifier.Answer) bool { return len(a.Centers) > 0 && a.Radius == nil },
 		name: func(a *verifier.Answer) string { return Count(len(a.Centers), "centre") },
 		say:  sayClusters,
+		draw: drawClusters,
 	})
 }
 

@@ -70,7 +70,7 @@ var (
 		Field:   func(q *model.Question) any { return &q.Optimality }}
 	Budget = &Option{Name: "budget", Label: "Search time (s)", Type: Seconds, Help: "how long the prover may search", tolerated: true,
 		Field: func(q *model.Question) any { return &q.BudgetSeconds }}
-	Within = &Option{Name: "within", Label: "Within this share of the best", Type: Positive, Help: "the share by which an answer or a claim may miss the best, as in 0.01",
+	Within = &Option{Name: "within", Label: "Within this share of the best", Type: Positive, Help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step",
 		Field: func(q *model.Question) any { return &q.Within }}
 	Box = &Option{Name: "box", Label: "Box", Type: Numbers, Help: "low and high for each column: lo1,hi1,lo2,hi2,…; -inf and inf leave a side open",
 		Field: func(q *model.Question) any { return &q.Box }}

@@ -63,7 +63,7 @@ func (s byCells) clusters(centers [][]float64) (err error) {
 	d, limbs := s.data.Dim, cluster.NewLimbs(s.layout, s.data.Summary.Points)
 	// Where the moments and sums would be longer than the data, the data is sent.
 	stated := momentBytes*int64(d)*int64(d-1)/2 + sumBytes*int64(len(centers))*int64(len(limbs.All))
-	step := Listing{centers, d > matrix.MaxPCAColumns || s.data.Distinct*int64(len(s.layout.Variables)/8) < stated}
+	step := Listing{centers, d > matrix.MaxPCAColumns || s.data.Distinct*int64(len(s.layout.Variables))/8 < stated}
 	s.show(&step)
 	goal := shard.Goal{Region: shard.Region{Centers: step.Centers, Pointwise: step.Pointwise}}
 	if goal.Picture, err = s.planPicture(); err != nil {
