@@ -23,6 +23,16 @@ type Answer struct {
 	// count and point
 	Count *int64 `json:"count,omitempty"`
 
+	// summary, beside Mean, by column. Nil stands for what does not exist, or is beyond float64.
+	Sum      []*float64 `json:"sum,omitempty"`
+	Variance []*float64 `json:"variance,omitempty"`
+	Min      []float64  `json:"min,omitempty"`
+	Max      []float64  `json:"max,omitempty"`
+	// Quantiles has, for each column, a value for each of the Levels.
+	Levels      []float64    `json:"levels,omitempty"`
+	Quantiles   [][]float64  `json:"quantiles,omitempty"`
+	Correlation [][]*float64 `json:"correlation,omitempty"`
+
 	// product
 	Rows    int `json:"rows,omitempty"`
 	Columns int `json:"columns,omitempty"`

@@ -29,6 +29,9 @@ type Question struct {
 	// At is the point whose multiplicity is asked.
 	At []float64 `json:"at,omitempty"`
 
+	// Quantiles are the levels of a summary's, from 0 to 1. The default is the quartiles.
+	Quantiles []float64 `json:"quantiles,omitempty"`
+
 	// Epsilon is an absolute tolerance: on the residuals of eigen, on the variances of
 	// pca, and on the entries of a claimed product. The default follows the data's scale.
 	Epsilon float64 `json:"epsilon,omitempty"`

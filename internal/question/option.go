@@ -82,6 +82,8 @@ var (
 		Field: func(q *model.Question) any { return &q.Polygon }}
 	At = &Option{Name: "at", Label: "Coordinates", Type: Numbers, Help: "one number for each column: x1,…,xd",
 		Field: func(q *model.Question) any { return &q.At }}
+	Quantiles = &Option{Name: "quantiles", Label: "Quantiles", Type: Numbers, Help: "levels from 0 to 1; the quartiles if left out",
+		Field: func(q *model.Question) any { return &q.Quantiles }}
 	Epsilon = &Option{Name: "epsilon", Label: "Tolerance", Type: Positive, Help: "an absolute tolerance, in place of each value's own",
 		Field: func(q *model.Question) any { return &q.Epsilon }}
 	Which = &Option{Name: "which", Label: "Which", Type: Choice, Help: "the eigenvalues wanted",
@@ -100,7 +102,7 @@ var (
 )
 
 // Options lists them all.
-var Options = []*Option{K, Exact, Metric, Optimality, Budget, Within, Box, Ball, Slab, Polygon, At, Space, Epsilon, Which, Target, Ridge, NoIntercept, Claim, Output}
+var Options = []*Option{K, Exact, Metric, Optimality, Budget, Within, Box, Ball, Slab, Polygon, At, Quantiles, Space, Epsilon, Which, Target, Ridge, NoIntercept, Claim, Output}
 
 // Words returns the names of the option's choices.
 func (o *Option) Words() (words []string) {

@@ -16,7 +16,7 @@ import (
 )
 
 // All lists the questions, in the order in which they are offered.
-var All = []*Spec{ball, width, kcenter, kmeans, kslab, count, point, regress, pca, product, eigen}
+var All = []*Spec{ball, width, kcenter, kmeans, kslab, count, point, summary, regress, pca, product, eigen}
 
 // A Spec describes a question.
 type Spec struct {

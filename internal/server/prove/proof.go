@@ -51,6 +51,7 @@ var provers = map[string]prover{
 	"ball":          {prove: covering(proveBall)},
 	"count":         {prove: proveCount},
 	"box":           {prove: proveBox},
+	"summary":       {prove: proveSummary},
 	"refill":        {prove: proveRefill},
 	"width":         {prove: covering(proveWidth)},
 	"kcenter":       {prove: covering(proveKCenter)},
