@@ -25,6 +25,7 @@ var sections = []struct {
 	{"regress", (*bench).regress},
 	{"kmeans", (*bench).kmeans},
 	{"within", (*bench).within},
+	{"summary", (*bench).summary},
 	{"sizes", (*bench).sizes},
 	{"page", (*bench).page},
 	{"questions", (*bench).questions},

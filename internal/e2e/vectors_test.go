@@ -61,6 +61,7 @@ func vectorsToRecord() (all []vector) {
 		"true-claim":    `{"question":"ball","claim":{"center":[3,3],"radius":5}}`,
 		"false-claim":   `{"question":"ball","claim":{"center":[3,3],"radius":4.5}}`,
 		"pca":           `{"question":"pca","k":1}`,
+		"summary":       `{"question":"summary","quantiles":[0.5]}`,
 		"refill":        `{"question":"refill"}`,
 		"product":       `{"question":"product"}`,
 		"eigen":         `{"question":"eigen","k":2}`,

@@ -63,7 +63,9 @@ func (s *Statement) addProven(r *verifier.Result, full bool) {
 	}
 	s.Add("counterexample", w.lines(r.Counterexample, exact)...)
 	if r.Answer != nil {
-		s.addAnswer(*r.Answer, w)
+		rest := *r.Answer
+		s.addSummary(&rest, r.Columns, w)
+		s.addAnswer(rest, w)
 	}
 	if b := r.Bracket; b != nil {
 		s.Add("bracket", exact(b.Lower)+" ≤ optimum ≤ "+exact(b.Upper))

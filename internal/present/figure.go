@@ -127,6 +127,9 @@ func newFigure(s Subject) *figure {
 	if provesAnything(r) {
 		f.facts = *r
 	}
+	if a := f.facts.Answer; a != nil && !f.proven && len(a.Min) > 0 { // what refutes a claimed summary is the true one
+		f.standing = standing{"Proven", "accent", true}
+	}
 	// Refuted eigenvectors have proven residuals, which show how far off they are, and refuted centres have proven means.
 	if a := f.facts.Answer; a != nil && (f.proven || isFit(a) || len(a.Residuals) > 0 || len(a.Means) > 0) {
 		f.answer = *a

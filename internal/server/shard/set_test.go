@@ -76,6 +76,7 @@ func questions(d int) []verifier.Question {
 		{Kind: "count", Slab: append(ones, -0.5, 1)},
 		{Kind: "point", At: ones},
 		{Kind: "pca", K: 1},
+		{Kind: "summary", Quantiles: []float64{0.01, 0.5, 0.9}},
 		{Kind: "kmeans", K: 2},
 		{Kind: "kmeans", Claim: claim(`[%s,%s]`, centered, across)},
 		{Kind: "ball", Claim: claim(`{"center":%s}`, centered)},

@@ -11,6 +11,7 @@ from typing import Any
 from . import _command
 from ._data import Source, Workspace, column_text, is_sketch, may_round
 from ._frames import column_labels, row_labels
+from ._summary import summary_claim
 from .errors import InputError
 
 Labels = Sequence[Any] | None
@@ -35,6 +36,8 @@ def align(data: Any, source: Source, question: str, options: Mapping[str, Any]) 
     elif question == "regress":
         aligned["target"] = _target(options.get("target"), column_labels(data))
         aligned["claim"] = _coefficients(claim)
+    elif question == "summary" and claim is not None:
+        aligned["claim"] = summary_claim(claim, cache(lambda: _column_names(source)))
     elif question not in ("product", "eigen"):
         names = cache(lambda: _column_names(source))
         for option in options.keys() & {"claim", "at", "polygon", "box"}:
