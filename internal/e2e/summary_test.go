@@ -217,7 +217,7 @@ func TestEachCheckOfASummaryStopsALie(t *testing.T) {
 		"a count is off":                  {"sumcheck-final", named("false-count")},
 		"a sum is off":                    {"moments", cheat.On(func(m *prove.Moments) { m.Sums[0].Add(new(matrix.Exact).SetFloat(0x1p-1000)) })},
 		"a square is negative":            {"moments", cheat.On(func(m *prove.Moments) { m.Gram[0].SetInt(-1) })},
-		"a row is dropped":                {"moments", named("drop-row")},
+		"a bit is changed":                {"moments", named("change-bit")},
 	} {
 		t.Run(name, func(t *testing.T) { provertest.WantRejected(t, pair.Ask(t, summaryQuestion, c.hook), c.check) })
 	}

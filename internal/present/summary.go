@@ -65,7 +65,9 @@ func (s *Statement) addSummary(a *verifier.Answer, columns []string, w writer) {
 	})
 	if d > 1 {
 		byColumn("correlation", func(j int) string {
-			return joined(d, int(w), func(i int) string { return orNone(a.Correlation[j][i], func(x float64) string { return Rounded(x, 4) }) })
+			return joined(d, int(w), func(i int) string {
+				return orNone(a.Correlation[j][i], func(x float64) string { return Rounded(x, 4) })
+			})
 		})
 	}
 	*a = verifier.Answer{}
@@ -134,7 +136,9 @@ func (f *figure) boxPlots(first int, ownScales bool) Scene {
 		tip := func(what string, x float64) Mark {
 			return Mark{At: []float64{place(x), y}, Title: f.label(name), Rows: [][2]string{{what, exact(x)}}}
 		}
-		tick := func(x, reach float64) Outline { return segment([]float64{place(x), y - reach}, []float64{place(x), y + reach}) }
+		tick := func(x, reach float64) Outline {
+			return segment([]float64{place(x), y - reach}, []float64{place(x), y + reach})
+		}
 		whisker := func(from, to float64) Outline { return segment([]float64{place(from), y}, []float64{place(to), y}) }
 		quantiles := a.Quantiles[j]
 		outlines = append(outlines, rectangle(place(quantiles[lower]), place(quantiles[upper]), y-reach, y+reach),

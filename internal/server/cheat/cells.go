@@ -19,17 +19,17 @@ var cellCheats = []Cheat{
 	{"drop-row", "Leaves a row out of its copy, and says that the checksum agrees.", cellQuestions, func() prove.Hook {
 		return OnData(func(points [][]float64, counts []int64, _ cell.Mask) { counts[len(points)/2]-- })
 	}},
-	{"change-bit", "Changes one bit of one value, and says that the checksum agrees.", cellQuestions, func() prove.Hook {
+	{"change-bit", "Changes one bit of one value, and says that the checksum agrees.", sumCheckQuestions, func() prove.Hook {
 		return OnData(changeBit)
 	}},
-	{"tamper-round", "Alters one number in a round of the sum-check.", cellQuestions, func() prove.Hook {
+	{"tamper-round", "Alters one number in a round of the sum-check.", sumCheckQuestions, func() prove.Hook {
 		return On(func(round *prove.Round) {
 			if round.Number == 0 {
 				round.Message[0] = field.Add(round.Message[0], field.One)
 			}
 		})
 	}},
-	{"false-count", "Moves a point from one cell or box to another, then keeps every round consistent with the lie.", cellQuestions, func() prove.Hook {
+	{"false-count", "Moves a point from one cell or box to another, then keeps every round consistent with the lie.", sumCheckQuestions, func() prove.Hook {
 		return Together(On(moveCount), On(miscountBox), ConsistentRounds())
 	}},
 }

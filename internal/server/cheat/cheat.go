@@ -21,9 +21,10 @@ type Cheat struct {
 
 // The questions that cheats of one kind lie on.
 var (
-	cellQuestions    = []string{"ball", "width", "kcenter", "kmeans", "kslab", "count", "point"}
-	slabQuestions    = []string{"width", "kslab"}
-	clusterQuestions = []string{"kcenter", "kslab"}
+	cellQuestions     = []string{"ball", "width", "kcenter", "kmeans", "kslab", "count", "point"}
+	sumCheckQuestions = append(slices.Clip(cellQuestions), "summary")
+	slabQuestions     = []string{"width", "kslab"}
+	clusterQuestions  = []string{"kcenter", "kslab"}
 )
 
 // All returns every cheat.

@@ -12,6 +12,8 @@ export interface Field {
   initial: string;
   choices?: Record<string, string>;
   hint?: string;
+  /** Its numbers are a box's limits, which may be infinite. */
+  openSides?: boolean;
 }
 
 export const formOf = (kind: QuestionKind): Form => (QUESTIONS[kind].matrices ? "matrix" : "points");
@@ -41,19 +43,26 @@ export function fieldsOf(kind: QuestionKind, entries: Entries, claimed: boolean)
   const regions = options.filter((option) => option.alternative);
   const fields = options.filter((option) => !option.alternative).flatMap((each) => fieldOf(each, claimed));
   if (regions.length === 0) return fields;
-  const { help } = regions.find(({ name }) => name === entries.region) ?? regions[0];
+  const { help, key } = regions.find(({ name }) => name === entries.region) ?? regions[0];
   return [
     choice("region", "Region", Object.fromEntries(regions.map(({ name, label }) => [name, label]))),
-    { name: "numbers", label: "Numbers", type: "numbers", initial: "", hint: sentence(help) },
+    { name: "numbers", label: "Numbers", type: "numbers", initial: "", hint: sentence(help), openSides: key === "box" },
     ...fields,
   ];
+}
+
+/** JSON has no infinity. As a box's limit, the largest float holds the same points. */
+function closeSide(word: string, place: number): string {
+  const open = place % 2 === 0 ? /^-(inf|infinity|∞)$/i : /^\+?(inf|infinity|∞)$/i;
+  return open.test(word) ? String(place % 2 === 0 ? -Number.MAX_VALUE : Number.MAX_VALUE) : word;
 }
 
 function parseNumbers(field: Field, text: string): number[] {
   const words = text
     .replaceAll("−", "-")
     .split(/[\s,;()[\]]+/)
-    .filter(Boolean);
+    .filter(Boolean)
+    .map((word, place) => (field.openSides ? closeSide(word, place) : word));
   const wrong = words.find((word) => !Number.isFinite(Number(word)));
   if (wrong) throw new Error(`${field.label}: “${wrong}” is not a number.`);
   if (words.length === 0) throw new Error(`Fill in “${field.label}”. ${field.hint}.`);
