@@ -83,6 +83,8 @@ func (v *vector) falsehood(t testing.TB, frames [][]byte) (lie string, accepted 
 		isTrue = slices.Equal(answer.Mean, truth.Mean) && math.Abs(answer.Variances[0]-truth.Variances[0]) <= 2**answer.ErrorBound
 		got, want := answer.Components[0], truth.Components[0]
 		isTrue = isTrue && math.Abs(math.Abs(got[0]*want[0]+got[1]*want[1])-1) < 1e-6
+	case v.Question.Kind == "summary":
+		isTrue = reflect.DeepEqual(answer, truth)
 	case v.Question.Kind == "refill":
 		isTrue = maps.Equal(refilled(t, frames), refilled(t, v.from("P ")))
 	default:

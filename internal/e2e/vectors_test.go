@@ -49,6 +49,7 @@ func vectorsToRecord() (all []vector) {
 	for name, question := range map[string]string{
 		"ball":          `{"question":"ball"}`,
 		"count":         `{"question":"count","ball":[3,2,2.5]}`,
+		"box":           `{"question":"count","box":[1,5,0,2.5]}`,
 		"point":         `{"question":"point","at":[7,2]}`,
 		"width":         `{"question":"width"}`,
 		"kcenter":       `{"question":"kcenter","k":2}`,
@@ -69,6 +70,8 @@ func vectorsToRecord() (all []vector) {
 		v := vector{Name: name, Files: []string{tenPoints}}
 		must(0, json.Unmarshal([]byte(question), &v.Question))
 		switch name {
+		case "box": // a smaller table is counted by cells
+			v.Files[0] += strings.Repeat("2,2\n", 120)
 		case "product":
 			v.Files = []string{symmetric, "1,0.5\n-2,0\n7,3\n"}
 		case "kmeans-sums": // enough points for sums to be shorter than a list of them

@@ -74,7 +74,7 @@ func (s *Statement) addSummary(a *verifier.Answer, columns []string, w writer) {
 }
 
 // mostBoxes is how many columns one plot can tell apart.
-const mostBoxes = 24
+const mostBoxes = 16
 
 func drawSummary(f *figure) {
 	a, d := &f.answer, len(f.Columns)
@@ -121,6 +121,7 @@ func (f *figure) boxPlots(first int, ownScales bool) Scene {
 		lower, upper = max(0, slices.Index(a.Levels, slices.Min(a.Levels))), max(0, slices.Index(a.Levels, slices.Max(a.Levels)))
 	}
 	var outlines []Outline
+	var ranges Layer
 	tips, means := Layer{Glyph: []Stroke{{}}}, Layer{Label: f.label("mean"), Glyph: dotGlyph(3.5, "text")}
 	for row, name := range names {
 		j, y := first+row, rowAt(row)
@@ -148,16 +149,15 @@ func (f *figure) boxPlots(first int, ownScales bool) Scene {
 				outlines = append(outlines, tick(x, reach))
 			}
 		}
-		ends := []Mark{tip("min", a.Min[j]), tip("max", a.Max[j])}
-		if ownScales && len(names) <= mostBoxes/2 { // more rows leave no room for text
-			ends[0].Text, ends[1].Text = []string{Rounded(a.Min[j], 5)}, []string{Rounded(a.Max[j], 5)}
+		if ownScales { // on the right, since the names may stand on the left
+			ranges.Marks = append(ranges.Marks, Mark{At: []float64{0.85, y + 0.4}, Text: []string{about(a.Min[j]) + " to " + about(a.Max[j])}})
 		}
-		if tips.Marks = append(tips.Marks, ends...); len(a.Mean) == len(f.Columns) {
+		if tips.Marks = append(tips.Marks, tip("min", a.Min[j]), tip("max", a.Max[j])); len(a.Mean) == len(f.Columns) {
 			means.Marks = append(means.Marks, tip("mean", a.Mean[j]))
 		}
 	}
 	span := choose(lower == upper, percent(a.Levels[lower]), "box from "+percent(a.Levels[lower])+" to "+percent(a.Levels[upper]))
-	layers := []Layer{f.area(span+", whiskers to the extremes", 0.25, outlines), tips}
+	layers := []Layer{f.area(span+", whiskers to the extremes", 0.25, outlines), tips, ranges}
 	if means.Marks != nil {
 		layers = append(layers, means)
 	}

@@ -75,7 +75,7 @@ def test_claims_as_pandas_and_numpy_give_them(names):
 
     wrong = frame.describe()
     wrong.iloc[5, 1] *= 1.001
-    with pytest.raises(sketchproof.RefutedError, match=r"the 0\.5 quantile of (b|column 2) is"):
+    with pytest.raises(sketchproof.RefutedError, match=r"the 0\.5 quantile of (b|1) is"):
         summarise(frame, claim=wrong)
 
 

@@ -24,7 +24,7 @@ func proveSummary(s *session) error {
 		return protocol.Reject("limit", "a summary needs ranks in rising order, and at most %d columns", stats.MaxColumns)
 	}
 	const bytesPerRank = 1 << 10 // its boxes, its bins and their copies
-	if err := s.reserve(linalg.ComponentsBytes(s.data.Dim, 0) + bytesPerRank*int64(s.data.Dim*len(ranks))); err != nil {
+	if err := s.reserve(linalg.MomentsBytes(s.data.Dim) + bytesPerRank*int64(s.data.Dim*len(ranks))); err != nil {
 		return err
 	}
 	if _, err := s.proveMoments(); err != nil {

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-__all__ = ["Ball", "Centers", "Clusters", "Components", "Count", "Eigenpairs", "Product", "Regression", "Slab", "Slabs"]
+__all__ = ["Ball", "Centers", "Clusters", "Components", "Count", "Eigenpairs", "Product", "Regression", "Slab", "Slabs", "Summary"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,20 @@ class Count:
     """The number of points in a region or at a point."""
 
     count: int
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Statistics by column. Variances are divided by n − 1. One that does not exist is None."""
+
+    sum: list[float | None]
+    mean: list[float]
+    variance: list[float | None]
+    min: list[float]
+    max: list[float]
+    levels: list[float]
+    quantiles: list[list[float]]
+    correlation: list[list[float | None]]
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ class QuestionOptions(TypedDict, total=False):
     slab: Any
     polygon: Any
     at: Any
+    quantiles: Any
     space: int
     epsilon: float
     which: Literal["largest", "smallest", "magnitude"]
@@ -49,6 +50,7 @@ OPTIONS = {
     "slab": ("slab", "numbers"),
     "polygon": ("polygon", "numbers"),
     "at": ("at", "numbers"),
+    "quantiles": ("quantiles", "numbers"),
     "epsilon": ("epsilon", "positive"),
     "which": ("which", "choice"),
     "target": ("target", "text"),
@@ -64,6 +66,7 @@ QUESTIONS = {
     "kslab": Spec(_answers.Slabs, 0, "", False),
     "count": Spec(_answers.Count, 0, "", False),
     "point": Spec(_answers.Count, 0, "", False),
+    "summary": Spec(_answers.Summary, 0, "", False),
     "regress": Spec(_answers.Regression, 0, "", False),
     "pca": Spec(_answers.Components, 0, "", True),
     "product": Spec(_answers.Product, 2, "matrix", True),

@@ -71,6 +71,7 @@ class Result(Generic[Answer]):
         """Reads the output of `sketchproof verify --json`, or a result saved by the page."""
         answer = fields.get("answer")
         if answer is not None:
+            answer = {name: _restore_floats(value) for name, value in answer.items()}
             slabs = [_record(Slab, slab) for slab in answer.get("slabs", ())]
             answer = _record(QUESTIONS[fields["question"]].answer, {**answer, "slabs": slabs})
         cost = _record(Cost, fields.get("cost", {}))
@@ -103,6 +104,13 @@ class Result(Generic[Answer]):
             f'<img alt="{html.escape(self.question)}: {html.escape(self.verdict)}" '
             f'style="max-width: 100%" src="data:image/svg+xml;base64,{image}">'
         )
+
+
+def _restore_floats(value: Any) -> Any:
+    """JSON pads a large float's digits with zeros. Read as an integer, it is another number."""
+    if isinstance(value, list):
+        return [_restore_floats(item) for item in value]
+    return float(value) if isinstance(value, int) and abs(value) > 2**53 else value
 
 
 def _record(kind: type[_Record], values: Mapping[str, Any]) -> _Record:
