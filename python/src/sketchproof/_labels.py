@@ -59,7 +59,7 @@ def _target(target: Any, labels: list[Any] | None) -> str | None:
 
 
 def _coefficients(claim: Any) -> Any:
-    """A claim with each Series, or frame of one row or column, as a dict. The verifier matches it."""
+    """A claim with each Series, or frame of one row or column, as a dict by label."""
     if isinstance(claim, Mapping):
         return {key: _by_label(value) for key, value in claim.items()}
     return {"coefficients": _by_label(claim)} if _is_labelled(claim) else claim
