@@ -11,8 +11,9 @@ var ball = &Spec{
 	Glyph:        "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18zM12 12l6.3-6.3",
 	Options:      []Use{{Option: Within}, {Option: Budget}, {Option: Claim}},
 	ExampleClaim: `{"center": [0, 0], "radius": 1}`,
-	Answer:       AnswerType{Name: "Ball", About: "Every point is within `radius` of `center`.", Fields: []string{"center", "radius"}},
-	plan:         orClaim(askBall, kcenter.Name),
+	MatrixClaim:  centerTable, fromTable: ballsFromTable,
+	Answer: AnswerType{Name: "Ball", About: "Every point is within `radius` of `center`.", Fields: []string{"center", "radius"}},
+	plan:   orClaim(askBall, kcenter.Name),
 }
 
 func askBall(a Asking) (optimum, error) {

@@ -20,8 +20,9 @@ var kcenter = &Spec{
 		{Option: Optimality, Needs: Exact}, {Option: Within}, {Option: Budget, Default: searchBudget.Default, Needs: Exact}, {Option: Claim},
 	},
 	ExampleClaim: `{"centers": [[0, 0], [5, 5]], "radius": 1}`,
-	Answer:       AnswerType{Name: "Centers", About: "Every point is within `radius` of one of `centers`.", Fields: []string{"centers", "radius"}},
-	plan:         orClaim(askKCenter, ""),
+	MatrixClaim:  centerTable, fromTable: ballsFromTable,
+	Answer: AnswerType{Name: "Centers", About: "Every point is within `radius` of one of `centers`.", Fields: []string{"centers", "radius"}},
+	plan:   orClaim(askKCenter, ""),
 }
 
 func askKCenter(a Asking) (o optimum, err error) {

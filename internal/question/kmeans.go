@@ -26,6 +26,7 @@ var kmeans = &Spec{
 		{Option: Epsilon, Title: "Tolerance on a claimed inertia"}, {Option: Claim},
 	},
 	ExampleClaim: `{"centers": [[0, 0], [5, 5]], "inertia": 12.5, "sizes": [3, 4]}`,
+	MatrixClaim:  centerTable, fromTable: clustersFromTable,
 	Answer: AnswerType{Name: "Clusters", Fields: []string{"centers", "sizes", "means", "inertia?", "gain", "error_bound?", "tolerance?"},
 		About: "Each point belongs to the nearest of `centers`. Moving them to `means` would lower `inertia` by the share `gain`. The global optimum is not proven."},
 	plan: planKMeans,

@@ -96,7 +96,7 @@ var (
 	NoIntercept = &Option{Name: "no-intercept", Label: "No intercept", Type: Switch, Help: "fit through the origin",
 		Field: func(q *model.Question) any { return &q.NoIntercept }}
 	Space = &Option{Name: "space", Label: "Sketch space", Type: Whole, Help: "sums to keep; fewer make a longer proof"}
-	Claim = &Option{Name: "claim", Label: "Claim", Type: File, Help: "a result from elsewhere, to check: JSON like the answer, or a matrix",
+	Claim = &Option{Name: "claim", Label: "Claim", Type: File, Help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix",
 		Field: func(q *model.Question) any { return &q.Claim }}
 	Output = &Option{Name: "output", Label: "Save the matrix as", Type: File, Help: "a .npy, .csv or .mtx file to write once verified"}
 )

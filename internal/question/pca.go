@@ -20,7 +20,7 @@ var pca = &Spec{
 	ExampleClaim: `{"components": [[1, 0]], "variances": [2.5]}`, MatrixClaim: "a matrix with a component in each row",
 	Answer: AnswerType{Name: "Components", About: "The largest principal components, one a row. Variances are divided by n − 1.",
 		Fields: []string{"mean", "variances", "components", "error_bounds?"}, Output: "components"},
-	plan: planPCA,
+	plan: planPCA, fromTable: vectorsFromTable("components", map[string]string{"variance": "variances", "variances": "variances"}),
 }
 
 type pcaQuestion struct {

@@ -26,6 +26,8 @@ type Asking struct {
 
 	// ClaimedMatrix, unless nil, reads the user's claim, of at most limit entries.
 	ClaimedMatrix func(limit int) (*matrix.Dense, error)
+	// ClaimedTable, unless nil, is the same file as a table. If both are set, it counts only if it names the data's columns.
+	ClaimedTable *Table
 	// Output starts on the matrix that the answer yields. Kept means that it goes anywhere,
 	// and Binary that its whole numbers have only 64 bits.
 	Output       func(rows, columns int, integers bool) Rows

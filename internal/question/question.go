@@ -36,6 +36,8 @@ type Spec struct {
 	Answer                    AnswerType
 
 	plan func(Asking) (Plan, error)
+	// fromTable, unless nil, turns a claim in a data file into one in JSON.
+	fromTable func(Asking, Table) (tableClaim, error)
 }
 
 // An AnswerType names the fields of [model.Answer] that a question fills.
@@ -113,6 +115,9 @@ func (s *Spec) Plan(a Asking) (Plan, error) {
 		if u.Option == Budget && a.BudgetSeconds == 0 {
 			a.BudgetSeconds = u.Default
 		}
+	}
+	if a.ClaimedTable != nil && (a.ClaimedMatrix == nil || a.ClaimedTable.names(a.Columns)) {
+		return s.planTable(a)
 	}
 	return s.plan(a)
 }

@@ -23,6 +23,7 @@ var regress = &Spec{
 		{Option: Within, Title: "Largest excess of a claim's residual"}, {Option: Claim},
 	},
 	ExampleClaim: `{"coefficients": [2.5], "intercept": -1}`,
+	MatrixClaim:  "a table of coefficients", fromTable: fitFromTable,
 	Answer: AnswerType{Name: "Regression", About: "The best fit of `target`. Coefficients, and their errors, are in the order of `features`.",
 		Fields: []string{
 			"target", "features", "coefficients", "error_bounds", "intercept", "rss", "mean", "deviations", "standard_errors?", "r_squared?",

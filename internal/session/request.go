@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/query"
 	"github.com/sketchproof/sketchproof/internal/format/write"
 	"github.com/sketchproof/sketchproof/internal/model"
@@ -36,8 +35,8 @@ type Options struct {
 	// Trace is told of each step as it passes.
 	Trace func(model.Event)
 
-	// ClaimedMatrix is a result from elsewhere to check: a product, eigenvectors in
-	// its columns, or principal components in its rows.
+	// ClaimedMatrix is a result from elsewhere to check: a product, eigenvectors in its
+	// columns, principal components in its rows, or a table of centres or coefficients.
 	ClaimedMatrix *sketch.Input
 	// Output receives the matrix that a product, eigen or pca question yields.
 	Output *MatrixOutput
@@ -100,12 +99,8 @@ func (r Request) asking(ctx context.Context, spec *question.Spec) (a question.As
 		if spec.MatrixClaim == "" {
 			return a, usage.Errorf(usage.BadClaim, "%s does not take a claimed matrix: leave it out, or give the `claim` as JSON", r.Kind)
 		}
-		var claimed *matrix.Dense // a stream is read once, however often the question is planned
-		a.ClaimedMatrix = func(limit int) (_ *matrix.Dense, err error) {
-			if claimed == nil {
-				claimed, err = sketch.ReadDense(ctx, *r.ClaimedMatrix, limit)
-			}
-			return claimed, err
+		if err := readClaim(ctx, spec, *r.ClaimedMatrix, &a); err != nil {
+			return a, err
 		}
 	}
 	for _, m := range r.Matrices {

@@ -27,3 +27,14 @@ def test_coefficients_are_matched_by_label():
 def test_an_answer_serves_as_a_claim():
     fit = sketchproof.verify(FRAME, "regress", target="y").answer
     assert sketchproof.verify(FRAME, "regress", target="y", claim=fit).answer.excess == 0
+
+
+def test_centres_may_come_in_a_file(tmp_path):
+    points = pd.DataFrame({"x": [0, 2, 20, 22], "y": [10, 10, 50, 50]})
+    centres = pd.DataFrame({"y": [10.0, 50], "x": [1.0, 21]})
+    centres.to_parquet(tmp_path / "c.parquet")
+    centres.to_csv(tmp_path / "c.csv")
+    np.save(tmp_path / "c.npy", centres[["x", "y"]])
+    for name in ("c.parquet", "c.csv", "c.npy"):
+        result = sketchproof.verify(points, "kmeans", claim=tmp_path / name)
+        assert result.answer.centers == [[1, 10], [21, 50]]

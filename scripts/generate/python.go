@@ -85,7 +85,7 @@ func pythonQuestions() string {
 		}
 	}
 	for _, s := range question.All {
-		questions += fmt.Sprintf("    %q: Spec(_answers.%s, %d, %q, %s),\n", s.Name, s.Answer.Name, s.Matrices, s.Answer.Matrix, map[bool]string{true: "True", false: "False"}[s.MatrixClaim != ""])
+		questions += fmt.Sprintf("    %q: Spec(_answers.%s, %d, %q, %s),\n", s.Name, s.Answer.Name, s.Matrices, s.Answer.Matrix, map[bool]string{true: "True", false: "False"}[s.TakesMatrix()])
 	}
 	return fmt.Sprintf(`# %s
 """The questions and their options."""

@@ -209,12 +209,12 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     matrices: 0,
     ticket: true,
     exampleClaim: "{\"center\": [0, 0], \"radius\": 1}",
-    matrixClaim: "",
+    matrixClaim: "a table with a centre in each row",
     output: "",
     options: [
       { name: "within", key: "within", label: "Within this share of the best", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive" },
       { name: "budget", key: "budget_seconds", label: "Search time (s)", help: "how long the prover may search", type: "seconds" },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
   },
   width: {
@@ -229,7 +229,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     options: [
       { name: "within", key: "within", label: "Within this share of the best", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive" },
       { name: "budget", key: "budget_seconds", label: "Search time (s)", help: "how long the prover may search", type: "seconds", initial: 30 },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
   },
   kcenter: {
@@ -239,7 +239,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     matrices: 0,
     ticket: true,
     exampleClaim: "{\"centers\": [[0, 0], [5, 5]], \"radius\": 1}",
-    matrixClaim: "",
+    matrixClaim: "a table with a centre in each row",
     output: "",
     options: [
       { name: "exact", key: "exact", label: "The exact optimum, not within 2×", help: "prove the optimum", type: "switch" },
@@ -248,7 +248,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "optimality", key: "optimality", label: "Optimality by", help: "the argument for the lower bound", type: "choice", choices: { tree: "Case tree", gkr: "GKR circuit", }, needs: "exact" },
       { name: "within", key: "within", label: "Within this share of the best", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive" },
       { name: "budget", key: "budget_seconds", label: "Search time (s)", help: "how long the prover may search", type: "seconds", initial: 30, needs: "exact" },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
   },
   kmeans: {
@@ -258,14 +258,14 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     matrices: 0,
     ticket: true,
     exampleClaim: "{\"centers\": [[0, 0], [5, 5]], \"inertia\": 12.5, \"sizes\": [3, 4]}",
-    matrixClaim: "",
+    matrixClaim: "a table with a centre in each row",
     output: "",
     options: [
       { name: "k", key: "k", label: "Clusters (k)", help: "the number of balls, clusters, slabs, eigenpairs or components", type: "whole", required: true, initial: 3 },
       { name: "within", key: "within", label: "Largest gain of one more step", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive", initial: 0.01 },
       { name: "budget", key: "budget_seconds", label: "Search time (s)", help: "how long the prover may search", type: "seconds", initial: 30 },
       { name: "epsilon", key: "epsilon", label: "Tolerance on a claimed inertia", help: "an absolute tolerance, in place of each value's own", type: "positive" },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
   },
   kslab: {
@@ -282,7 +282,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "optimality", key: "optimality", label: "Optimality by", help: "the argument for the lower bound", type: "choice", choices: { tree: "Case tree", gkr: "GKR circuit", } },
       { name: "within", key: "within", label: "Within this share of the best", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive" },
       { name: "budget", key: "budget_seconds", label: "Search time (s)", help: "how long the prover may search", type: "seconds", initial: 30 },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
   },
   count: {
@@ -299,7 +299,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "ball", key: "ball", label: "Ball", help: "the centre, then the radius: c1,…,cd,r", type: "numbers", alternative: true },
       { name: "slab", key: "slab", label: "Slab", help: "the points with lo ≤ ⟨w, x⟩ ≤ hi: w1,…,wd,lo,hi", type: "numbers", alternative: true },
       { name: "polygon", key: "polygon", label: "Polygon", help: "the corners, in order: x1,y1,x2,y2,…", type: "numbers", alternative: true },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
   },
   point: {
@@ -327,7 +327,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     options: [
       { name: "quantiles", key: "quantiles", label: "Quantiles", help: "levels from 0 to 1; the quartiles if left out", type: "numbers" },
       { name: "within", key: "within", label: "A claimed value may miss by this share", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive" },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
   },
   regress: {
@@ -337,14 +337,14 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     matrices: 0,
     ticket: false,
     exampleClaim: "{\"coefficients\": [2.5], \"intercept\": -1}",
-    matrixClaim: "",
+    matrixClaim: "a table of coefficients",
     output: "",
     options: [
       { name: "target", key: "target", label: "Column to predict", help: "the column to predict from the others", type: "text", required: true },
       { name: "ridge", key: "ridge", label: "Ridge penalty", help: "the penalty on the squared coefficients, as scikit-learn's alpha", type: "positive" },
       { name: "no-intercept", key: "no_intercept", label: "No intercept", help: "fit through the origin", type: "switch" },
       { name: "within", key: "within", label: "Largest excess of a claim's residual", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive" },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
   },
   pca: {
@@ -359,7 +359,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     options: [
       { name: "k", key: "k", label: "Components (k)", help: "the number of balls, clusters, slabs, eigenpairs or components", type: "whole", initial: 2 },
       { name: "epsilon", key: "epsilon", label: "Tolerance", help: "an absolute tolerance, in place of each value's own", type: "positive" },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
       { name: "output", key: "output", label: "Save the matrix as", help: "a .npy, .csv or .mtx file to write once verified", type: "file" },
     ],
   },
@@ -375,7 +375,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     options: [
       { name: "space", key: "space", label: "Sketch space", help: "sums to keep; fewer make a longer proof", type: "whole" },
       { name: "epsilon", key: "epsilon", label: "A claim's tolerance", help: "an absolute tolerance, in place of each value's own", type: "positive" },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
       { name: "output", key: "output", label: "Save the matrix as", help: "a .npy, .csv or .mtx file to write once verified", type: "file" },
     ],
   },
@@ -393,7 +393,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "which", key: "which", label: "Which", help: "the eigenvalues wanted", type: "choice", choices: { largest: "Largest", smallest: "Smallest", magnitude: "Largest in size", } },
       { name: "epsilon", key: "epsilon", label: "Residual at most", help: "an absolute tolerance, in place of each value's own", type: "positive" },
       { name: "budget", key: "budget_seconds", label: "Search time (s)", help: "how long the prover may search", type: "seconds", initial: 120 },
-      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, or a matrix", type: "file" },
+      { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
       { name: "output", key: "output", label: "Save the matrix as", help: "a .npy, .csv or .mtx file to write once verified", type: "file" },
     ],
   },

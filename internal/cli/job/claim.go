@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -16,7 +18,7 @@ import (
 
 const maxClaimBytes = 64 << 20
 
-// A claim is a result from elsewhere: JSON or a matrix file. The zero value is no claim.
+// A claim is a result from elsewhere: JSON, or a file with a table or a matrix. The zero value is no claim.
 type claim struct {
 	json   json.RawMessage
 	matrix *verifier.Input
@@ -37,7 +39,7 @@ func (j Verify) openClaim() (c claim, err error) {
 		return c, cannotOpen(j.Claim, err)
 	}
 	content := bufio.NewReader(c.file)
-	if j.spec.ExampleClaim == "" || j.spec.MatrixClaim != "" && !isJSONObject(content) {
+	if j.spec.ExampleClaim == "" || j.spec.MatrixClaim != "" && !j.claimIsJSON(content) {
 		c.matrix = &verifier.Input{Name: j.Claim, Reader: content}
 		if _, err := c.file.Seek(0, io.SeekStart); err == nil { // A pipe cannot, and keeps its buffer.
 			c.matrix.Reader = c.file
@@ -62,9 +64,13 @@ func decoded(r io.Reader) io.Reader {
 	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
 }
 
-func isJSONObject(content *bufio.Reader) bool {
+// claimIsJSON tells JSON from a table or a matrix. A matrix may itself be a list of lists.
+func (j Verify) claimIsJSON(content *bufio.Reader) bool {
 	const headBytes = 256
 	head, _ := content.Peek(headBytes)
 	head, _ = io.ReadAll(decoded(bytes.NewReader(head)))
-	return bytes.HasPrefix(bytes.TrimSpace(head), []byte("{"))
+	if head = bytes.TrimSpace(head); bytes.HasPrefix(head, []byte("{")) {
+		return true
+	}
+	return !j.spec.TakesMatrix() && (len(head) == 0 || head[0] == '[' || strings.EqualFold(filepath.Ext(j.Claim), ".json"))
 }

@@ -74,6 +74,7 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 	case saved:
 		err = j.prepareSketch(console, &s)
 	default:
+		j.findTarget()
 		err = j.prepareFiles(ctx, console, &s)
 	}
 	if err != nil {

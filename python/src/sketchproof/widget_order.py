@@ -75,7 +75,7 @@ def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
     if options.get("claim") is not None:
         path = claim_file(options["claim"], kind, folder)
         _check_data_file(path)
-        if spec.matrices or (spec.takes_matrix_claim and path.suffix != ".json"):
+        if spec.matrices or path.suffix.lower() != ".json":
             claimed_matrix = path
         else:
             question["claim"] = _read_claim(path)
