@@ -253,6 +253,15 @@ func TestEachCheckOfClustersStopsALie(t *testing.T) {
 	}
 }
 
+func TestALiarDoesNotSpoilTheMomentsThatTheIndexKeeps(t *testing.T) {
+	pair, q := provertest.FromPoints(t, twoGroups, nil), claimMeans(`[[1],[11]]`)
+	liar, _ := cheat.Find("lower-inertia")
+	for range 2 {
+		provertest.WantRejected(t, pair.Ask(t, q, liar.New()), "moments")
+		wantClusters(t, pair.Ask(t, q, listing(false)), twoGroups, slices.Repeat([]int64{1}, 6))
+	}
+}
+
 func BenchmarkKMeans(b *testing.B) {
 	for _, c := range []struct {
 		name   string

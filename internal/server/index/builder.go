@@ -123,7 +123,7 @@ func (b *Builder) sort(ctx context.Context) (ix *Index, counts []int64, repeats 
 	case b.rows > math.MaxInt32:
 		return nil, nil, false, errTooMany
 	}
-	ix = &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask), spare: make(chan []field.Element, 1)}
+	ix = &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask), spare: make(chan []field.Element, 1), moments: new(keptMoments)}
 	placeBits := bits.Len(uint(b.rows))
 	order, spare := radixSort(b.leadingBits(ix.Layout, placeBits), placeBits)
 	ix.Points, counts = b.gather(order, placeBits)

@@ -66,6 +66,7 @@ func Open(file *os.File, source []byte, pool *bigslice.Pool) (ix *Index, err err
 		return nil, ErrStale
 	}
 	ix = &Index{
+		moments: new(keptMoments),
 		Points:  shape.Points{Dim: len(c.Mask), Coords: array[float64](region, c.Coords)},
 		Summary: c.Summary, Layout: cell.NewLayout(c.Mask), mapped: &mappedFile{region, pool},
 	}

@@ -31,6 +31,8 @@ type Index struct {
 
 	spare chan []field.Element // at most one buffer, between loans; nil if the index is mapped
 
+	moments *keptMoments
+
 	mapped *mappedFile // nil if the index is in memory
 	// Scratch is where a question keeps its arrays of a value for each point.
 	Scratch *bigslice.Space

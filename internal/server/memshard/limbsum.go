@@ -43,7 +43,7 @@ type pairBuckets [1 << blockBits][4]uint64
 
 func newLimbSum(linear *linearSum, limbs *cluster.Limbs, beta field.Element, cells []openCell, stretches []stretch) *limbSum {
 	weights := cluster.Powers(beta, len(limbs.All))
-	l := &limbSum{linearSum: linear, slopes: limbs.Slopes(weights), levels: bigslice.Make[field.Element](linear.ix.Len()), sinks: make([]limbSink, len(linear.cores))}
+	l := &limbSum{linearSum: linear, slopes: limbs.Slopes(weights), levels: bigslice.In[field.Element](linear.ix.Scratch, linear.ix.Len()), sinks: make([]limbSink, len(linear.cores))}
 	// As a plain word, a whole number is an element divided by 2⁶⁴. The weights make up for that.
 	for t := range weights {
 		weights[t] = field.Mul(weights[t], field.FromInt(1<<32-1))
@@ -160,9 +160,11 @@ func (l *limbSum) startBlock(stretches []stretch, start, end int) {
 
 //go:noinline
 func (s shift) apply(levels []field.Element, words []uint64, shift uint, signs int) {
-	base, table, mask := s.bySigns[signs], s.byBits, uint64(len(s.byBits)-1)
+	base, table := s.bySigns[signs], s.byBits
+	mask := uint64(len(table) - 1)
+	_ = table[mask] // spares the loop its checks of bounds
 	for i, word := range words[:len(levels)] {
-		levels[i] = field.Add(levels[i], field.Sub(base, table[(word>>(shift&63)^uint64(signs))&mask]))
+		levels[i] = field.Sub(levels[i], field.Sub(table[(word>>(shift&63)^uint64(signs))&mask], base))
 	}
 }
 

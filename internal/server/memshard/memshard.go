@@ -11,7 +11,6 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/index"
-	"github.com/sketchproof/sketchproof/internal/server/linalg"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
@@ -92,7 +91,7 @@ func (m *memShard) Sift(ctx context.Context, sieve shard.Sieve) ([][]float64, er
 }
 
 func (m *memShard) Moments(ctx context.Context) ([]matrix.Exact, error) {
-	return linalg.Moments(ctx, m.ix.Points.Coords, m.ix.Points.Dim, func(i int) int64 { return m.ix.Count(i, i+1) })
+	return m.ix.Moments(ctx)
 }
 
 // parallelWork is the number of coordinates below which a goroutine costs more
