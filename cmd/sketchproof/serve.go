@@ -8,13 +8,18 @@ import (
 	"io"
 	"io/fs"
 	"log/slog"
+	"net"
 	"os"
+	"os/signal"
+	"path/filepath"
 	"runtime"
 	"runtime/debug"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sketchproof/sketchproof/internal/oserr"
+	"github.com/sketchproof/sketchproof/internal/server/cluster"
 	"github.com/sketchproof/sketchproof/server/prover"
 	"github.com/sketchproof/sketchproof/web"
 )
@@ -108,6 +113,8 @@ but loopback it needs a token. It logs to standard error, and answers GET /healt
 	flags.Var(newSize(&c.MaxIndexDirBytes, prover.DefaultMaxIndexDirBytes), "max-index-dir", "size of all index files together")
 	flags.IntVar(&c.MaxSessions, "max-sessions", prover.DefaultMaxSessions, "most questions at one time")
 	flags.Var(newDuration(&c.MaxBudget, prover.DefaultMaxBudget), "max-budget", "longest search that a question may ask for")
+	flags.StringVar(&c.ClusterSocket, "cluster-socket", "", "")
+	_ = flags.MarkHidden("cluster-socket")
 	_ = cmd.MarkFlagDirname("data")
 	cmd.MarkFlagsMutuallyExclusive("token", "no-token")
 	return cmd
@@ -132,10 +139,7 @@ func (a *app) serve(ctx context.Context, f serverFlags, greeting string) (err er
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	if f.exitWithStdin {
-		go func() {
-			_, _ = io.Copy(io.Discard, os.Stdin)
-			stop()
-		}()
+		go afterStdin(stop)
 	}
 	if a.json {
 		_ = a.printJSON(map[string]string{"url": url}) // It serves even if nobody reads this.
@@ -143,6 +147,36 @@ func (a *app) serve(ctx context.Context, f serverFlags, greeting string) (err er
 		fmt.Fprintln(a.stdout, greeting, url)
 	}
 	return server.Serve(ctx, listener)
+}
+
+func afterStdin(stop func()) {
+	_, _ = io.Copy(io.Discard, os.Stdin)
+	stop()
+}
+
+// shardCommand is what each of a Ray cluster's actors runs.
+func (a *app) shardCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:    "shard SOCKET ACTOR-SOCKET",
+		Hidden: true,
+		Args:   cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			defer runtime.KeepAlive(collectEarly())
+			signal.Ignore(syscall.SIGPIPE) // A killed actor takes the log with it, and there is cleaning up to do.
+			ctx, stop := context.WithCancel(cmd.Context())
+			defer stop()
+			listener, err := new(net.ListenConfig).Listen(ctx, "unix", args[0])
+			if err != nil {
+				return err
+			}
+			go afterStdin(stop)
+			fmt.Fprintln(a.stdout, version)
+			worker := cluster.NewWorker(cluster.Link(args[1]))
+			err = errors.Join(worker.Serve(ctx, listener), worker.Close())
+			_, _ = os.Remove(args[1]), os.Remove(filepath.Dir(args[1])) // A killed actor cannot.
+			return err
+		},
+	}
 }
 
 // collectEarly keeps garbage near a tenth of the indexes, where Go's default lets

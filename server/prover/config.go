@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sketchproof/sketchproof/internal/server/cluster"
 	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
@@ -33,6 +34,8 @@ type Config struct {
 	ReadOnly bool
 	// IndexDir, if set, is a folder that keeps the indexes as mapped files, from one run to the next.
 	IndexDir string
+	// ClusterSocket is set by the Ray driver, python -m sketchproof.cluster, and by nothing else.
+	ClusterSocket string
 
 	// Token, if set, is required for questions, data sets and metrics.
 	Token string
@@ -72,6 +75,8 @@ func (c Config) validate() error {
 		return usage.Errorf(usage.BadOption, "the demo keeps its own temporary folder: it cannot serve a data folder")
 	case !c.Demo && c.Data == "":
 		return usage.Errorf(usage.BadOption, "a prover needs a data folder")
+	case cluster.IsBucket(c.Data) && c.ClusterSocket == "":
+		return usage.Errorf(usage.BadOption, "only a cluster reads a bucket: run python -m sketchproof.cluster serve, or copy the files to a folder")
 	case (c.CertFile == "") != (c.KeyFile == ""):
 		return usage.Errorf(usage.BadOption, "TLS needs both a certificate file and a key file")
 	case strings.ContainsFunc(c.Token, func(r rune) bool { return r <= ' ' || r > '~' }):
@@ -94,6 +99,7 @@ func (c Config) validate() error {
 }
 
 func (c Config) withDefaults() Config {
+	c.ReadOnly = c.ReadOnly || cluster.IsBucket(c.Data)
 	c.MaxUploadBytes = cmp.Or(c.MaxUploadBytes, DefaultMaxUploadBytes)
 	c.MaxDataBytes = cmp.Or(c.MaxDataBytes, DefaultMaxDataBytes)
 	c.MaxIndexBytes = cmp.Or(c.MaxIndexBytes, DefaultMaxIndexBytes)

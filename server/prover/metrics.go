@@ -2,12 +2,14 @@ package prover
 
 import (
 	"net/http"
+	"strconv"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/sketchproof/sketchproof/internal/server/cluster"
 	"github.com/sketchproof/sketchproof/internal/server/shelf"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 )
@@ -23,7 +25,7 @@ type metrics struct {
 	refusals       *prometheus.CounterVec
 }
 
-func newMetrics(stats func() store.Stats, disk *shelf.Shelf) *metrics {
+func newMetrics(stats func() store.Stats, disk *shelf.Shelf, workers *cluster.Cluster) *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	factory := promauto.With(registry)
@@ -50,6 +52,9 @@ func newMetrics(stats func() store.Stats, disk *shelf.Shelf) *metrics {
 		factory.NewCounterFunc(prometheus.CounterOpts{Name: "sketchproof_index_dir_evictions_total", Help: "Index files removed to make room."},
 			func() float64 { return float64(disk.Stats().Evictions) })
 	}
+	if workers != nil {
+		registry.MustRegister(prometheus.CollectorFunc(func(metrics chan<- prometheus.Metric) { collectShards(metrics, workers.Stats()) }))
+	}
 	return &metrics{
 		handler: promhttp.HandlerFor(registry, promhttp.HandlerOpts{}),
 		active:  factory.NewGauge(prometheus.GaugeOpts{Name: "sketchproof_sessions_active", Help: "Sessions under way."}),
@@ -63,5 +68,22 @@ func newMetrics(stats func() store.Stats, disk *shelf.Shelf) *metrics {
 			"outcome", "stored", "unchanged", "failed"),
 		refusals: counters("sketchproof_refusals_total", "Requests turned away.",
 			"reason", "busy", "token", "origin", "host"),
+	}
+}
+
+func collectShards(metrics chan<- prometheus.Metric, shards []cluster.Stats) {
+	for number, s := range shards {
+		add := func(name, help string, kind prometheus.ValueType, value int64) {
+			metrics <- prometheus.MustNewConstMetric(prometheus.NewDesc("sketchproof_shard_"+name, help, []string{"shard"}, nil), kind, float64(value), strconv.Itoa(number))
+		}
+		var up int64
+		if s.Up {
+			up = 1
+		}
+		add("up", "Whether the shard answers.", prometheus.GaugeValue, up)
+		add("rows", "Distinct points that it holds of the latest data set.", prometheus.GaugeValue, s.Rows)
+		add("memory_bytes", "Its memory, apart from mapped files.", prometheus.GaugeValue, s.MemoryBytes)
+		add("disk_bytes", "Size of its index files.", prometheus.GaugeValue, s.DiskBytes)
+		add("restarts_total", "Restarts that the coordinator has seen.", prometheus.CounterValue, s.Restarts)
 	}
 }

@@ -3,24 +3,20 @@
 package prover
 
 import (
-	"bytes"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/http"
-	"os"
-	"path/filepath"
 	"time"
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/sketchproof/sketchproof/internal/server/cluster"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
-	"github.com/sketchproof/sketchproof/internal/server/samples"
 	"github.com/sketchproof/sketchproof/internal/server/shelf"
 	"github.com/sketchproof/sketchproof/internal/server/store"
-	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/web"
 )
 
@@ -38,7 +34,8 @@ type Server struct {
 	handler http.Handler
 
 	folder    *store.Folder
-	shelf     *shelf.Shelf // nil without an index folder
+	shelf     *shelf.Shelf     // nil without an index folder
+	cluster   *cluster.Cluster // nil on one machine
 	store     *store.Store
 	data      prove.Data        // the store, unless a test stands in for it
 	temporary string            // the demo's folder
@@ -90,7 +87,7 @@ func New(config Config) (*Server, error) {
 	running, abort := context.WithCancelCause(context.Background())
 	s.running, s.abortSessions = running, func() { abort(errShutdown) }
 	s.store = store.New(s.folder, indexer, config.MaxIndexBytes, config.Logger)
-	s.data, s.metrics = s.store, newMetrics(s.store.Stats, s.shelf)
+	s.data, s.metrics = s.store, newMetrics(s.store.Stats, s.shelf, s.cluster)
 	s.handler = s.routes()
 	return s, nil
 }
@@ -104,74 +101,4 @@ func (s *Server) Close() error {
 	s.sessions.drain()
 	s.uploads.drain()
 	return s.closeData()
-}
-
-func (s *Server) openData() (err error) {
-	dir := s.config.Data
-	if s.config.Demo {
-		if s.temporary, err = os.MkdirTemp("", "sketchproof-demo-"); err != nil {
-			return fmt.Errorf("cannot make the demo's folder: %w", err)
-		}
-		dir = s.temporary
-	}
-	if s.folder, err = store.OpenFolder(dir, s.config.MaxDataBytes); err != nil {
-		return err
-	}
-	if s.config.Demo {
-		return s.addSamples()
-	}
-	if !s.config.ReadOnly {
-		if err := s.folder.RemovePartialUploads(); err != nil {
-			s.config.Logger.Warn("cannot remove a partial upload", "error", err)
-		}
-	}
-	return nil
-}
-
-func (s *Server) openIndexer() (_ store.Indexer, err error) {
-	c := s.config
-	if c.IndexDir == "" {
-		return store.InMemory, nil
-	}
-	if inside(c.IndexDir, c.Data) {
-		return nil, usage.Errorf(usage.BadOption, "the index folder is inside the data folder, where its files would pass for data: put it elsewhere")
-	}
-	s.shelf, err = shelf.Open(c.IndexDir, shelf.Limits{DiskBytes: c.MaxIndexDirBytes, MemoryBytes: c.MaxIndexBytes})
-	return store.OnDisk(s.shelf), err
-}
-
-func inside(path, folder string) bool {
-	path, _ = filepath.Abs(path)
-	absolute, _ := filepath.Abs(folder)
-	relative, err := filepath.Rel(absolute, path)
-	return folder != "" && err == nil && filepath.IsLocal(relative)
-}
-
-func (s *Server) addSamples() error {
-	files, err := samples.Load(s.page.files)
-	if err != nil {
-		return err
-	}
-	if !exists(s.page.files, "samples") {
-		s.generated = files
-	}
-	for name, content := range files {
-		if _, err := s.folder.Put(name, bytes.NewReader(content), false); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *Server) closeData() (err error) {
-	if s.folder != nil {
-		err = s.folder.Close()
-	}
-	if s.shelf != nil {
-		err = errors.Join(err, s.shelf.Close())
-	}
-	if s.temporary != "" {
-		err = errors.Join(err, os.RemoveAll(s.temporary))
-	}
-	return err
 }
