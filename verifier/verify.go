@@ -64,13 +64,13 @@ const (
 	Bounded    = model.Bounded    // the bracket is proven, but is wider than was asked
 )
 
-// A Source is what a question is about: a [*Sketch] or a [*MatrixSketch].
+// A Source is what a question is about: a [*Sketch], a [*Seal] or a [*MatrixSketch].
 type Source interface {
 	MarshalBinary() ([]byte, error)
 	isSource()
 }
 
-// Verify asks a question about a sketch, or about two for a product.
+// Verify asks a question about a sketch or a seal, or about two sketches for a product.
 //
 // Whatever the prover does ends in a result. An error means that the question
 // could not be put: it is malformed, no ticket is left ([ErrNoTicket]), the
@@ -82,13 +82,22 @@ func Verify(ctx context.Context, q Question, o Options, sources ...Source) (*Res
 			r.Points = append(r.Points, s.points())
 		} else if m, ok := source.(*MatrixSketch); ok && m != nil {
 			r.Matrices = append(r.Matrices, &m.matrix)
+		} else if s, ok := source.(*Seal); ok && s != nil {
+			r.Seals = append(r.Seals, s.seal())
 		}
 	}
 	return r.Verify(ctx)
 }
 
-// Open reads a sketch file, of points or of a matrix.
+// Open reads a sketch file, of points or of a matrix, or a seal file.
 func Open(data []byte) (Source, error) {
+	if sketch.SealFile.Begins(data) {
+		seal, err := sketch.OpenSeal(data)
+		if err != nil {
+			return nil, err
+		}
+		return (*Seal)(seal), nil
+	}
 	opened, err := sketch.Open(data)
 	if err != nil {
 		return nil, err

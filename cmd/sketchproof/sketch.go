@@ -9,6 +9,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/cli/job"
 	"github.com/sketchproof/sketchproof/internal/cli/report"
 	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
+	"github.com/sketchproof/sketchproof/verifier"
 )
 
 func (a *app) sketchCommand() *cobra.Command {
@@ -57,12 +58,15 @@ standard input. Each question about a shape or a count spends one ticket.`,
 
 func (a *app) infoCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:               "info NAME.sketch",
-		Short:             "Show a sketch's columns, points and tickets",
+		Use:               "info (NAME.sketch | NAME.seal)",
+		Short:             "Show a sketch's columns, points and tickets, or a seal's ID",
 		Example:           "  sketchproof info cities.sketch\n  sketchproof info cities.sketch --json | jq .tickets_left",
-		Args:              arguments(1, 1, "one sketch file"),
-		ValidArgsFunction: cobra.FixedCompletions([]string{"sketch"}, cobra.ShellCompDirectiveFilterFileExt),
+		Args:              arguments(1, 1, "one sketch file, or a seal"),
+		ValidArgsFunction: cobra.FixedCompletions([]string{"sketch", "seal"}, cobra.ShellCompDirectiveFilterFileExt),
 		RunE: func(_ *cobra.Command, args []string) error {
+			if sketchfile.IsSeal(args[0]) {
+				return a.describeSeal(args[0])
+			}
 			return a.describe(args[0], "Sketch "+args[0])
 		},
 	}
@@ -74,6 +78,10 @@ func (a *app) describe(path, headline string) error {
 	if err != nil {
 		return err
 	}
+	return a.printDescription(source, headline)
+}
+
+func (a *app) printDescription(source verifier.Source, headline string) error {
 	description, err := report.Describe(source)
 	if err != nil {
 		return err

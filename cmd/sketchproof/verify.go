@@ -26,8 +26,8 @@ func (a *app) verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify QUESTION SOURCE...",
 		Short: "Ask a prover a question, and check its proof",
-		Long: `Asks a prover a question, and prints only what is proven. SOURCE is a sketch, or data
-files. Without --prover, a built-in prover reads the same files.
+		Long: `Asks a prover a question, and prints only what is proven. SOURCE is a sketch, a seal, or
+data files. Without --prover, a built-in prover reads the same files.
 
 Questions:
 ` + questionList.String() + `
@@ -57,6 +57,7 @@ Exit status:
 	}
 	cmd.Flags().StringVar(&j.Plot, "plot", "", "draw what is proven in an SVG `file`")
 	_ = cmd.MarkFlagFilename("plot", "svg")
+	cmd.Flags().Var(newText(&j.SaveProof, "file", false), "save-proof", "with a seal: keep the proof, for 'sketchproof check'")
 	addReadingFlags(cmd, &j.Reading)
 	inGroup(cmd, questionGroup, func(flags *pflag.FlagSet) {
 		for _, option := range question.Options {

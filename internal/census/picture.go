@@ -29,9 +29,12 @@ func (p *picture) add(lo, hi []float64, count int64) {
 		p.cells = append(p.cells, model.Cell{Lo: slices.Clone(lo), Hi: slices.Clone(hi)})
 	}
 	p.added++
-	last := &p.cells[len(p.cells)-1]
-	last.Count += count
+	grow(&p.cells[len(p.cells)-1], lo, hi, count)
+}
+
+func grow(c *model.Cell, lo, hi []float64, count int64) {
+	c.Count += count
 	for j := range lo {
-		last.Lo[j], last.Hi[j] = min(last.Lo[j], lo[j]), max(last.Hi[j], hi[j])
+		c.Lo[j], c.Hi[j] = min(c.Lo[j], lo[j]), max(c.Hi[j], hi[j])
 	}
 }

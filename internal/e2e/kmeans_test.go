@@ -192,7 +192,7 @@ func TestKMeansMistakesSpendNoTicket(t *testing.T) {
 		"one size for each":          claimMeans(`{"centers": [[1]], "sizes": [3, 3]}`),
 		"whole numbers":              claimMeans(`{"centers": [[1]], "sizes": [0.5]}`),
 		"not negative":               claimMeans(`{"centers": [[1]], "inertia": -4}`),
-		"has dimension 2":               claimMeans(`[[1, 2], [3, 4]]`),
+		"has dimension 2":            claimMeans(`[[1, 2], [3, 4]]`),
 	} {
 		sketch := pair.Sketch(t).(*verifier.Sketch)
 		_, err := verifier.Verify(t.Context(), q, pair.Options(nil), sketch)

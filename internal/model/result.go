@@ -29,8 +29,10 @@ type Result struct {
 	Asked *Asked `json:"asked,omitempty"`
 	// Notes say what was left out or assumed. Show them to the user.
 	Notes []string `json:"notes"`
-	// Proof is the kind of proof that passed: cells, tally, moments or matrix.
+	// Proof is the kind of proof that passed: cells, tally, seal, moments or matrix.
 	Proof string `json:"proof,omitempty"`
+	// Seal names the sealed data, if the result is about any.
+	Seal *SealUsed `json:"seal,omitempty"`
 	// Measured means that the claim gave no size and no tolerance, so it could not fail.
 	Measured bool `json:"measured,omitempty"`
 	// Unchecked names the fields of the claim that the verdict says nothing about.
@@ -67,6 +69,16 @@ type Asked struct {
 	protocol.Reading
 }
 
+// SealUsed names a seal.
+type SealUsed struct {
+	ID string `json:"id"`
+	// Trusted means that the user gave the seal or its ID. Otherwise it came with a proof file,
+	// and the result holds for whatever data has that ID.
+	Trusted bool `json:"trusted"`
+	// FromFile means that a saved proof was checked, and no prover asked.
+	FromFile bool `json:"from_file,omitempty"`
+}
+
 // A Bracket states that Lower ≤ optimum ≤ Upper.
 type Bracket struct {
 	Lower float64 `json:"lower"`
@@ -97,13 +109,13 @@ type Cost struct {
 
 // An Event reports a step of a running proof. Nothing in it is proven.
 type Event struct {
-	// Step is ask, answer, argument, cells, ticket, round or final.
+	// Step is ask, answer, argument, cells, ticket, round, rows or final.
 	Step string `json:"step"`
 	// Text says what was sent and which check passed. It is the verifier's own.
 	Text string `json:"text"`
 	// Answer is what the prover claims, at the step of that name.
 	Answer *Answer `json:"answer,omitempty"`
-	// Round counts from 1 to Rounds, at the step of that name.
+	// Round counts from 1 to Rounds, at the step of that name. At "rows", they count the points sealed, and all.
 	Round  int `json:"round,omitempty"`
 	Rounds int `json:"rounds,omitempty"`
 	// The bytes that have crossed so far.

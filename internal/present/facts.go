@@ -37,7 +37,9 @@ func (s *Statement) addFacts(r *verifier.Result, full bool) {
 	if provesAnything(r) {
 		s.addProven(r, full)
 	}
-	if len(r.Columns) > 0 {
+	if r.Seal != nil {
+		s.addSeal(r)
+	} else if len(r.Columns) > 0 {
 		s.AddData(r.Columns, r.Points, r.SkippedRows)
 		s.AddReading(askedOf(r).Reading)
 	}
@@ -45,10 +47,10 @@ func (s *Statement) addFacts(r *verifier.Result, full bool) {
 		s.Add("risk", fmt.Sprintf("the chance of being fooled is at most 2^%d", r.ErrorLog2))
 		s.Figures = append(s.Figures, [3]string{"Chance of being fooled", fmt.Sprintf("≤ 2^−%d", -r.ErrorLog2), "below " + odds(r.ErrorLog2)})
 	}
-	if c := r.Cost; c.BytesReceived > 0 {
+	if c := r.Cost; c.BytesReceived > 0 && c.RoundTrips > 0 {
 		received, sent, trips := Bytes(c.BytesReceived), Bytes(c.BytesSent), Count(c.RoundTrips, "round trip")
 		waiting, checking := seconds(c.WaitSeconds)+" waiting", seconds(c.CheckSeconds)
-		s.Add("cost", received+" received and "+sent+" sent in "+trips+"; the sketch is "+Bytes(int64(c.SketchBytes)))
+		s.Add("cost", received+" received and "+sent+" sent in "+trips+"; the "+choose(r.Seal == nil, "sketch", "seal")+" is "+Bytes(int64(c.SketchBytes)))
 		s.Add("time", choose(c.SketchSeconds > 0, seconds(c.SketchSeconds)+" reading, ", "")+waiting+" for the prover, "+checking+" checking")
 		if provesAnything(r) {
 			s.Figures = append(s.Figures, [3]string{"Proof", received, trips + ", " + sent + " sent"}, [3]string{"Checked in", checking, "and " + waiting})

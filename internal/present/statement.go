@@ -103,6 +103,8 @@ func State(r *verifier.Result, style Style) Statement {
 		s.Headline += choose(reason == "", "", ": "+reason)
 	case r.Question == "refill":
 		s.Headline = "the data is what was sketched, and the sketch has " + Count(r.TicketsLeft, "new ticket")
+	case r.Question == "seal":
+		s.Headline = "the data is sealed, for any number of questions without tickets"
 	case !known:
 		s.Headline = cmp.Or(reason, "the answer is proven")
 	default:
@@ -120,6 +122,7 @@ func State(r *verifier.Result, style Style) Statement {
 	}
 	s.Caveats = slices.DeleteFunc(s.Caveats, func(text string) bool { return text == "" })
 	s.Headline += scope(r)
+	s.qualifyBySeal(r)
 	s.addFacts(r, style.Full)
 	if style.Word != nil {
 		s.Headline, s.Detail = style.Word(s.Headline), style.Word(s.Detail)

@@ -3,12 +3,15 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/sketchproof/sketchproof/internal/core/hashtree"
 	"github.com/sketchproof/sketchproof/internal/core/query"
 	"github.com/sketchproof/sketchproof/internal/format/write"
 	"github.com/sketchproof/sketchproof/internal/model"
@@ -40,6 +43,13 @@ type Options struct {
 	ClaimedMatrix *sketch.Input
 	// Output receives the matrix that a product, eigen or pca question yields.
 	Output *MatrixOutput
+
+	// The last two need a seal.
+
+	// SaveProof receives a file that anyone can check, unless the verdict is rejected or unanswered.
+	SaveProof io.Writer
+	// View asks for a map of a box. The result's cells are then those that meet it, each within twice its grain.
+	View *hashtree.View
 }
 
 // A Request is a question as the user put it, about Points or about Matrices.
@@ -48,12 +58,18 @@ type Request struct {
 	Options
 	Points   []*sketch.Points
 	Matrices []*sketch.Matrix
+	Seals    []*sketch.Seal
 
-	unlabelled bool // the prover is too old for labels
+	sealing    bool       // Points are to be sealed
+	record     *recording // nil unless a proof file is written or read
+	unlabelled bool       // the prover is too old for labels
 }
 
 // Verify returns an error only if the question could not be put.
 func (r Request) Verify(ctx context.Context) (*model.Result, error) {
+	if r.SaveProof != nil && r.record == nil {
+		return r.verifyAndSave(ctx)
+	}
 	spec, err := question.Find(r.Kind)
 	if err != nil {
 		return nil, err
@@ -99,7 +115,7 @@ func (r Request) asking(ctx context.Context, spec *question.Spec) (a question.As
 		if spec.MatrixClaim == "" {
 			return a, usage.Errorf(usage.BadClaim, "%s does not take a claimed matrix: leave it out, or give the `claim` as JSON", r.Kind)
 		}
-		if err := readClaim(ctx, spec, *r.ClaimedMatrix, &a); err != nil {
+		if err := r.record.readClaim(ctx, spec, *r.ClaimedMatrix, &a); err != nil {
 			return a, err
 		}
 	}
@@ -109,19 +125,19 @@ func (r Request) asking(ctx context.Context, spec *question.Spec) (a question.As
 	if err := spec.Validate(r.Question, others...); err != nil {
 		return a, err
 	}
-	return a, r.checkSources(spec.Matrices)
+	return a, cmp.Or(r.checkSources(spec.Matrices), r.checkSealed(spec))
 }
 
 func (r Request) checkSources(matrices int) error {
-	switch sources := len(r.Points) + len(r.Matrices); {
+	switch sources := len(r.Points) + len(r.Matrices) + len(r.Seals); {
 	case matrices == 0 && sources != 1:
 		return usage.Errorf(usage.BadOption, "%s takes one sketch, not %d: several files go into one sketch", r.Kind, sources)
-	case matrices == 0 && len(r.Points) == 0:
+	case matrices == 0 && len(r.Matrices) > 0:
 		return usage.Errorf(usage.BadSketch, "%s needs a sketch of points: sketch the file without `matrix`", r.Kind)
 	case matrices == 0:
 	case sources != matrices:
 		return usage.Errorf(usage.BadOption, "%s takes %s, not %d", r.Kind, [...]string{1: "one matrix", 2: "two matrices"}[matrices], sources)
-	case len(r.Points) > 0 || slices.ContainsFunc(r.Matrices, func(m *sketch.Matrix) bool { return m.Rows == 0 }):
+	case len(r.Matrices) < sources || slices.ContainsFunc(r.Matrices, func(m *sketch.Matrix) bool { return m.Rows == 0 }):
 		return usage.Errorf(usage.BadSketch, "%s needs a sketch of a matrix: sketch the file with `matrix`", r.Kind)
 	case len(r.Datasets) != 0 && len(r.Datasets) != matrices:
 		return usage.Errorf(usage.BadOption, "%s takes one `dataset` for each matrix, not %d for %d", r.Kind, len(r.Datasets), matrices)
@@ -131,7 +147,7 @@ func (r Request) checkSources(matrices int) error {
 
 // parts says which of the prover's files hold the data, and how to read them.
 func (r Request) parts(data sketch.Contents) (parts []protocol.Part, err error) {
-	if len(r.Points) > 0 {
+	if len(r.Matrices) == 0 {
 		if r.unlabelled {
 			data.Reading = protocol.Reading{}
 		}
@@ -158,6 +174,9 @@ func (r Request) describe(result *model.Result, data sketch.Contents, notes []st
 		asked.Files, checksums = info.Datasets, []string{fmt.Sprintf("%016x", data.Summary.Checksum)}
 		result.Columns, result.Points, result.SkippedRows, result.TicketsLeft = data.Columns, data.Summary.Points, data.Skipped, len(info.Tickets)
 		result.Cost.SketchBytes, result.Cost.SketchSeconds = len(file), data.ReadTime.Seconds()
+	}
+	for _, seal := range r.Seals {
+		checksums = []string{describeSeal(result, seal)}
 	}
 	for i, m := range r.Matrices {
 		if asked.Files, checksums = append(asked.Files, m.Name), append(checksums, fmt.Sprintf("%016x", m.Checksum)); slices.Index(r.Matrices, m) == i {

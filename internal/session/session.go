@@ -66,6 +66,8 @@ func (r Request) ask(ctx context.Context, needsTicket bool, plan planner) (*mode
 			}
 			if refusesReading(err) && needed != nil {
 				result.Reason = tooOld(needed)
+			} else if refusesSeals(err) {
+				result.Reason = "the prover is too old for seals; update it, or ask a sketch"
 			}
 		} else if result.Proof, result.Cells = s.log.Proof, s.log.Cells; s.log.Risk > 0 {
 			result.ErrorLog2 = int(math.Ceil(math.Log2(s.log.Risk)))
@@ -82,6 +84,9 @@ func (r Request) ask(ctx context.Context, needsTicket bool, plan planner) (*mode
 
 // prepare fixes the data, the plan and the ticket.
 func (s *session) prepare(ctx context.Context, needsTicket bool, plan planner) (err error) {
+	if len(s.Seals) > 0 {
+		return s.prepareSealed(plan)
+	}
 	if len(s.Points) == 0 {
 		s.plan, err = plan(s.data)
 		return err
@@ -106,6 +111,10 @@ func (s *session) prepare(ctx context.Context, needsTicket bool, plan planner) (
 	const argumentBytes, mostBytes = 256 << 20, 1 << 50
 	perPoint := float64(s.data.Summary.Mask.Variables()/4 + 8*len(s.data.Columns) + 32)
 	s.plan.Bytes = max(s.plan.Bytes, argumentBytes+int64(min(mostBytes, float64(s.data.Summary.Points)*perPoint)))
+	if s.sealing {
+		s.method = bySeal{&census.Seal{Data: s.data.Summary}}
+		return nil
+	}
 	cells, err := points.Census(ctx, s.data, s.Ledger, needsTicket)
 	s.method, s.rounds = byCells{cells}, needsTicket
 	return err

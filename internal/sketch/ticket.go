@@ -15,7 +15,7 @@ import (
 )
 
 // ErrNoTicket means that a sketch has answered as many questions as it can.
-var ErrNoTicket = usage.Errorf(usage.NoTicket, "the sketch has no ticket left: refill it from the file or from the prover")
+var ErrNoTicket = usage.Errorf(usage.NoTicket, "the sketch has no ticket left: refill it from the file or from the prover, or seal it for any number of questions")
 
 // ErrTicketTaken means that the question can be asked again, with the next ticket.
 var ErrTicketTaken = errors.New("another verifier spent the ticket")

@@ -44,7 +44,8 @@ var (
 // one the verifier may crawl or panic, but the others still stop a false answer.
 var formal = strings.Fields(`bytes encoding frame length limit mask number claim excess refill-size
 	cell-depth cell-float cluster-signs tally-size tally-range tally-value slab-width claim-extremes claim-overflow no-witness
-	case-repeat step-extra step-kind step-limit cone-depth cone-dimension gkr-witnesses gkr-ranges ball-witnesses`)
+	case-repeat step-extra step-kind step-limit cone-depth cone-dimension gkr-witnesses gkr-ranges ball-witnesses
+	seal-size seal-shape seal-entry`)
 
 // A suite is the tests, built once with every switch in.
 type suite struct {

@@ -34,6 +34,7 @@ export interface Result {
   asked?: Asked;
   notes: string[];
   proof?: string;
+  seal?: SealUsed;
   measured?: boolean;
   unchecked?: string[];
   columns?: string[];
@@ -88,6 +89,12 @@ export interface Asked {
   scale?: Scaling;
   label?: string;
   label_rows?: boolean;
+}
+
+export interface SealUsed {
+  id: string;
+  trusted: boolean;
+  from_file?: boolean;
 }
 
 export interface Answer {

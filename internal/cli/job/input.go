@@ -76,6 +76,10 @@ func totalSize(paths []string) (total int64, err error) {
 			continue
 		case sketchfile.IsSketch(path):
 			return 0, fmt.Errorf("%s is a sketch, where a data file is needed", path)
+		case sketchfile.IsSeal(path):
+			return 0, fmt.Errorf("%s is a seal, where a data file is needed", path)
+		case sketchfile.IsProof(path):
+			return 0, fmt.Errorf("%s is a saved proof, where a data file is needed: 'sketchproof check' checks it", path)
 		case !info.Mode().IsRegular() && slices.Index(paths, path) < i:
 			return 0, errors.New("a pipe can be read only once: save it to a file")
 		}

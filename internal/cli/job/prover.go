@@ -85,6 +85,8 @@ func withProgress(console *terminal.Console, o verifier.Options, ask func(verifi
 	o.Trace = func(e verifier.Event) {
 		switch e.Step {
 		case "ask":
+		case "rows":
+			progress.Describe(fmt.Sprintf("Sealing: %.0f%% of %d points", 100*float64(e.Round)/float64(e.Rounds), e.Rounds))
 		case "round":
 			progress.Describe(fmt.Sprintf("Checking round %d of %d", e.Round, e.Rounds))
 		default:

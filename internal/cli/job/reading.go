@@ -69,20 +69,23 @@ func readScaling(path string) (s verifier.Scaling, err error) {
 	return s, nil
 }
 
-// checkUnused refuses settings that a saved sketch can no longer follow.
+// checkUnused refuses settings that a saved sketch or seal can no longer follow.
 func (r Reading) checkUnused(path string, source verifier.Source) error {
-	points, isPoints := source.(*verifier.Sketch)
-	sameColumns := len(r.Columns) == 0 || isPoints && slices.EqualFunc(r.Columns, points.Info().Columns, strings.EqualFold)
+	var held sketch.Contents
+	kind := "sketch"
+	switch saved := source.(type) {
+	case *verifier.Sketch:
+		held = (*sketch.Points)(saved).Snapshot()
+	case *verifier.Seal:
+		held, kind = (*sketch.Seal)(saved).Snapshot(), "seal"
+	}
+	sameColumns := len(r.Columns) == 0 || slices.EqualFunc(r.Columns, held.Columns, strings.EqualFold)
 	if !sameColumns || r.Weight != "" || len(r.Dialect) > 0 {
-		return fmt.Errorf("%s is a sketch, so its data is already read: leave out --columns, --weight and the file options, or sketch the file again with them", path)
+		return fmt.Errorf("%s is a %s, so its data is already read: leave out --columns, --weight and the file options, or %[2]s the file again with them", path, kind)
 	}
 	in, err := r.input()
 	if err != nil {
 		return err
-	}
-	var held sketch.Contents
-	if isPoints {
-		held = (*sketch.Points)(points).Snapshot()
 	}
 	return held.Follows(in)
 }

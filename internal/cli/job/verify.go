@@ -24,11 +24,11 @@ type Verify struct {
 	Reading
 	Question verifier.Question
 	Prover   Prover
-	// Sources are data files or sketch files.
+	// Sources are data files, sketch files or a seal file.
 	Sources []string
 	Space   int
-	// Claim, Output and Plot are paths, or empty.
-	Claim, Output, Plot string
+	// Claim, Output, Plot and SaveProof are paths, or empty.
+	Claim, Output, Plot, SaveProof string
 
 	spec *question.Spec
 }
@@ -71,6 +71,8 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 	switch {
 	case spec.Matrices > 0:
 		err = j.prepareMatrices(ctx, console, &s)
+	case slices.ContainsFunc(j.Sources, sketchfile.IsSeal):
+		err = j.prepareSeal(&s)
 	case saved:
 		err = j.prepareSketch(console, &s)
 	default:
@@ -161,19 +163,24 @@ func (j Verify) prepareSketch(console *terminal.Console, s *subject) error {
 	if err := j.checkUnused(file.Path, sketch); err != nil {
 		return err
 	}
-	if j.Prover.URL == "" {
-		paths := j.Prover.Datasets
-		if len(paths) == 0 {
-			if paths, err = findData(file.Path, sketch.Info().Datasets...); err != nil {
-				return err
-			}
-		}
-		if s.options, err = j.Prover.builtInOn(paths); err != nil {
+	err = j.findProver(file.Path, sketch.Info().Datasets, s)
+	s.sources, s.options.Ledger = []verifier.Source{sketch}, file
+	return err
+}
+
+// findProver starts the built-in prover on the data of a saved sketch or seal, unless there is a URL.
+func (j Verify) findProver(saved string, names []string, s *subject) (err error) {
+	if j.Prover.URL != "" {
+		return nil
+	}
+	paths := j.Prover.Datasets
+	if len(paths) == 0 {
+		if paths, err = findData(saved, names...); err != nil {
 			return err
 		}
 	}
-	s.sources, s.options.Ledger = []verifier.Source{sketch}, file
-	return nil
+	s.options, err = j.Prover.builtInOn(paths)
+	return err
 }
 
 // findData looks for the files that were sketched, beside the sketch and in the working folder.

@@ -37,7 +37,7 @@ func Result(w io.Writer, r *verifier.Result, c Context) error {
 
 func tickets(left int) string {
 	if left == 0 {
-		return "0 left: 'sketchproof refill' makes more"
+		return "0 left: 'sketchproof refill' makes more, and after 'sketchproof seal' none are needed"
 	}
 	return fmt.Sprintf("%d left", left)
 }

@@ -15,12 +15,15 @@ type Description interface {
 	Write(w io.Writer, headline string) error
 }
 
-// Describe describes a sketch of points or of a matrix.
+// Describe describes a sketch of points or of a matrix, or a seal.
 func Describe(source verifier.Source) (Description, error) {
 	if matrix, ok := source.(*verifier.MatrixSketch); ok {
 		return matrixSketch{"matrix", matrix.Info()}, nil
 	}
 	file, err := source.MarshalBinary()
+	if seal, ok := source.(*verifier.Seal); ok {
+		return sealDescription{"seal", seal.Info(), len(file)}, err
+	}
 	info := source.(*verifier.Sketch).Info()
 	return pointSketch{"points", info.Columns, info.Datasets, info.Points, info.SkippedRows, len(info.Tickets), info.Checksum, len(file), info.Reading}, err
 }
@@ -43,6 +46,24 @@ func (s pointSketch) Write(w io.Writer, headline string) error {
 	p.AddData(s.Columns, s.Points, s.SkippedRows)
 	p.AddReading(s.Reading)
 	p.Add("tickets", tickets(s.TicketsLeft))
+	p.Add("checksum", s.Checksum)
+	p.Add("size", present.Bytes(int64(s.Bytes)))
+	return write(w, headline, p.Facts)
+}
+
+type sealDescription struct {
+	Kind string `json:"kind"`
+	verifier.SealInfo
+	Bytes int `json:"bytes"`
+}
+
+func (s sealDescription) Write(w io.Writer, headline string) error {
+	var p present.Statement
+	p.Add("ID", s.ID)
+	p.Add("files", present.List(s.Datasets))
+	p.AddData(s.Columns, s.Points, s.SkippedRows)
+	p.AddReading(s.Reading)
+	p.Add("tickets", "none needed")
 	p.Add("checksum", s.Checksum)
 	p.Add("size", present.Bytes(int64(s.Bytes)))
 	return write(w, headline, p.Facts)

@@ -15,9 +15,13 @@ import (
 	"github.com/sketchproof/sketchproof/internal/cli/ledger"
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
 	"github.com/sketchproof/sketchproof/internal/oserr"
+	"github.com/sketchproof/sketchproof/internal/sketch"
 	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/verifier"
 )
+
+// headBytes are enough to tell the kind of a file.
+const headBytes = 64
 
 // A File is the place of a sketch. It is also the [verifier.Ledger] for that sketch.
 type File struct {
@@ -54,9 +58,8 @@ func retrying[T any](open func(string) (T, error), path string) (opened T, err e
 
 // Begins reports whether a stream begins as a sketch does. It consumes nothing.
 func Begins(stream *bufio.Reader) bool {
-	const headBytes = 64
 	head, _ := stream.Peek(headBytes)
-	_, err := verifier.Open(head)
+	_, err := sketch.Open(head)
 	return !errors.Is(err, verifier.ErrNotSketch)
 }
 
@@ -84,6 +87,9 @@ func (f File) Load() (verifier.Source, error) {
 }
 
 func (f File) read() (verifier.Source, error) {
+	if IsSeal(f.Path) {
+		return nil, usage.Errorf(usage.BadSketch, "%s is a seal, which needs no tickets and takes no more rows: seal the data again when it changes", f.Path)
+	}
 	if found, err := sniff(f.Path); err == nil && !found {
 		return nil, usage.Errorf(usage.BadSketch, "%s is not a sketch: make one with 'sketchproof sketch'", f.Path)
 	}

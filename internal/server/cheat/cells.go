@@ -30,7 +30,7 @@ var cellCheats = []Cheat{
 		})
 	}},
 	{"false-count", "Moves a point from one cell or box to another, then keeps every round consistent with the lie.", sumCheckQuestions, func() prove.Hook {
-		return Together(On(moveCount), On(miscountBox), ConsistentRounds())
+		return Together(On(moveCount), OnSealSteps(moveSealedCount), On(miscountBox), ConsistentRounds())
 	}},
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
@@ -29,6 +30,7 @@ var (
 	partition  = defineMethod("Partition", shard.Shard.Partition, always)
 	count      = defineMethod("Count", shard.Shard.Count, never)
 	histograms = defineMethod("Histograms", shard.Shard.Histograms, never)
+	sealCut    = defineMethod("Cut", shard.Shard.Cut, never)
 	begin      = defineMethod("Begin", shard.Shard.Begin, always)
 	bind       = defineMethod("Bind", shard.Shard.Bind, always)
 )
@@ -70,6 +72,10 @@ func (r *remote) Count(ctx context.Context, box boxes.Box) (int64, error) {
 
 func (r *remote) Histograms(ctx context.Context, b shard.Binning) ([]shard.Bin, error) {
 	return histograms.on(ctx, r, b)
+}
+
+func (r *remote) Cut(ctx context.Context, c shard.Cutting) ([]sealtree.Piece, error) {
+	return sealCut.on(ctx, r, c)
 }
 
 func (r *remote) Begin(ctx context.Context, sum shard.Sum) (shard.Share, error) {

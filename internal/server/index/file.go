@@ -15,6 +15,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
+	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 )
 
 // An index file is its heading, the arrays as they lie in memory, its contents in gob,
@@ -68,7 +69,7 @@ func Open(file *os.File, source []byte, pool *bigslice.Pool) (ix *Index, err err
 	ix = &Index{
 		moments: new(keptMoments),
 		Points:  shape.Points{Dim: len(c.Mask), Coords: array[float64](region, c.Coords)},
-		Summary: c.Summary, Layout: cell.NewLayout(c.Mask), mapped: &mappedFile{region, pool},
+		Summary: c.Summary, Layout: cell.NewLayout(c.Mask), mapped: &mappedFile{region, pool}, Sealed: sealtree.NewCache(),
 	}
 	for _, words := range c.Keys {
 		ix.keys = append(ix.keys, array[uint64](region, words))

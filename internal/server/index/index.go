@@ -12,6 +12,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
+	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -25,6 +26,8 @@ type Index struct {
 	Points  shape.Points
 	Summary cell.Summary
 	Layout  *cell.Layout
+	// Sealed keeps the seal's tree, once a question has needed it.
+	Sealed *sealtree.Cache
 
 	keys   [][]uint64      // by word, then point; the first variable is bit 59
 	counts *multiplicities // nil if no row was repeated or weighted

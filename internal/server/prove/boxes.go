@@ -14,9 +14,21 @@ type BoxCounts struct {
 	Counts []int64
 }
 
-// proveBoxes proves the counts in some boxes, with no list of cells. It leaves its last turn for Serve to end.
+// proveBoxes leaves its last turn for Serve to end.
 func (s *session) proveBoxes(all []boxes.Box, counts []int64) error {
+	return s.census.boxes(all, counts)
+}
+
+// boxes needs no list of cells.
+func (s byCells) boxes(all []boxes.Box, counts []int64) error {
 	step := BoxCounts{all, counts}
+	for _, box := range all[len(counts):] {
+		count, err := s.data.Count(s.ctx, box)
+		if err != nil {
+			return err
+		}
+		step.Counts = append(step.Counts, count)
+	}
 	s.show(&step)
 	for _, count := range step.Counts {
 		s.ch.PutUint(uint64(count))

@@ -3,6 +3,7 @@ package prove
 import (
 	"strings"
 
+	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
@@ -12,6 +13,8 @@ type census interface {
 	// cover shows on which side of the region every point lies, and that the witnesses
 	// are in the data. It leaves its last turn for Serve to end.
 	cover(region shard.Region, witnesses [][]float64) error
+	// boxes shows how many points lie in each box. Counts is nil if the question has not found them.
+	boxes(all []boxes.Box, counts []int64) error
 	// clusters shows which centre is nearest to every point, and the sums of each cluster.
 	clusters(centers [][]float64) error
 }
@@ -22,7 +25,8 @@ type opener func(*session) (release func(), err error)
 
 // openers are named by what stands before the question's name on the wire.
 var openers = map[string]opener{
-	"": (*session).openCells,
+	"":      (*session).openCells,
+	"seal/": (*session).openSeal,
 }
 
 // splitQuestion cuts a name on the wire after its slash, if it has one.

@@ -27,10 +27,5 @@ func proveBox(s *session) error {
 	if _, err := asked.Region(s.data.Dim); err != nil {
 		return protocol.Refuse(protocol.Unsupported, "%v", err)
 	}
-	box := boxes.FromLimits(asked.Numbers)
-	count, err := s.data.Count(s.ctx, box)
-	if err != nil {
-		return err
-	}
-	return s.proveBoxes([]boxes.Box{box}, []int64{count})
+	return s.proveBoxes([]boxes.Box{boxes.FromLimits(asked.Numbers)}, nil)
 }

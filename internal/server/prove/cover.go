@@ -98,16 +98,25 @@ func (s *session) proveCells(cover *Cover, weighted WeightedCells) error {
 // planPicture makes cells a useful density map of some thousand cells: none is coarse,
 // and crowded ones are split further. It returns nil where a map would be as long as the data.
 func (s *session) planPicture() (*shard.Picture, error) {
-	if d := int64(s.data.Dim); !s.picture || d > 3 && d*s.data.Distinct > 20_000 {
+	if !s.drawable() {
 		return nil, nil
 	}
+	lo, hi, err := s.data.Extent(s.ctx)
+	return s.pictureOf(lo, hi), err
+}
+
+func (s *session) drawable() bool {
+	d := int64(s.data.Dim)
+	return s.picture && (d <= 3 || d*s.data.Distinct <= 20_000)
+}
+
+func (s *session) pictureOf(lo, hi []float64) *shard.Picture {
 	coarsest, finest := 1.0/64, 1.0/512
 	if s.data.Dim == 3 {
 		coarsest, finest = 1.0/12, 1.0/128
 	}
-	lo, hi, err := s.data.Extent(s.ctx)
 	whole := shard.HalfSide(lo, hi)
-	return &shard.Picture{Finest: whole * finest, Coarsest: whole * coarsest, Crowd: s.data.Summary.Points / 2000}, err
+	return &shard.Picture{Finest: whole * finest, Coarsest: whole * coarsest, Crowd: s.data.Summary.Points / 2000}
 }
 
 // shortestCover chooses between cells alone and a tally, which it sets, with cells near the boundary.

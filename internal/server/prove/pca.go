@@ -22,6 +22,9 @@ func (s *session) proveMoments() (Moments, error) {
 		return Moments{}, err
 	}
 	moments := Moments{triangle[1 : s.data.Dim+1], triangle[s.data.Dim+1:]}
+	if s.sealed() { // the seal holds them
+		return moments, nil
+	}
 	s.show(&moments)
 	var encoder matrix.Encoder
 	encoder.Put(s.ch, moments.Sums)

@@ -52,6 +52,7 @@ var provers = map[string]prover{
 	"count":         {prove: proveCount},
 	"box":           {prove: proveBox},
 	"summary":       {prove: proveSummary},
+	"rows":          {prove: proveRows},
 	"refill":        {prove: proveRefill},
 	"width":         {prove: covering(proveWidth)},
 	"kcenter":       {prove: covering(proveKCenter)},

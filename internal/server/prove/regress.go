@@ -8,7 +8,7 @@ import (
 
 // proveRegress sends the moments alone. The verifier solves for the fit, so the prover never learns the target.
 func proveRegress(s *session) error {
-	if err := s.ch.End(); err != nil {
+	if err := s.ch.End(); err != nil || s.sealed() { // a seal holds them
 		return err
 	}
 	if s.data.Dim > matrix.MaxPCAColumns {

@@ -1,6 +1,7 @@
 package prove
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -41,8 +42,11 @@ func (s *session) answer() (err error) {
 	prefix, name := splitQuestion(s.request.Question)
 	question, ok := provers[name]
 	open, known := openers[prefix]
-	if !ok || !known || question.matrix && prefix != "" {
-		return protocol.Refuse(protocol.Unsupported, "this prover does not know the question %q: update it", s.request.Question)
+	if !known || question.matrix && prefix != "" {
+		ok, name = false, s.request.Question
+	}
+	if !ok {
+		return protocol.Refuse(protocol.Unsupported, "this prover does not know the question %q: update it", name)
 	}
 	if !question.matrix {
 		release, err := open(s)
@@ -58,10 +62,19 @@ func (s *session) answer() (err error) {
 func (s *session) loadPoints() (release func(), err error) {
 	asked, err := cell.ReadSummary(s.ch)
 	s.group, s.picture = 1+s.ch.Int(cell.MaxGroup-1), s.ch.Bool()
-	if err == nil {
-		err = s.ch.Err()
+	if release, err = s.load(asked, err, "sketch"); err != nil || s.request.Question == "refill" {
+		return release, err
 	}
-	if err != nil {
+	if !asked.Mask.Contains(s.data.Summary.Mask) {
+		return release, errOtherValues("sketch")
+	}
+	s.layout = cell.NewLayout(asked.Mask)
+	return release, s.data.Place(s.ctx, asked.Mask)
+}
+
+// load finds the data that the verifier's sketch or seal describes, unless reading that failed.
+func (s *session) load(asked cell.Summary, failed error, held string) (release func(), err error) {
+	if err := cmp.Or(failed, s.ch.Err()); err != nil {
 		return func() {}, err
 	}
 	shards, release, err := s.config.Data.Points(s.ctx, s.request.Parts)
@@ -74,20 +87,21 @@ func (s *session) loadPoints() (release func(), err error) {
 	}
 	own := set.Summary
 	if len(own.Mask) != len(asked.Mask) {
-		return release, protocol.Refuse(protocol.OtherData, "its copy has %d columns and the sketch has %d", len(own.Mask), len(asked.Mask))
+		return release, protocol.Refuse(protocol.OtherData, "its copy has %d columns and the %s has %d", len(own.Mask), held, len(asked.Mask))
 	}
 	data := Dataset{s.request.Question, set, asked, own.Points == asked.Points && own.Checksum == asked.Checksum}
 	s.show(&data)
 	switch s.data = data.Set; {
-	case s.request.Question == "refill": // no ticket is at stake, so the fingerprint may decide
+	case data.Matches, s.request.Question == "refill": // where no ticket is at stake, so the fingerprint may decide
 		return release, nil
-	case !data.Matches && own.Points != asked.Points:
-		return release, protocol.Refuse(protocol.OtherData, "its copy has %d points and the sketch has %d", own.Points, asked.Points)
-	case !data.Matches || !asked.Mask.Contains(data.Summary.Mask):
-		return release, protocol.Refuse(protocol.OtherData, "its copy has as many points as the sketch, but some values differ")
+	case own.Points != asked.Points:
+		return release, protocol.Refuse(protocol.OtherData, "its copy has %d points and the %s has %d", own.Points, held, asked.Points)
 	}
-	s.layout = cell.NewLayout(asked.Mask)
-	return release, s.data.Place(s.ctx, asked.Mask)
+	return release, errOtherValues(held)
+}
+
+func errOtherValues(held string) error {
+	return protocol.Refuse(protocol.OtherData, "its copy has as many points as the %s, but some values differ", held)
 }
 
 // show passes a pointer to a step to the hook, if there is one.

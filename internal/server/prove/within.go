@@ -21,7 +21,10 @@ func proveWithin(s *session) error {
 // loosen spends the slack, if the cover would be long without it. Then the cells need be no
 // finer than the slack, however many points lie on the boundary.
 func (s *session) loosen(shapes claim.Claim, lower float64) (claim.Claim, error) {
-	const short = 16 << 10
+	short := 16 << 10
+	if s.sealed() { // where a cell takes some thirty times the bytes
+		short /= 32
+	}
 	size := lower * (1 + 0.999*s.slack)
 	if s.slack == 0 || !shape.Finite(size) || size <= shapes.Size() {
 		return shapes, nil

@@ -127,6 +127,24 @@ func (p *Pair) Ask(t testing.TB, q verifier.Question, hook prove.Hook) *verifier
 	return result
 }
 
+// Seal seals the sketch's data, as the honest prover streams it.
+func (p *Pair) Seal(t testing.TB) *verifier.Seal {
+	t.Helper()
+	seal, result, err := p.Sketch(t).(*verifier.Sketch).Seal(t.Context(), p.Options(nil))
+	if must(t, err); seal == nil {
+		t.Fatalf("sealing is %s: %s", result.Verdict, result.Reason)
+	}
+	return seal
+}
+
+// AskSeal is [Pair.Ask] with a seal in place of the sketch.
+func (p *Pair) AskSeal(t testing.TB, seal *verifier.Seal, q verifier.Question, hook prove.Hook) *verifier.Result {
+	t.Helper()
+	result, err := verifier.Verify(t.Context(), q, p.Options(hook), seal)
+	must(t, err)
+	return result
+}
+
 // WantRejected fails the test unless the named check rejected the proof, and nothing unproven came out.
 func WantRejected(t testing.TB, result *verifier.Result, check string) {
 	t.Helper()

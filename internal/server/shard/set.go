@@ -71,7 +71,7 @@ func ask[T any](ctx context.Context, shards []Shard, call func(context.Context, 
 	return results, context.Cause(ctx)
 }
 
-// Place gives the shards one mask, which contains the set's own. Only [Set.Each] may come before it.
+// Place gives the shards one mask, which contains the set's own. Only [Set.Each] and [Set.Cut] may come before it.
 func (s *Set) Place(ctx context.Context, mask cell.Mask) error {
 	places := slices.Repeat([]Place{{Mask: mask, Total: s.Distinct, Points: s.Summary.Points}}, len(s.shards))
 	for i, info := range s.infos[:len(places)-1] {

@@ -12,13 +12,14 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 )
 
 // A Shard serves one question, a call at a time. Its state depends only on the
 // calls so far, so repeating them restores it.
 type Shard interface {
 	Describe(context.Context) (Info, error)
-	// Place comes before any call but Describe and Rows.
+	// Place comes before any call but Describe, Rows and Cut.
 	Place(context.Context, Place) error
 	Rows(context.Context, Span) (Batch, error)
 	// Farthest returns the point of highest score in each of the gauge's blocks, in order.
@@ -33,6 +34,8 @@ type Shard interface {
 	Count(context.Context, boxes.Box) (int64, error)
 	// Histograms returns the bins of every range, column after column.
 	Histograms(context.Context, Binning) ([]Bin, error)
+	// Cut returns the shard's pieces of the seal's tree, in order. Only an index's first cut reads all its points.
+	Cut(context.Context, Cutting) ([]sealtree.Piece, error)
 	// Begin starts a sum-check, and returns the shard's share of the first round.
 	Begin(context.Context, Sum) (Share, error)
 	// Bind takes a round's challenges, and returns the share of the next.

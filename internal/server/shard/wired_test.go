@@ -10,6 +10,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
@@ -98,6 +99,10 @@ func (w *wired) Count(ctx context.Context, box boxes.Box) (int64, error) {
 
 func (w *wired) Histograms(ctx context.Context, b shard.Binning) ([]shard.Bin, error) {
 	return call(ctx, w, w.inner.Histograms, b)
+}
+
+func (w *wired) Cut(ctx context.Context, cutting shard.Cutting) ([]sealtree.Piece, error) {
+	return call(ctx, w, w.inner.Cut, cutting)
 }
 
 func (w *wired) Begin(ctx context.Context, sum shard.Sum) (shard.Share, error) {

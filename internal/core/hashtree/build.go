@@ -1,0 +1,95 @@
+package hashtree
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/sketchproof/sketchproof/internal/core/cell"
+	"github.com/sketchproof/sketchproof/shared/protocol"
+)
+
+// Fork numbers the first variable on which two points differ, among those of all floats: the signs,
+// then the positions from high to low, with the columns interleaved. Ascending means that b has it
+// set, and so comes after a. Equal points fork at [math.MaxInt].
+func Fork(a, b []float64) (variable int, ascending bool) {
+	const fraction = 52
+	variable = math.MaxInt
+	for j, x := range a {
+		p, q := math.Float64bits(x+0), math.Float64bits(b[j]+0)
+		if (p^q)>>63 == 1 {
+			return j, q > p
+		}
+		// Across exponents, the larger's leading bit is the first to differ.
+		position := max(int(max(p, q)<<1>>(fraction+1)), 1) - 1 + min(bits.Len64(p^q)-1, fraction)
+		if v := (cell.MagnitudeBits-position)*len(a) + j; p != q && v < variable {
+			variable, ascending = v, q > p
+		}
+	}
+	return variable, ascending
+}
+
+// A Builder folds a sorted stream of points into the root, and holds only one path of the tree.
+type Builder struct {
+	*Hasher
+	path     []subtree
+	previous []float64
+	// The points of the subtrees that have no node yet.
+	values []float64
+	counts []int64
+}
+
+// A subtree is complete but for the last on the path. One of a few points may yet become part of a leaf.
+type subtree struct {
+	fork   int // from the point before it
+	node   *Node
+	points int // while node is nil
+}
+
+// NewBuilder takes points within the mask.
+func NewBuilder(mask cell.Mask) *Builder { return &Builder{Hasher: NewHasher(mask)} }
+
+// Add takes the next distinct point, and how often it occurs.
+func (b *Builder) Add(point []float64, count int64) error {
+	if count < 1 {
+		return protocol.Reject("seal-count", "the prover lists a point that occurs no times")
+	}
+	fork, ascending := Fork(b.previous, point)
+	if b.previous != nil && !ascending {
+		return protocol.Reject("seal-order", "the prover repeats a point, or lists the points out of order")
+	}
+	b.foldBelow(fork)
+	b.path, b.previous = append(b.path, subtree{fork: fork, points: 1}), append(b.previous[:0], point...)
+	b.values, b.counts = append(b.values, point...), append(b.counts, count)
+	return nil
+}
+
+// foldBelow joins the subtrees that fork later than that.
+func (b *Builder) foldBelow(fork int) {
+	for last := len(b.path) - 1; last > 0 && b.path[last].fork > fork; last-- {
+		left, right := &b.path[last-1], &b.path[last]
+		if left.node == nil && right.node == nil && left.points+right.points <= LeafPoints {
+			left.points += right.points
+		} else {
+			b.hash(right)
+			b.hash(left)
+			b.Join(left.node, right.node)
+		}
+		b.path = b.path[:last]
+	}
+}
+
+// hash makes a leaf of the latest points, unless the subtree has its node.
+func (b *Builder) hash(s *subtree) {
+	if s.node == nil {
+		kept, dim := len(b.counts)-s.points, len(b.previous)
+		s.node = b.Leaf(b.values[kept*dim:], b.counts[kept:])
+		b.values, b.counts = b.values[:kept*dim], b.counts[:kept]
+	}
+}
+
+// Root returns the root's entry. At least one point must have been added, and none may follow.
+func (b *Builder) Root() []byte {
+	b.foldBelow(-1)
+	b.hash(&b.path[0])
+	return b.AppendEntry(nil, b.path[0].node)
+}

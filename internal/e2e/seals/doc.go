@@ -1,0 +1,2 @@
+// Package seals tests seals and saved proofs, with the real verifier against the real prover.
+package seals
