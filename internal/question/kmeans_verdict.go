@@ -83,13 +83,14 @@ func (j *clusterJudge) judgeInertia() {
 
 // judgeSizes leaves sizes undecided if another rule for ties, or float32 distances, may explain them.
 func (j *clusterJudge) judgeSizes() {
-	first := -1
+	first, twins := -1, true
 	var joined, left float64
 	for i, claimed := range j.claim.Sizes {
 		extra := float64(claimed - j.proven.Sizes[i])
 		if joined, left = joined+max(extra, 0), left+max(-extra, 0); extra != 0 && first < 0 {
 			first = i
 		}
+		twins = twins && (extra <= 0 || j.hasTwin(i))
 	}
 	switch ties := j.proven.Ties; {
 	case first < 0:
@@ -97,9 +98,29 @@ func (j *clusterJudge) judgeSizes() {
 		j.doubt("the claimed sizes put %.0f of the points in other clusters, but another rule for ties may explain that (here a tie goes to the first centre, and there are %d)", joined, ties)
 	case joined == left && joined <= float64(ties+j.Points/10_000) && isFloat32(j.claim.Centers):
 		j.doubt("the claimed sizes put %.0f of the points in other clusters, but distances in float32 may explain that", joined)
+	case joined == left && twins:
+		j.doubt("the claimed sizes put %.0f of the points in other clusters, but centres that are equal up to rounding may explain that", joined)
 	default:
-		j.flaw("the claimed sizes are wrong: the size of cluster %d is %d, not %d", first+1, j.proven.Sizes[first], j.claim.Sizes[first])
+		extent := fmt.Sprintf("they do not add up to the %d points", j.Points)
+		if joined == left {
+			extent = fmt.Sprintf("in all they misplace at least %.0f of the %d points", joined, j.Points)
+		}
+		j.flaw("the claimed sizes are wrong: the size of cluster %d is %d, not %d, and %s", first+1, j.proven.Sizes[first], j.claim.Sizes[first], extent)
 	}
+}
+
+// hasTwin reports whether another centre is the same as centre i, but for the noise. Points may go to either.
+func (j *clusterJudge) hasTwin(i int) bool {
+	for n, other := range j.answer.Centers {
+		var gap float64
+		for column, x := range j.answer.Centers[i] {
+			gap = math.Hypot(gap, x-other[column])
+		}
+		if n != i && gap <= 2*math.Sqrt(j.noise/float64(j.Points)) {
+			return true
+		}
+	}
+	return false
 }
 
 // judgeCenters looks for what one step of Lloyd's would mend.
