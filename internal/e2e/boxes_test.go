@@ -75,6 +75,16 @@ func TestABoxHasAShortProofWhereverThePointsLie(t *testing.T) {
 	}
 }
 
+// On this many points the prover's tables span twelve variables. Most points share a limit's first two dozen.
+func TestALargeTableCrowdedAroundALimit(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	points := generate(150_000, 2, func() float64 { return 1.3 + math.Ldexp(rng.NormFloat64(), -rng.IntN(45)) })
+	pair := provertest.FromPoints(t, points, nil)
+	for _, limits := range [][]float64{{1.3, 2, -1, 1.3}, {math.Inf(-1), 1.3, math.Inf(-1), math.Inf(1)}} {
+		wantCount(t, askBox(t, pair, limits), verifier.Question{Box: limits}, points, nil)
+	}
+}
+
 func TestLiesAboutABoxAreRejected(t *testing.T) {
 	pair, q := provertest.FromPoints(t, disc(3000), nil), verifier.Question{Kind: "count", Box: []float64{0, 0.7, -0.2, math.Inf(1)}}
 	for name, check := range map[string]string{"drop-row": "sumcheck-final", "change-bit": "sumcheck-final", "tamper-round": "sumcheck-round", "false-count": "sumcheck-final"} {

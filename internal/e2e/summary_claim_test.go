@@ -61,6 +61,20 @@ func TestEachClaimedNumberIsJudgedOnItsOwnScale(t *testing.T) {
 	}
 }
 
+// The position of the level 0.07 among 101 values is 7.000000000000001, and that of 0.08 is 8.
+func TestAQuantileMayRoundItsPositionOtherwise(t *testing.T) {
+	next := -9.0
+	pair := provertest.FromPoints(t, generate(101, 1, func() float64 { next++; return next }), nil)
+	for claim, want := range map[string]verifier.Verdict{
+		`{"7%": -1, "8%": 1.8e-15, "9%": 0.9999999999999982}`: verifier.Verified,
+		`{"7%": -1.000000001}`:                                verifier.Refuted, `{"8%": 1e-10}`: verifier.Refuted, `{"100%": 92.00000000000001}`: verifier.Refuted,
+	} {
+		if result := pair.Ask(t, verifier.Question{Kind: "summary", Claim: []byte(claim)}, nil); result.Verdict != want {
+			t.Errorf("%s: %s (%s)", claim, result.Verdict, result.Reason)
+		}
+	}
+}
+
 func TestOppositeOutliersDoNotExcuseAMean(t *testing.T) {
 	pair := provertest.FromPoints(t, [][]float64{{1e18}, {3}, {-1e18}}, nil)
 	for mean, want := range map[float64]verifier.Verdict{1: verifier.Verified, 0: verifier.Bounded, 1.001: verifier.Bounded, 1e6: verifier.Refuted} {

@@ -69,7 +69,13 @@ func (s provenSummary) truthOf(c statement, a *model.Answer) truth {
 		at, low, high := s.neighbours(j, s.levels[c.other])
 		t.name, t.value = fmt.Sprintf("%v quantile of %s", s.levels[c.other], s.Columns[j]), a.Quantiles[j][c.other]
 		// Another program may round the position or the interpolation otherwise.
-		t.allowed, t.noise, t.spread = printAllowance(t.value), 0x1p-49*float64(at.High)*(high/2-low/2), deviation
+		drift := 0x1p-49 * float64(at.High)
+		t.allowed, t.noise, t.spread = printAllowance(t.value), drift*(high/2-low/2), deviation
+		if at.Share == 0 && at.High < s.Points-1 { // the neighbours are not proven, but lie between the extremes
+			t.noise = min(drift*(a.Max[j]/2-a.Min[j]/2), sumShare*min(cmp.Or(math.Abs(t.value), 1), deviation))
+		} else if low < high {
+			t.noise += 2 * shape.Ulp(t.value)
+		}
 	}
 	return t
 }

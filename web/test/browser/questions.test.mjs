@@ -29,6 +29,7 @@ const QUESTIONS = [
     proven: /holds 15 of the 1,029 points/,
   },
   { title: "Point", fields: { Coordinates: "12, -5" }, content: grid, proven: /occurs 1 time in the data/ },
+  { title: "Summary", content: grid, proven: /summary of 2 columns of 1,029 points is exact/ },
   // The variance of x is 50 · 1029/1028.
   { title: "PCA", content: grid, proven: /variances of about \(50\.04864, 9\.175584\)/ },
   {
@@ -69,6 +70,14 @@ for (const question of QUESTIONS) {
     await honestThenDishonest(visitor, question);
   });
 }
+
+test("a box may be open", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.open(await stage.folder.write("open.csv", grid));
+  await visitor.sendCopy();
+  await visitor.choose("Count", { Numbers: "-inf, ∞, −∞, Infinity" });
+  assert.match(await visitor.verify(), /holds 1,029 of the 1,029 points/);
+});
 
 test("every dishonest prover of a ball is rejected, and tickets never run out beside the file", async (t) => {
   const visitor = await stage.visit(t);
