@@ -45,7 +45,7 @@ install: build ## Copy the command to PREFIX/bin (default ~/.local/bin)
 dist: web $(VENV)/.installed ## Write release archives, the sdist and this platform's wheel to dist/
 	PYTHON=$(VENV)/bin/python scripts/dist.sh
 
-bench: build ## Print each speed and size figure beside its baseline
+bench: build $(VENV)/.installed ## Print each speed and size figure beside its baseline
 	go run ./bench
 
 $(VENV)/.installed: python/pyproject.toml

@@ -29,6 +29,8 @@ var sections = []struct {
 	{"sizes", (*bench).sizes},
 	{"page", (*bench).page},
 	{"questions", (*bench).questions},
+	{"disk", (*bench).disk},
+	{"cluster", (*bench).cluster},
 }
 
 // A bench is one run, with a folder for its data.

@@ -103,7 +103,7 @@ sketch alone, it proves an untrusted prover's answer, or catches the lie.`,
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object")
 	root.SetFlagErrorFunc(misuse)
 	cobra.EnableCommandSorting = false
-	root.AddCommand(a.demoCommand(), a.verifyCommand(), a.sketchCommand(), a.infoCommand(), a.refillCommand(), a.sealCommand(), a.checkCommand(), a.serveCommand(), a.shardCommand())
+	root.AddCommand(a.demoCommand(), a.verifyCommand(), a.sketchCommand(), a.mergeCommand(), a.infoCommand(), a.refillCommand(), a.sealCommand(), a.checkCommand(), a.serveCommand(), a.shardCommand())
 	groupFlagsInHelp(root)
 	return root
 }

@@ -51,8 +51,34 @@ standard input. Each question about a shape or a count spends one ticket.`,
 	flags.BoolVar(&j.Append, "append", false, "add the rows to the sketch that is there")
 	flags.BoolVar(&j.Matrix, "matrix", false, "sketch the file as a matrix")
 	flags.Var(newCount(&j.Space), "space", "for a matrix: keep only this many sums, for a longer proof")
-	flags.StringVar(&j.Like, "like", "", "for a matrix: the other factor's `sketch`, if that was made with --space")
+	flags.StringVar(&j.Like, "like", "", "take this `sketch`'s secrets, to merge with it; for a matrix, the other factor's, made with --space")
 	addReadingFlags(cmd, &j.Reading)
+	return cmd
+}
+
+func (a *app) mergeCommand() *cobra.Command {
+	var j job.Merge
+	cmd := &cobra.Command{
+		Use:   "merge PART.sketch... -o ALL.sketch",
+		Short: "Add up the sketches of a data set's parts",
+		Long: `Writes the sketch of all the parts' rows. Make every part but the first with 'sketch --like',
+on any of your machines. The whole has the tickets that no part has spent. They are the same
+tickets, so ask no more questions of a part afterwards.`,
+		Example: `  sketchproof sketch jan.csv -o jan.sketch
+  sketchproof sketch feb.csv --like jan.sketch -o feb.sketch
+  sketchproof merge jan.sketch feb.sketch -o all.sketch`,
+		Args: arguments(1, math.MaxInt, "the sketches of the parts"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if j.Parts = args; j.Output == "" || j.Output == "-" {
+				return misuse(cmd, errors.New("merge needs -o ALL.sketch, the file to write"))
+			}
+			if err := j.Run(cmd.Context(), a.console); err != nil {
+				return err
+			}
+			return a.describe(j.Output, "Wrote "+j.Output+". Keep it from the prover.")
+		},
+	}
+	cmd.Flags().StringVarP(&j.Output, "output", "o", "", "sketch `file` to write")
 	return cmd
 }
 

@@ -31,6 +31,7 @@ var errDamaged = usage.Errorf(usage.BadSketch, "the sketch file is damaged: rest
 type sketchFile struct {
 	Columns     []string     `json:"columns"`
 	Parts       []partFile   `json:"parts"`
+	Lots        []string     `json:"lots,omitempty"`
 	Points      int64        `json:"points"`
 	SkippedRows int64        `json:"skipped_rows"`
 	Notes       []string     `json:"notes,omitempty"`
@@ -90,6 +91,9 @@ func (s *Points) MarshalBinary() (data []byte, err error) {
 	}
 	for _, ticket := range c.tickets {
 		f.Tickets = append(f.Tickets, ticket.file())
+	}
+	if !slices.Equal(c.lots, c.asLots()) {
+		f.Lots = c.lots
 	}
 	if c.KeepsMoments {
 		if f.Moments, err = c.moments.MarshalBinary(); err != nil {
@@ -163,6 +167,9 @@ func (f sketchFile) contents() (c Contents, ok bool) {
 	}
 	for _, part := range f.Parts {
 		c.parts = append(c.parts, part.part())
+	}
+	if c.lots = f.Lots; c.lots == nil {
+		c.lots = c.asLots()
 	}
 	for _, stored := range f.Tickets {
 		ticket, ok := stored.secret()

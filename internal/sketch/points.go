@@ -31,9 +31,12 @@ type Points struct {
 type Contents struct {
 	Columns []string // nil until the first rows
 	parts   []protocol.Part
-	Skipped int64
-	Notes   []string
-	Summary cell.Summary
+	lots    []string // one for each file
+	// examples are another sketch's parts, which say how to read this one's.
+	examples []protocol.Part
+	Skipped  int64
+	Notes    []string
+	Summary  cell.Summary
 
 	// Reading holds for every part.
 	Reading protocol.Reading
@@ -169,7 +172,7 @@ func (c Contents) plus(part Contents) (Contents, error) {
 	c.fingerprint.sum = field.Add(c.fingerprint.sum, part.fingerprint.sum)
 	c.moments.Add(part.moments)
 	c.parts, c.Skipped, c.ReadTime = slices.Concat(c.parts, part.parts), c.Skipped+part.Skipped, c.ReadTime+part.ReadTime
-	c.Notes = withNotes(c.Notes, part.Notes)
+	c.Notes, c.lots = withNotes(c.Notes, part.Notes), slices.Concat(c.lots, part.lots)
 	err := c.Summary.Merge(part.Summary)
 	return c, err
 }

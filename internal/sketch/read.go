@@ -129,10 +129,11 @@ func (c Contents) options(given Input, oneOfMany bool) table.Options {
 // asBefore carries over what earlier files were told about the meaning of their
 // numbers. Otherwise a deletion would become an insertion, and a fill value a point.
 func (c Contents) asBefore(in Input) Input {
-	if len(in.Columns) == 0 && len(c.parts) > 0 {
-		in.Columns = c.parts[0].Columns
+	parts := slices.Concat(c.examples, c.parts)
+	if len(in.Columns) == 0 && len(parts) > 0 {
+		in.Columns = parts[0].Columns
 	}
-	for _, earlier := range slices.Backward(c.parts) {
+	for _, earlier := range slices.Backward(parts) {
 		if !slices.Contains(in.Columns, earlier.Weight) {
 			in.Weight = cmp.Or(in.Weight, earlier.Weight)
 		}
@@ -171,8 +172,12 @@ func (c Contents) readPart(ctx context.Context, in Input, o table.Options) (part
 		}
 	}
 	name := filepath.Base(cmp.Or(in.Name, "-"))
+	weight := schema.Weight
+	if c.examples != nil { // a later part may be made like this one, and have the column that this one lacks
+		weight = cmp.Or(weight, o.Weight)
+	}
 	if in.Part == 0 {
-		part.parts = []protocol.Part{{Name: name, Columns: schema.Selection, Weight: schema.Weight, Dialect: maps.Clone(o.Dialect), FirstRow: o.FirstRow}}
+		part.parts = []protocol.Part{{Name: name, Columns: schema.Selection, Weight: weight, Dialect: maps.Clone(o.Dialect), FirstRow: o.FirstRow}}
 	}
 	if o.OptionalWeight && schema.Weight != "" {
 		found.notes = append(found.notes, fmt.Sprintf("column %q holds the weights, as it did before", schema.Weight))
@@ -181,6 +186,9 @@ func (c Contents) readPart(ctx context.Context, in Input, o table.Options) (part
 	}
 	for _, note := range found.notes {
 		part.Notes = append(part.Notes, name+": "+note)
+	}
+	if in.Parts <= 1 {
+		part.lots = part.asLots()
 	}
 	if o.LabelRows {
 		part.nextRow = o.FirstRow + found.Seen()

@@ -32,8 +32,12 @@ func (j Sketch) Run(ctx context.Context, console *terminal.Console) error {
 	switch {
 	case j.Matrix:
 		return file.Create(ctx, func() (verifier.Source, error) { return j.sketchMatrix(ctx, console) })
-	case j.Space != 0 || j.Like != "":
-		return errors.New("--space and --like are for matrices: add --matrix")
+	case j.Space != 0:
+		return errors.New("--space is for matrices: add --matrix")
+	case j.Like != "" && (j.Append || j.Tickets != 0):
+		return errors.New("--like makes a new part with the other sketch's tickets: leave out --append and --tickets")
+	case j.Like != "":
+		return file.Create(ctx, func() (verifier.Source, error) { return j.sketchLike(ctx, console) })
 	case j.Append:
 		if _, err := os.Stat(j.Output); errors.Is(err, os.ErrNotExist) {
 			return fmt.Errorf("there is no %s to append to: leave out --append to make it", j.Output)

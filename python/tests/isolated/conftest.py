@@ -6,7 +6,6 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 import urllib.request
 
 import pytest
@@ -50,7 +49,9 @@ def serve(tmp_path_factory):
     servers = []
 
     def start(*flags, alone=False):
-        program = [_command.executable()] if alone else [sys.executable, "-m", "sketchproof.cluster"]
+        program = (
+            [_command.executable()] if alone else [sys.executable, "-m", "sketchproof.cluster"]
+        )
         log = tmp_path_factory.mktemp("server") / "log"
         servers.append(Server([*program, "serve", *flags], log))
         return servers[-1]

@@ -50,7 +50,10 @@ class Relay:
 
     def _accept(self, port):
         while True:
-            client, server = self._listener.accept()[0], socket.create_connection(("127.0.0.1", port))
+            client, server = (
+                self._listener.accept()[0],
+                socket.create_connection(("127.0.0.1", port)),
+            )
             for ends in [(client, server, True), (server, client, False)]:
                 threading.Thread(target=self._pass, args=ends, daemon=True).start()
 
@@ -73,10 +76,10 @@ def command(*arguments):
 
 def processes():
     """Every living process in this network namespace."""
-    own, found = os.readlink("/proc/self/ns/net"), {}
+    own, found = Path("/proc/self/ns/net").readlink(), {}
     for folder in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
-            if os.readlink(folder / "ns/net") == own:
+            if (folder / "ns/net").readlink() == own:
                 found[folder.name] = (folder / "cmdline").read_text()
     return found
 
@@ -136,6 +139,7 @@ SMALL = {"object_store_memory": 100 << 20}
 
 @pytest.fixture(scope="module")
 def nodes(bucket):
+    os.environ["RAY_gcs_rpc_server_reconnect_timeout_s"] = "10"  # noqa: SIM112
     cluster = Cluster(True, head_node_args={"num_cpus": 0, "include_dashboard": False, **SMALL})
     for _ in range(2):
         cluster.add_node(num_cpus=1, **SMALL)

@@ -45,7 +45,7 @@ def main() -> int:
     try:
         if importlib.util.find_spec("ray") is None:
             raise SketchproofError(
-                'a cluster needs Ray: install the package with its extra, as in pip install "./python[ray]"'
+                'a cluster needs Ray: in the checkout, run pip install "./python[ray]"'
             )
         if options.address is None:
             os.environ["RAY_USAGE_STATS_ENABLED"] = "0"

@@ -63,7 +63,7 @@ class Bucket:
         if request["op"] == "list":
             found = self._files.get_file_info(self._fs.FileSelector(path))
         else:
-            self._opened.cache_clear()  # A file is looked at before it is read, and may have changed.
+            self._opened.cache_clear()  # A stat precedes each reading of a file.
             found = [self._files.get_file_info(path)]
             if found[0].type == self._fs.FileType.NotFound:
                 raise FileNotFoundError

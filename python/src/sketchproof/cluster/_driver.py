@@ -20,7 +20,7 @@ from ._shard import Shard
 
 _START_SECONDS = 120
 _STOP_SECONDS = 10
-# Enough to keep a shard off a head without CPUs, and little enough that a lost one fits on any node.
+# This keeps a shard off a head without CPUs, yet lets a lost one fit on any other node.
 _SHARD_CPUS = 0.01
 
 
@@ -87,7 +87,9 @@ class _Carrier:
             return await self._bucket.answer(request, body)
         try:
             reply = self._actors[request["worker"]].call.remote(body)
-            if request["op"] == "pipe":  # The reference goes from node to node, and not through here.
+            if (
+                request["op"] == "pipe"
+            ):  # The reference goes from node to node, and not through here.
                 reply = self._actors[request["to"]].call.remote(reply)
             return {}, await reply
         except SketchproofError as error:
