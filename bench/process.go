@@ -60,7 +60,7 @@ func peakMegabytes(cmd *exec.Cmd) float64 {
 
 // verify runs the command, which must prove its answer.
 func verify(args ...string) (result verifier.Result, process run) {
-	process = execute(program, append([]string{"verify", "--json"}, args...)...)
+	process = execute(program, append([]string{"verify", "--json", "--look-up=no"}, args...)...)
 	check(json.Unmarshal(process.output, &result))
 	return result, process
 }

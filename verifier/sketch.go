@@ -3,6 +3,7 @@ package verifier
 import (
 	"context"
 
+	"github.com/sketchproof/sketchproof/internal/model"
 	"github.com/sketchproof/sketchproof/internal/session"
 	"github.com/sketchproof/sketchproof/internal/sketch"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -15,6 +16,8 @@ type (
 	Input = sketch.Input
 	// A Scaling replaces the value x of column j by (x − Mean[j])/Scale[j].
 	Scaling = protocol.Scaling
+	// A Row is where a point stands in a file.
+	Row = model.Row
 	// A Report says what was read from a file.
 	Report = sketch.Report
 	// Info is the public description of a sketch.
@@ -87,6 +90,12 @@ func (s *Sketch) Discard(id string) bool { return s.points().Discard(id) }
 // sketch's fingerprint. Inputs that pick no columns are read as the sketched files were.
 func (s *Sketch) Refill(ctx context.Context, tickets int, inputs ...Input) error {
 	return s.points().Refill(ctx, tickets, inputs...)
+}
+
+// LookUp adds to a result the rows at which its witnesses and its counterexample stand in
+// the sketched files, which it reads again. Those rows are not proven.
+func (s *Sketch) LookUp(ctx context.Context, result *Result, inputs ...Input) error {
+	return s.points().LookUp(ctx, result, inputs...)
 }
 
 // RefillFrom is [Sketch.Refill] with the data streamed back by the prover. The

@@ -15,6 +15,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/cli/job"
 	"github.com/sketchproof/sketchproof/internal/format/matrixfile"
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // The help shows flags under these headings, in this order.
@@ -85,13 +86,13 @@ func addReadingFlags(cmd *cobra.Command, r *job.Reading) {
 	cmd.PreRunE = func(_ *cobra.Command, args []string) error {
 		ofMatrix := cmd.Flags().Changed("matrix") || len(args) == 0 || job.AboutMatrices(args[0])
 		if r.Dialect[matrixfile.Symmetrize] != "" && !ofMatrix {
-			return errors.New("--symmetrize is for a matrix (eigen, product or sketch --matrix), not for points: leave it out")
+			return usage.Errorf(usage.BadOption, "`symmetrize` is for a matrix (eigen, product or sketch `matrix`), not for points: leave it out")
 		}
 		return nil
 	}
 	inGroup(cmd, fileGroup, func(flags *pflag.FlagSet) {
 		flags.BoolFunc(matrixfile.Symmetrize, "read a matrix as (A + Aᵀ)/2", func(text string) error {
-			on, err := strconv.ParseBool(text)
+			on, err := strconv.ParseBool(cmp.Or(map[string]string{"yes": "true", "no": "false"}[text], text))
 			if delete(r.Dialect, matrixfile.Symmetrize); on {
 				r.Dialect[matrixfile.Symmetrize] = "yes"
 			}

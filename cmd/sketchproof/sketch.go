@@ -18,10 +18,13 @@ func (a *app) sketchCommand() *cobra.Command {
 		Use:   "sketch FILE... -o NAME.sketch",
 		Short: "Read data once, and keep a sketch of it",
 		Long: `Reads the files as one data set, and writes a sketch that only you can read. It holds
-no rows, but it is secret: a prover that sees it can forge proofs. FILE may be -, for
-standard input. Each question about a shape or a count spends one ticket.`,
+no rows, but it is secret: a prover that sees it can forge proofs. FILE may be a folder
+of parts, or - for standard input. Each question about a shape or a count spends one ticket.`,
 		Example: `  sketchproof sketch cities.csv --columns longitude,latitude -o cities.sketch
   cat part-*.jsonl | sketchproof sketch - -o events.sketch --tickets 32
+
+  # A Spark output folder, filtered and standardised, with named rows
+  sketchproof sketch events/ --where 'state=CA' --scale standard --label id -o ca.sketch
 
   # Add rows later; those with a negative "change" are deleted
   sketchproof sketch changes.csv --weight change --append -o cities.sketch

@@ -58,6 +58,7 @@ Exit status:
 	cmd.Flags().StringVar(&j.Plot, "plot", "", "draw what is proven in an SVG `file`")
 	_ = cmd.MarkFlagFilename("plot", "svg")
 	cmd.Flags().Var(newText(&j.SaveProof, "file", false), "save-proof", "with a seal: keep the proof, for 'sketchproof check'")
+	cmd.Flags().Var(newChoice(&j.LookUp, job.LookUpChoices), "look-up", "find the rows of witnesses in your own files: yes, no, or auto, which spares a saved sketch's large ones")
 	addReadingFlags(cmd, &j.Reading)
 	inGroup(cmd, questionGroup, func(flags *pflag.FlagSet) {
 		for _, option := range question.Options {

@@ -48,6 +48,11 @@ type Result struct {
 	Witnesses [][]float64 `json:"witnesses,omitempty"`
 	// Counterexample is a point of the data that a refuted claim leaves outside.
 	Counterexample []float64 `json:"counterexample,omitempty"`
+	// WitnessRows and CounterexampleRow say where those points stand in the user's own files.
+	// A witness that is not found has nil. LookedUp names these fields, for they are not proven.
+	WitnessRows       []*Row   `json:"witness_rows,omitempty"`
+	CounterexampleRow *Row     `json:"counterexample_row,omitempty"`
+	LookedUp          []string `json:"looked_up,omitempty"`
 	// Cells are a map of the data, if Options.Picture asked for one.
 	Cells []Cell `json:"cells,omitempty"`
 
@@ -77,6 +82,17 @@ type SealUsed struct {
 	Trusted bool `json:"trusted"`
 	// FromFile means that a saved proof was checked, and no prover asked.
 	FromFile bool `json:"from_file,omitempty"`
+}
+
+// A Row is the first place where a point stands in a file.
+type Row struct {
+	File string `json:"file"`
+	// Row counts from 0, and counts the rows that were skipped or filtered out too.
+	Row int64 `json:"row"`
+	// Line counts from 1. A binary file has none.
+	Line int64 `json:"line,omitempty"`
+	// Label is present if the sketch has labels.
+	Label string `json:"label,omitempty"`
 }
 
 // A Bracket states that Lower ≤ optimum ≤ Upper.

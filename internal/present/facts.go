@@ -77,6 +77,7 @@ func (s *Statement) addProven(r *verifier.Result, full bool) {
 	if full {
 		s.Add("witnesses", w.lines(r.Witnesses, exact)...)
 	}
+	s.AddRows(r, full)
 }
 
 // addAnswer lists every field under its name in the JSON, so that a new one needs nothing here.

@@ -1,6 +1,8 @@
 package present
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -29,4 +31,27 @@ func (s *Statement) AddReading(r protocol.Reading) {
 	if r.Labelled() {
 		s.Add("labels", choose(r.LabelRows, "row numbers, from 0", r.Label))
 	}
+}
+
+// AddRows says where the counterexample and the witnesses stand in the user's files.
+func (s *Statement) AddRows(r *verifier.Result, full bool) {
+	const unproven = "(looked up in your copy, and not proven; rows count from 0)"
+	if r.CounterexampleRow != nil {
+		s.Add("counterexample row", place(r.CounterexampleRow), unproven)
+	}
+	if rows := r.WitnessRows; rows != nil && (full || r.CounterexampleRow == nil) {
+		most := mostBrief / 2
+		if full {
+			most = 2 * mostFull
+		}
+		s.Add("witness rows", append(slices.Clip(each(len(rows), most, func(i int) string { return place(rows[i]) })), unproven)...)
+	}
+}
+
+func place(r *verifier.Row) string {
+	if r == nil {
+		return "not found"
+	}
+	text := r.File + choose(r.Line > 0, fmt.Sprint(", line ", r.Line), "") + fmt.Sprint(", row ", r.Row)
+	return text + choose(r.Label == "", "", fmt.Sprintf(": %q", r.Label))
 }

@@ -29,6 +29,8 @@ type Verify struct {
 	Space   int
 	// Claim, Output, Plot and SaveProof are paths, or empty.
 	Claim, Output, Plot, SaveProof string
+	// LookUp is one of LookUpChoices, or empty.
+	LookUp string
 
 	spec *question.Spec
 }
@@ -97,6 +99,7 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 	if !saved {
 		result.TicketsLeft = 0 // The sketch ends with this question.
 	}
+	j.annotate(ctx, console, s.sources[0], saved, result)
 	written, err := outputs.publish(j.Question, result)
 	result.Cells = nil // They were only for the plot.
 	return Outcome{result, saved, written}, err

@@ -208,6 +208,9 @@ func (p *rowParser) anyRow(text []byte, row []float64) (isRow bool, fault *table
 		return false, p.checkComment(text[r.start:r.next])
 	}
 	if r.blank() && (!p.Matrix || len(r.cells) == 1) {
+		if len(r.cells) > 1 {
+			p.out.PassBlank()
+		}
 		return false, nil
 	}
 	if fault := p.checkHiddenRows(text, r, len(p.out.Slots), p.out.Sources, 1); fault != nil {

@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path"
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/format/table"
+	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
@@ -44,6 +46,26 @@ func (f File) Open(name string, o table.Options) (Table, error) {
 		return Table{}, err
 	}
 	return Table{reader, content}, nil
+}
+
+// Preview describes a folder by the first of its files that has columns, as [table.Preview] does.
+func Preview(name string, folder fs.FS, o table.Options) (schema table.Schema, err error) {
+	files, err := List(folder, ".")
+	if err != nil {
+		return schema, usage.Errorf(usage.BadFile, "cannot read %s: %w", name, err)
+	}
+	for _, file := range files {
+		var content fs.File
+		if content, err = file.Content(); err != nil {
+			break
+		}
+		o.Keys = file.Keys
+		schema, err = table.Preview(path.Join(name, file.Path), content, o)
+		if _ = content.Close(); !errors.Is(err, table.ErrNoRows) {
+			break
+		}
+	}
+	return schema, err
 }
 
 // A Copy is a prover's file, and how the verifier asks that it be read. Only LabelRows ties it

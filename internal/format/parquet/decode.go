@@ -57,6 +57,9 @@ func (d *decoder) decode(c *chunk, header *format.PageHeader) (*columnar.Page, e
 			return nil, err
 		}
 	}
+	if c.Type().Kind() == parquet.Boolean && present > 0 {
+		return page, d.booleans(c, encoding, data, page, present)
+	}
 	width := widthOf(c.Type())
 	size, err := valueBytes(encoding, data, int64(d.entries), int64(width))
 	if err == nil {

@@ -103,7 +103,7 @@ func (r *Reader) choose(s *Settings) error {
 	}
 	// A matrix has no schema to show, and may have a million columns.
 	if !s.Matrix {
-		r.describe(finder, chosen)
+		r.describe(finder, keys, chosen)
 	}
 	if err != nil {
 		return err
@@ -128,10 +128,15 @@ func (r *Reader) choose(s *Settings) error {
 	return nil
 }
 
-func (r *Reader) describe(finder *ColumnFinder, chosen []int) {
+func (r *Reader) describe(finder *ColumnFinder, keys []Key, chosen []int) {
 	for i, f := range finder.fields {
 		numeric := f.Kind == NumberField || f.Kind == ExtraField || f.Kind == IndexField && f.Example == ""
 		r.schema.All = append(r.schema.All, Column{Name: fieldName(finder.fields, i), Numeric: numeric, Empty: f.Kind == EmptyField})
+	}
+	for i := 0; i < len(r.schema.Preview) && keys != nil; i++ {
+		for _, key := range keys {
+			r.schema.Preview[i] = append(r.schema.Preview[i], key.Value)
+		}
 	}
 	for _, i := range chosen {
 		r.schema.All[i].Chosen = true

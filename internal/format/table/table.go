@@ -104,14 +104,16 @@ type Place struct {
 // Stats counts the rows delivered, those skipped for a missing value, and those that Where dropped.
 type Stats struct {
 	Rows, Skipped, Dropped int64
+	// Blank rows have delimiters and no values. They are counted only where rows are numbered.
+	Blank int64
 }
 
-// Seen counts all three.
-func (s Stats) Seen() int64 { return s.Rows + s.Skipped + s.Dropped }
+// Seen counts them all.
+func (s Stats) Seen() int64 { return s.Rows + s.Skipped + s.Dropped + s.Blank }
 
 // Plus adds the counts of another file or worker.
 func (s Stats) Plus(t Stats) Stats {
-	return Stats{s.Rows + t.Rows, s.Skipped + t.Skipped, s.Dropped + t.Dropped}
+	return Stats{s.Rows + t.Rows, s.Skipped + t.Skipped, s.Dropped + t.Dropped, s.Blank + t.Blank}
 }
 
 var (

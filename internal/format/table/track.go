@@ -44,6 +44,14 @@ func (s *Sink) track(rows int) error {
 	return nil
 }
 
+// PassBlank gives a row of empty cells its number, as pandas does.
+func (s *Sink) PassBlank() {
+	if s.tracks {
+		s.row++
+		s.stats.Blank++
+	}
+}
+
 // release delivers the rows that are held back.
 func (s *Sink) release() error {
 	if s.tracks {

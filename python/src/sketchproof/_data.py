@@ -10,12 +10,13 @@ import sys
 import tempfile
 import weakref
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from ._frames import column_labels, is_a
+from ._reading import Reading, ReadingOptions, conditions, to_scale
 from .errors import InputError
 
 Column = str | int
@@ -50,6 +51,9 @@ class Source:
     columns: list[str]
     weight: str | None
     dialect: dict[str, str]
+    reading: Reading = field(default_factory=Reading)
+    #: For each file that stands for a frame or an array, that one's index, or None.
+    indexes: dict[str, Any] = field(default_factory=dict)
 
     def flags(self) -> list[str]:
         flags = [f"--{name}={value}" for name, value in self.dialect.items()]
@@ -59,7 +63,7 @@ class Source:
             flags.append(f"--columns={line.getvalue()}")
         if self.weight is not None:
             flags.append(f"--weight={self.weight}")
-        return flags
+        return flags + self.reading.flags()
 
 
 def to_source(
@@ -71,6 +75,7 @@ def to_source(
     weight: Column | None = None,
     dialect: Mapping[str, str] | None = None,
     matrix: bool = False,
+    reading: ReadingOptions | None = None,
 ) -> Source:
     """Like to_file, for one input or a list of paths, with the choice of columns."""
     several = isinstance(data, list | tuple) and len(data) > 0 and all(map(is_path, data))
@@ -85,7 +90,21 @@ def to_source(
     settings = {key.replace("_", "-"): value for key, value in (dialect or {}).items()}
     if labels is not None and not matrix:
         settings.update(_FRAME_DIALECT)
-    return Source(paths, chosen, None if weight is None else column_text(weight, labels), settings)
+    given, in_memory = reading or {}, not is_path(inputs[0])
+    if given.get("symmetrize"):
+        settings["symmetrize"] = "yes"
+    named = labels is not None or any(not in_memory and path.suffix != ".npy" for path in paths)
+    scale, chosen = to_scale(given.get("scale"), folder / f"{name}-scale.json", chosen, named)
+    label = None if (column := given.get("label")) is None else column_text(column, labels)
+    has_index = is_a(data, "pandas", "DataFrame") or is_a(data, "pandas", "Series")
+    return Source(
+        paths,
+        chosen,
+        None if weight is None else column_text(weight, labels),
+        settings,
+        Reading(conditions(given.get("where")), scale, label, bool(given.get("label_rows"))),
+        {str(paths[0]): data.index if has_index else None} if in_memory else {},
+    )
 
 
 def to_file(
@@ -152,7 +171,8 @@ def _write_frame(frame: Any, path: Path) -> Path:
             elif column.dtype.is_nested() or column.dtype in unwritable:
                 column = polars.Series(column.name, [str(column.dtype)] * len(column))
             widened.append(column)
-        polars.DataFrame(widened).write_csv(path, quote_style="non_numeric")
+        null = "NA" if len(widened) == 1 else ""  # An empty line would be no row.
+        polars.DataFrame(widened).write_csv(path, quote_style="non_numeric", null_value=null)
     elif not is_a(frame, "pandas", "DataFrame"):
         _write_arrow(frame, path)
     else:

@@ -9,6 +9,7 @@ from typing import Any
 from . import _command
 from ._data import Column, PathLike, Source, Workspace, is_path, to_source
 from ._question import flags
+from ._reading import ReadingOptions
 from .errors import InputError, raise_unless_proven
 from .results import Result
 
@@ -22,6 +23,7 @@ class Sketch:
         self._workspace: Workspace | None = None
         # What this process read into the sketch, for the local prover to read too.
         self._files: list[Path] = []
+        self._indexes: dict[str, Any] = {}
 
     def info(self) -> dict[str, Any]:
         """What `sketchproof info --json` prints."""
@@ -47,7 +49,10 @@ class Sketch:
         weight: Column | None = None,
         dialect: Mapping[str, str] | None = None,
     ) -> None:
-        """Adds rows, or deletes those whose `weight` is negative."""
+        """Adds rows, or deletes those whose `weight` is negative.
+
+        They are filtered, scaled and labelled as the first were.
+        """
         name = f"data-{len(self._files) + 1}"
         source = to_source(
             data, self._folder(), name, columns=columns, weight=weight, dialect=dialect
@@ -88,6 +93,7 @@ class Sketch:
         arguments = [f"--output={self.path}", *source.flags(), *flags(options)]
         _command.run(["sketch"], arguments, source.paths)
         self._files += source.paths
+        self._indexes.update(source.indexes)
 
 
 def sketch(
@@ -100,19 +106,34 @@ def sketch(
     dialect: Mapping[str, str] | None = None,
     matrix: bool = False,
     space: int | None = None,
+    where: str | Sequence[str] | None = None,
+    scale: Any = None,
+    label: Column | None = None,
+    label_rows: bool = False,
+    symmetrize: bool = False,
 ) -> Sketch:
     """Reads data once into a sketch at `path`, or into one that lasts as long as the object.
 
     `data` is a path, a list of paths, a pandas or Polars frame, a NumPy array or a SciPy
-    sparse matrix. Each question about points spends one of the `tickets`.
+    sparse matrix. A path may be a folder of parts. Each question about points spends one of
+    the `tickets`. The sketch keeps `where`, `scale` and `label`, which are as for `verify`.
     """
     if path is not None and not is_path(path):
         raise InputError('the data comes first and then the path, as in sketch(points, "a.sketch")')
     workspace = Workspace()
     result = Sketch(workspace.path / "data.sketch" if path is None else path)
     result._workspace = workspace
+    reading = ReadingOptions(
+        where=where, scale=scale, label=label, label_rows=label_rows, symmetrize=symmetrize
+    )
     source = to_source(
-        data, workspace.path, columns=columns, weight=weight, dialect=dialect, matrix=matrix
+        data,
+        workspace.path,
+        columns=columns,
+        weight=weight,
+        dialect=dialect,
+        matrix=matrix,
+        reading=reading,
     )
     result._read(source, {"tickets": tickets, "matrix": matrix or None, "space": space})
     return result

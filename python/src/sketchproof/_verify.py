@@ -21,15 +21,16 @@ from ._data import (
 )
 from ._labels import align, inner_order
 from ._questions import QUESTIONS, QuestionOptions, Spec
+from ._reading import ReadingOptions
 from ._sketch import Sketch
 from .errors import InputError, raise_unless_proven
-from .results import Result
+from .results import Result, Row
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class SharedOptions(QuestionOptions, total=False):
+class SharedOptions(QuestionOptions, ReadingOptions, total=False):
     """What `verify` and the widget both take."""
 
     columns: Sequence[Column] | None
@@ -46,6 +47,8 @@ class Options(SharedOptions, total=False):
     ca_file: PathLike | None
     output: PathLike | None
     plot: bool
+    #: Whether to find the rows of witnesses. By default, a saved sketch's large files are spared.
+    look_up: bool
 
 
 def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
@@ -54,7 +57,9 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
     `data` is a path, a list of paths, a Sketch, a pandas or Polars frame, a NumPy array or a
     SciPy sparse matrix; for "product" it is a pair of those. Without `prover=`, a local one
     answers. `claim=` checks a result from elsewhere: a dict in the shape of the answer, a
-    matrix, or a path. The other options are the command's flags.
+    matrix, or a path. `where="state=CA"` filters the rows, `scale="standard"` or a fitted
+    StandardScaler scales them, and `label=` names them. The other options are the
+    command's flags.
 
     The verdict is "verified" or "bounded". Any other raises RejectedError, UnansweredError or
     RefutedError, and bad input raises InputError.
@@ -76,6 +81,8 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
                 "output",
             )
         }
+        if "look_up" in options:
+            settings["look_up"] = "yes" if options["look_up"] else "no"
         if options.get("plot", True):
             settings["plot"] = plot
         if options.get("claim") is not None:
@@ -86,7 +93,8 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
         arguments = [*source.flags(), *_question.flags(settings), *_dataset_flags(data, options)]
         output = _command.run(["verify", question], arguments, source.paths, options.get("token"))
         svg = plot.read_text(encoding="utf-8") if plot.exists() else None
-        result = Result.from_json(output, svg)
+        indexes = data._indexes if isinstance(data, Sketch) else source.indexes
+        result = _with_indexes(Result.from_json(output, svg), indexes)
         raise_unless_proven(result)
         return _with_array(result, array) if array.exists() else result
 
@@ -112,6 +120,7 @@ def read_source(data: Any, question: str, folder: Path, options: Mapping[str, An
         weight=options.get("weight"),
         dialect=dialect,
         matrix=spec_of(question).matrices > 0,
+        reading=cast(ReadingOptions, options),
     )
 
 
@@ -136,6 +145,24 @@ def claim_file(claim: Any, question: str, folder: Path) -> Path:
     except (TypeError, ValueError) as error:
         raise InputError(f"a claim holds only finite numbers and lists of them: {error}") from None
     return path
+
+
+def _with_indexes(result: Result[Any], indexes: Mapping[str, Any]) -> Result[Any]:
+    """Names the rows of a frame by its index, and not by the file that stood in for it."""
+
+    def in_frame(row: Row | None) -> Row | None:
+        if row is None or row.file is None or row.file not in indexes:
+            return row
+        index = indexes[row.file]
+        key = None if index is None else index[row.row : row.row + 1].tolist()[0]
+        labelled = result.asked.get("label") or result.asked.get("label_rows")
+        return Row(row.row, label=row.label if labelled else key, index=key)
+
+    return dataclasses.replace(
+        result,
+        witness_rows=[in_frame(row) for row in result.witness_rows],
+        counterexample_row=in_frame(result.counterexample_row),
+    )
 
 
 def _with_array(result: Result[Any], path: Path) -> Result[Any]:

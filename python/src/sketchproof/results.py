@@ -31,6 +31,21 @@ class Cost:
     check_seconds: float = 0
 
 
+@dataclass(frozen=True)
+class Row:
+    """Where a point stands in your own data. It is looked up, and not proven."""
+
+    #: From 0, as for `iloc`: rows that were skipped or filtered out count too.
+    row: int
+    file: str | None = None
+    #: From 1, in a text file.
+    line: int | None = None
+    #: The text of the `label=` column, or else a frame's index.
+    label: Any = None
+    #: A pandas frame's index, as for `loc`.
+    index: Any = None
+
+
 @dataclass(frozen=True, repr=False)
 class Result(Generic[Answer]):
     """A verdict, and only what is proven. In a notebook it displays as a plot."""
@@ -65,6 +80,9 @@ class Result(Generic[Answer]):
     measured: bool = False
     #: The fields of the claim that the verdict says nothing about.
     unchecked: list[str] = field(default_factory=list)
+    #: Where the witnesses and the counterexample stand in your data, if that is at hand.
+    witness_rows: list[Row | None] = field(default_factory=list)
+    counterexample_row: Row | None = None
 
     @staticmethod
     def from_json(fields: Mapping[str, Any], svg: str | None = None) -> Result[Any]:
@@ -76,6 +94,8 @@ class Result(Generic[Answer]):
             answer = _record(QUESTIONS[fields["question"]].answer, {**answer, "slabs": slabs})
         cost = _record(Cost, fields.get("cost", {}))
         typed = {**fields, "json": fields, "svg": svg, "cost": cost, "_answer": answer}
+        typed["witness_rows"] = [_row(each) for each in fields.get("witness_rows", ())]
+        typed["counterexample_row"] = _row(fields.get("counterexample_row"))
         return _record(Result, typed)
 
     @property
@@ -111,6 +131,10 @@ def _restore_floats(value: Any) -> Any:
     if isinstance(value, list):
         return [_restore_floats(item) for item in value]
     return float(value) if isinstance(value, int) and abs(value) > 2**53 else value
+
+
+def _row(values: Mapping[str, Any] | None) -> Row | None:
+    return None if values is None else _record(Row, values)
 
 
 def _record(kind: type[_Record], values: Mapping[str, Any]) -> _Record:

@@ -41,7 +41,12 @@ class Order:
     def for_browser(self, url: str, token: str | None) -> dict[str, Any]:
         """The Order of web/src/widget/index.ts. A relay needs no token in the browser."""
         source = self.source
-        reading = {"columns": source.columns, "weight": source.weight, "dialect": source.dialect}
+        reading: dict[str, Any] = {
+            "columns": source.columns,
+            "weight": source.weight,
+            "dialect": source.dialect,
+            **source.reading.for_browser(),
+        }
         optional = {"datasets": self.datasets, "space": self.space}
         return {
             "question": self.question,
@@ -94,6 +99,8 @@ def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
 
 
 def _check_data_file(path: Path) -> None:
+    if path.is_dir():
+        raise InputError("a widget reads one file: use sketchproof.verify for a folder")
     if not path.is_file():
         raise InputError(f"there is no file {path}")
     if is_sketch(path):
