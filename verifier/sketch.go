@@ -95,7 +95,7 @@ func (s *Sketch) Refill(ctx context.Context, tickets int, inputs ...Input) error
 // LookUp adds to a result the rows at which its witnesses and its counterexample stand in
 // the sketched files, which it reads again. Those rows are not proven.
 func (s *Sketch) LookUp(ctx context.Context, result *Result, inputs ...Input) error {
-	return s.points().LookUp(ctx, result, inputs...)
+	return s.points().Snapshot().LookUp(ctx, result, inputs...)
 }
 
 // RefillFrom is [Sketch.Refill] with the data streamed back by the prover. The

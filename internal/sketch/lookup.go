@@ -12,12 +12,12 @@ import (
 )
 
 // LookUp adds to a result the rows of its witnesses and its counterexample. After an error, it is unchanged.
-func (s *Points) LookUp(ctx context.Context, result *model.Result, inputs ...Input) error {
+func (c Contents) LookUp(ctx context.Context, result *model.Result, inputs ...Input) error {
 	points := slices.Clip(result.Witnesses)
 	if result.Counterexample != nil {
 		points = append(points, result.Counterexample)
 	}
-	rows, err := s.Snapshot().FindRows(ctx, points, inputs)
+	rows, err := c.FindRows(ctx, points, inputs)
 	if err != nil {
 		return err
 	}

@@ -46,6 +46,9 @@ export interface Result {
   answer?: Answer;
   witnesses?: number[][];
   counterexample?: number[];
+  witness_rows?: (Row | null)[];
+  counterexample_row?: Row;
+  looked_up?: string[];
   cells?: Cell[];
   error_log2?: number;
   tickets_left: number;
@@ -144,6 +147,13 @@ export interface Answer {
   error_bounds?: number[];
   tolerance?: number;
   tolerances?: number[];
+}
+
+export interface Row {
+  file: string;
+  row: number;
+  line?: number;
+  label?: string;
 }
 
 export interface Cell {

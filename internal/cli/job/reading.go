@@ -71,14 +71,7 @@ func readScaling(path string) (s verifier.Scaling, err error) {
 
 // checkUnused refuses settings that a saved sketch or seal can no longer follow.
 func (r Reading) checkUnused(path string, source verifier.Source) error {
-	var held sketch.Contents
-	kind := "sketch"
-	switch saved := source.(type) {
-	case *verifier.Sketch:
-		held = (*sketch.Points)(saved).Snapshot()
-	case *verifier.Seal:
-		held, kind = (*sketch.Seal)(saved).Snapshot(), "seal"
-	}
+	held, kind := contentsOf(source)
 	sameColumns := len(r.Columns) == 0 || slices.EqualFunc(r.Columns, held.Columns, strings.EqualFold)
 	if !sameColumns || r.Weight != "" || len(r.Dialect) > 0 {
 		return fmt.Errorf("%s is a %s, so its data is already read: leave out --columns, --weight and the file options, or %[2]s the file again with them", path, kind)
@@ -88,6 +81,17 @@ func (r Reading) checkUnused(path string, source verifier.Source) error {
 		return err
 	}
 	return held.Follows(in)
+}
+
+// contentsOf returns what a sketch or a seal says of its table. A matrix has no columns there.
+func contentsOf(source verifier.Source) (_ sketch.Contents, kind string) {
+	switch saved := source.(type) {
+	case *verifier.Sketch:
+		return (*sketch.Points)(saved).Snapshot(), "sketch"
+	case *verifier.Seal:
+		return (*sketch.Seal)(saved).Snapshot(), "seal"
+	}
+	return sketch.Contents{}, "sketch"
 }
 
 // withoutMarkers drops the _SUCCESS and the checksums that a shell's * brings along with the parts.

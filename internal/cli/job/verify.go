@@ -99,7 +99,7 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 	if !saved {
 		result.TicketsLeft = 0 // The sketch ends with this question.
 	}
-	j.annotate(ctx, console, s.sources[0], saved, result)
+	j.annotate(ctx, console, s.sources[0], result)
 	written, err := outputs.publish(j.Question, result)
 	result.Cells = nil // They were only for the plot.
 	return Outcome{result, saved, written}, err

@@ -11,7 +11,7 @@ import (
 )
 
 // Symmetrize is the dialect setting that, if "yes", reads a matrix as (A + Aᵀ)/2.
-const Symmetrize = "symmetrize"
+const Symmetrize = table.Symmetrize
 
 // A File is a matrix as both sides read it. Its methods are those of [table.Matrix].
 type File interface {

@@ -8,6 +8,9 @@ import (
 	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
+// Symmetrize is a key of Options.Dialect that package matrixfile applies. A preview shows the file as it is.
+const Symmetrize = "symmetrize"
+
 // Entries are some of a matrix.
 type Entries = matrix.Entries
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -59,6 +60,8 @@ func Open(name string, r io.Reader, o Options) (*Reader, error) {
 // Preview describes a file, even one that has no numeric column. If the choice
 // of columns is at fault, it returns the other facts along with the error.
 func Preview(name string, r io.Reader, o Options) (Schema, error) {
+	o.Dialect = maps.Clone(o.Dialect)
+	delete(o.Dialect, Symmetrize)
 	t, err := open(name, r, o)
 	if t == nil {
 		return Schema{}, inFile(name, err)
