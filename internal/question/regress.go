@@ -202,8 +202,10 @@ func (q regressQuestion) answer(problem regression.Problem, fit *regression.Fit)
 
 // dependencies names the collinear columns in the answer, and says what follows for the first few.
 func (q regressQuestion) dependencies(fit *regression.Fit, a *model.Answer) (caveats []string) {
-	const most = 3
-	exact, rounded := false, false
+	most, exact, rounded := 3, false, false
+	if terms := len(fit.Coefficients); int64(terms) > q.Points && q.Ridge == 0 {
+		most, caveats = 0, []string{fmt.Sprintf("there are %d coefficients, and the number of points is only %d", terms, q.Points)}
+	}
 	for i, d := range fit.Dependencies {
 		a.Collinear = append(a.Collinear, q.termName(d.Term))
 		if exact, rounded = exact || d.Exact, rounded || !d.Exact; i >= most {
@@ -225,7 +227,7 @@ func (q regressQuestion) dependencies(fit *regression.Fit, a *model.Answer) (cav
 		caveats = append(caveats, fmt.Sprintf("%q %s", a.Collinear[i], text))
 	}
 	if len(a.Collinear) > most {
-		caveats = append(caveats, "also collinear: "+quoted(a.Collinear[most:]))
+		caveats = append(caveats, "collinear with earlier columns: "+quoted(a.Collinear[most:]))
 	}
 	if exact {
 		caveats = append(caveats, "so the best coefficients are not unique, and those given have 0 for each column that adds nothing to the earlier ones")

@@ -15,7 +15,7 @@ import (
 const (
 	// defaultExcess is the share by which a claim's residual may exceed the least.
 	defaultExcess = 1e-6
-	// A coefficient that is off by more than plainShare of itself is wrong, and by roundingShare only rounded.
+	// A coefficient that is off by more than plainShare of itself is worth naming, and by roundingShare only rounded.
 	plainShare, roundingShare = 1e-2, 1e-6
 )
 
@@ -65,15 +65,19 @@ type fitJudge struct {
 func (j fitJudge) rule() (verdict model.Verdict, cause string, worst int, reason string) {
 	within := cmp.Or(j.Within, defaultExcess)
 	fits := j.Excess <= within
-	plain, hasPlain := j.worst(func(m regression.Miss) bool { return m.Share > plainShare && !m.Rounding && !m.Slight })
+	plain, hasPlain := j.worst(isPlain)
 	rough, hasRough := j.worst(func(m regression.Miss) bool { return m.Share > roundingShare && !m.Negligible })
 	worst, _ = j.worst(func(regression.Miss) bool { return true })
+	single := isFloat32([][]float64{j.claim.coefficients})
+	_, beyondSingle := j.worst(func(m regression.Miss) bool { return m.Share > 10*roundingShare && !m.Slight })
 	switch {
 	case fits && j.Within != 0:
 		if far, found := j.worst(func(m regression.Miss) bool { return m.Share > plainShare && !m.Negligible }); found {
 			return model.Verified, "", far, "`within` judges only the residual, and " + j.miss(far)
 		}
 		return model.Verified, "", worst, ""
+	case !fits && !j.Rounding && single && !beyondSingle:
+		return model.Bounded, "rounding", worst, j.excess(within) + ", but the claim is in float32, and its coefficients are as right as that allows"
 	case !fits && !j.Rounding:
 		if reason = j.excess(within) + ": " + j.miss(worst); !hasRough {
 			cause, reason = "rounding", reason+"; every coefficient is right to six digits"
@@ -94,7 +98,6 @@ func (j fitJudge) rule() (verdict model.Verdict, cause string, worst int, reason
 	if hasPlain {
 		return model.Refuted, "", plain, j.miss(plain) + alone
 	}
-	single := isFloat32([][]float64{j.claim.coefficients})
 	if loose, found := j.worst(func(m regression.Miss) bool { return isLoose(m) && !(single && m.Slight) }); found {
 		return model.Bounded, "", loose, j.miss(loose) + alone
 	}
@@ -104,9 +107,14 @@ func (j fitJudge) rule() (verdict model.Verdict, cause string, worst int, reason
 	return model.Verified, "", worst, ""
 }
 
-// isLoose allows a coefficient its own share, or 1% if that is also next to nothing beside its standard error.
+// isPlain reports whether a coefficient is wrong by any standard.
+func isPlain(m regression.Miss) bool {
+	return (m.Share > 10*plainShare || m.Share > plainShare && m.Errors > 0.1) && !m.Rounding && !m.Slight
+}
+
+// isLoose allows a coefficient its own share, and up to 1% where the data says as little about it.
 func isLoose(m regression.Miss) bool {
-	return m.Share > matrix.OwnShare && !m.Negligible && (m.Share > plainShare || m.Errors > 1e-3)
+	return m.Share > matrix.OwnShare && !m.Negligible && (m.Share > plainShare || m.Share*m.Errors > 1e-5)
 }
 
 // worst returns the term that is off by the most standard errors, among those that count.

@@ -58,6 +58,7 @@ func TestClaimsOnAPerfectFit(t *testing.T) {
 		claimCase{`{"coefficients": [2.0000000000000013, 2.999999999999999], "intercept": 1.0000000000000009}`, 0, verifier.Verified, "only up to float rounding"},
 		claimCase{`{"coefficients": [2.0000000000000013, 3], "intercept": 1}`, 0.01, verifier.Verified, "only up to float rounding"},
 		claimCase{`[2.00000001, 3]`, 0, verifier.Refuted, "right to six digits"},
+		claimCase{`[2.000000238418579, 3]`, 0, verifier.Bounded, "the claim is in float32"},
 		claimCase{`[2.001, 3]`, 1e300, verifier.Refuted, `the least is 0: the coefficient of "a"`},
 	)
 	wantRulings(t, "a,b,y\n0.1,5,0.3\n0.2,1,0.6\n0.7,2,2.1\n1.3,8,3.9\n", 0,
@@ -72,7 +73,7 @@ func TestNoDefaultToleranceSwallowsACoefficient(t *testing.T) {
 		claimCase{`{"coefficients": [2, -3], "intercept": 1}`, 0, verifier.Refuted, `"b" should be 3, not -3; its residual is within`},
 		claimCase{`{"coefficients": [2, -3], "intercept": 1}`, 1e-6, verifier.Verified, `"b" should be 3, not -3`},
 	)
-	wantRulings(t, design(4, ""), 0, claimCase{`{"coefficients": [2, 3], "intercept": 1.003}`, 0, verifier.Bounded, "the intercept should be 1"})
+	wantRulings(t, design(40, ""), 0, claimCase{`{"coefficients": [2, 3], "intercept": 1.03}`, 0, verifier.Bounded, "the intercept should be 1"})
 	// An outlier on the plane makes rounding look as large as the other coefficient.
 	wantRulings(t, design(0, "1e30,0,2e30\n"), 0, claimCase{`{"coefficients": [2, 300], "intercept": 1}`, 0, verifier.Bounded, `"b" should be`})
 	wantRulings(t, "a,b,y\n1e9,0,1e9\n-1e9,0,-1e9\n0,1e-9,1e-3\n0,-1e-9,-1e-3\n0,0,10\n0,0,-10\n", 0,

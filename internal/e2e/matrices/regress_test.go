@@ -200,7 +200,7 @@ func TestCollinearColumnsAreNamed(t *testing.T) {
 		"a,c,y\n1,0,1\n0,1,2\n1,0,4\n0,1,4\n":                                          `"c" is collinear with the intercept, "a";`,
 		"c,a,y\n0.1,1,1\n0.1,2,2\n0.1,4,4\n":                                           `"c" is constant`,
 		"a,c,y\n1,0,1\n2,0,2\n4,0,5\n":                                                 `"c" is always 0`,
-		"a,c,y\n0.3,0.7,1\n2.9,0.1,2\n":                                                `"c" is collinear with the intercept, "a";`,
+		"a,c,y\n0.3,0.7,1\n2.9,0.1,2\n":                                                `the number of points is only 2; collinear with earlier columns: "c"`,
 		"a,b,c,y\n0.1,0.2,0.3,1\n0.7,0.1,0.8,2\n1.1,2.2,3.3,4\n0.4,0,0.4,3\n1,1,2,0\n": `"c" is collinear with "a", "b", up to float rounding`,
 	} {
 		a := wantVerdict(t, provertest.FromText(t, "t.csv", table).Ask(t, verifier.Question{Kind: "regress", Target: "y"}, nil), verifier.Verified, words)

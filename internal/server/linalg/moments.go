@@ -21,8 +21,10 @@ const (
 // Most values fit the first limb, and the later ones are sparse. So a term costs about one
 // multiplication, whatever the scales of the columns.
 type Gram struct {
-	rows   []gramRow // of the upper triangle
-	blocks sync.Pool
+	rows []gramRow // of the upper triangle
+
+	mu   sync.Mutex
+	idle []*gramBlock // their rows have the weight 1, and wait for more, since a short block costs nearly as much
 }
 
 type gramRow struct {
@@ -31,18 +33,28 @@ type gramRow struct {
 }
 
 // NewGram returns the sum of no points.
-func NewGram(columns int) *Gram {
-	g := &Gram{rows: make([]gramRow, columns+1)}
-	g.blocks.New = func() any {
-		return &gramBlock{limbs: make([][]limb, columns+1), values: make([][blockLength]float64, columns+1)}
+func NewGram(columns int) *Gram { return &Gram{rows: make([]gramRow, columns+1)} }
+
+func (g *Gram) borrow() (b *gramBlock) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if len(g.idle) == 0 {
+		return &gramBlock{limbs: make([][]limb, len(g.rows)), values: make([][blockLength]float64, len(g.rows))}
 	}
-	return g
+	b, g.idle = g.idle[len(g.idle)-1], g.idle[:len(g.idle)-1]
+	return b
+}
+
+func (g *Gram) giveBack(b *gramBlock) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.idle = append(g.idle, b)
 }
 
 // Add takes whole rows of finite values. Nil weights are all 1, and none is negative.
 func (g *Gram) Add(values []float64, weights []int64) {
-	b, columns := g.blocks.Get().(*gramBlock), len(g.rows)-1
-	defer g.blocks.Put(b)
+	b, columns := g.borrow(), len(g.rows)-1
+	defer g.giveBack(b)
 	used := int64(1)
 	for _, weight := range weights {
 		used |= weight
@@ -57,15 +69,18 @@ func (g *Gram) Add(values []float64, weights []int64) {
 				g.flush(b, bit)
 			}
 		}
-		if b.length > 0 {
+		if used > 1 && b.length > 0 {
 			g.flush(b, bit)
 		}
 	}
 }
 
 // Take returns the upper triangle, row after row, and leaves the sum of no points. It starts with
-// the count and the column sums.
+// the count and the column sums. No Add may be running.
 func (g *Gram) Take() []matrix.Exact {
+	for _, b := range g.idle {
+		g.flush(b, 0)
+	}
 	side := len(g.rows)
 	triangle, at := make([]matrix.Exact, side*(side+1)/2), 0
 	for i := range g.rows {

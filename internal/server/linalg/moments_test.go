@@ -21,7 +21,7 @@ func TestMomentsAreExact(t *testing.T) {
 		func() float64 { return math.Exp(10 * rng.NormFloat64()) },
 	}
 	for _, rows := range []int{1, 7, blockLength, 3*blockLength + 5} {
-		for _, weight := range []func(int) int64{func(int) int64 { return 1 }, func(i int) int64 { return int64(i%6) << (i % 3 * 30) }} {
+		for _, weight := range []func(int) int64{func(int) int64 { return 1 }, func(i int) int64 { return int64(1 + i/(3*blockLength)) }, func(i int) int64 { return int64(i%6) << (i % 3 * 30) }} {
 			var values []float64
 			want := make([]matrix.Exact, (len(kinds)+1)*(len(kinds)+2)/2)
 			for i := range rows {
@@ -51,6 +51,19 @@ func TestMomentsAreExact(t *testing.T) {
 	}
 }
 
+func TestAGramKeepsRowsBetweenCalls(t *testing.T) {
+	g := NewGram(1)
+	g.Add([]float64{1, 2}, nil)
+	g.Add([]float64{3}, []int64{6})
+	g.Add([]float64{0.5}, nil)
+	triangle := g.Take()
+	for at, want := range []float64{9, 21.5, 59.25} {
+		if got, _ := triangle[at].Float(); got != want {
+			t.Errorf("moment %d is %v, want %v", at, got, want)
+		}
+	}
+}
+
 func BenchmarkMoments(b *testing.B) {
 	const rows, columns = 100_000, 21
 	rng, values := rand.New(rand.NewPCG(1, 1)), make([]float64, rows*columns)
@@ -58,6 +71,8 @@ func BenchmarkMoments(b *testing.B) {
 		values[i] = rng.NormFloat64()
 	}
 	for b.Loop() {
-		NewGram(columns).Add(values, nil)
+		g := NewGram(columns)
+		g.Add(values, nil)
+		g.Take()
 	}
 }
