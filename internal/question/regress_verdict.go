@@ -98,7 +98,7 @@ func (j fitJudge) rule() (verdict model.Verdict, cause string, worst int, reason
 	if hasPlain {
 		return model.Refuted, "", plain, j.miss(plain) + alone
 	}
-	if loose, found := j.worst(func(m regression.Miss) bool { return isLoose(m) && !(single && m.Slight) }); found {
+	if loose, found := j.worst(func(m regression.Miss) bool { return isLoose(m) && (!single || !m.Slight) }); found {
 		return model.Bounded, "", loose, j.miss(loose) + alone
 	}
 	if slight, found := j.worst(isLoose); found {

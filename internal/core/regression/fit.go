@@ -28,8 +28,13 @@ type solution struct {
 	rss *big.Float // its squared length without the ridge
 }
 
-// Solve returns only the error of Interrupted.
+// Solve fails if it is interrupted, or finds that the moments are those of no points.
 func Solve(p Problem) (*Fit, error) {
+	for column := range p.Moments {
+		if p.scatter(column).Sign() < 0 {
+			return nil, errNegative
+		}
+	}
 	s, err := newSystem(p, nil)
 	if err != nil {
 		return nil, err
@@ -103,6 +108,9 @@ func (s *system) minimise(w vector) (solution, error) {
 			}
 		}
 		rss := dot(w, image).Sub(penalty.Mul(penalty, new(matrix.Exact).SetFloat(s.Ridge))).Big()
+		if rss.Sign() < 0 {
+			return solution{}, errNegative
+		}
 		found := solution{w, s.project(w), rss}
 		if s.settled(found) {
 			return found, nil

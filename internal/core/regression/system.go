@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
 // MaxColumns keeps the work, which grows with the cube of their number, to some seconds.
@@ -26,6 +27,8 @@ const (
 	// lastBits is that of the squared share of a value which rounding it to float64, a few times, explains.
 	lastBits = -96
 )
+
+var errNegative = usage.Errorf(usage.BadData, "a sum of squares is negative, so the data deletes a point more often than it holds it: check the `weight` column")
 
 // A Problem asks for the β and the intercept that minimise Σ (y − intercept − ⟨β, x⟩)² + Ridge·‖β‖².
 type Problem struct {
@@ -110,6 +113,8 @@ func (s *system) extend(j int) error {
 		}
 		p := s.project(u)
 		switch {
+		case p.length.Sign() < 0:
+			return errNegative
 		case p.length.Sign() == 0 || top(p.length) <= s.unit+lowest || step == 2 && (full || s.nearlyNull(u, p.length) && s.square(s.shortened(u)).Sign() == 0):
 			s.dependencies = append(s.dependencies, Dependency{j, s.partners(u), true})
 			return nil

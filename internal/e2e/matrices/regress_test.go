@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/server/cheat"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
@@ -217,6 +218,30 @@ func TestDishonestMomentsAreRejected(t *testing.T) {
 	pair := provertest.FromPoints(t, axes, nil)
 	for _, hook := range []prove.Hook{liar("tilt-fit"), liar("shift-column"), cheat.On(func(m *prove.Moments) { m.Gram[5].SetInt(0) })} {
 		provertest.WantRejected(t, pair.Ask(t, fitLast(axes), hook), "moments")
+	}
+}
+
+// An honest prover refuses such data, but its moments pass the check.
+func TestMomentsOfAnAbsentPointsDeletionAreNoFit(t *testing.T) {
+	points := [][]float64{{-2, -2, -2}, {2, 2, 2}, {1, 0, 1}, {0, 1, 0}}
+	for _, absent := range [][]float64{{9, 0, 0}, {2, -2, 0}, {2, 2, -2}} {
+		sketch := must(verifier.NewSketch(verifier.SketchOptions{}))
+		must(0, sketch.Add(append(points, absent), []int64{1, 1, 1, 1, -1}))
+		lie := cheat.Together(
+			cheat.On(func(data *prove.Dataset) { data.Matches = true }),
+			cheat.On(func(m *prove.Moments) {
+				var term matrix.Exact
+				for i, gram := 0, m.Gram; i < len(absent); i++ {
+					m.Sums[i].Sub(term.SetFloat(absent[i]))
+					for _, x := range absent[i:] {
+						gram[0].Sub(term.SetFloat(absent[i] * x))
+						gram = gram[1:]
+					}
+				}
+			}),
+		)
+		_, err := verifier.Verify(t.Context(), fitLast(points), provertest.FromPoints(t, points, nil).Options(lie), sketch)
+		wantError(t, err, "a sum of squares is negative")
 	}
 }
 
