@@ -26,6 +26,7 @@ var sections = []struct {
 	{"kmeans", (*bench).kmeans},
 	{"within", (*bench).within},
 	{"summary", (*bench).summary},
+	{"seals", (*bench).seals},
 	{"sizes", (*bench).sizes},
 	{"page", (*bench).page},
 	{"questions", (*bench).questions},

@@ -82,13 +82,18 @@ func medians(measures ...func() float64) []float64 {
 
 // serve starts a prover on loopback. stop returns its peak memory.
 func (b *bench) serve() (address string, stop func() (megabytes float64)) {
+	address, _, stop = b.serveProcess()
+	return address, stop
+}
+
+func (b *bench) serveProcess() (address string, pid int, stop func() (megabytes float64)) {
 	cmd := command(program, "serve", "--data", b.folder, "--listen", "127.0.0.1:0")
 	output := bufio.NewScanner(must(cmd.StdoutPipe()))
 	check(cmd.Start())
 	for loopback := regexp.MustCompile(`127\.0\.0\.1:\d+`); address == "" && output.Scan(); {
 		address = loopback.FindString(output.Text())
 	}
-	return address, func() float64 {
+	return address, cmd.Process.Pid, func() float64 {
 		check(cmd.Process.Signal(os.Interrupt))
 		check(cmd.Wait())
 		return peakMegabytes(cmd)

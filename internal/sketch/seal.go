@@ -14,6 +14,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/hashtree"
 	"github.com/sketchproof/sketchproof/internal/core/kernel"
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/moments"
 	"github.com/sketchproof/sketchproof/internal/model"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -93,33 +94,40 @@ type sealer struct {
 	distinct int64
 	kernel   *kernel.Accumulator
 	tree     *hashtree.Builder
-	moments  *moments.Exact // nil for a wide table
+	hashed   chan error        // holds the tree's verdict on the latest batch, once it has one
+	products *moments.Products // nil for a wide table
 }
 
 func (c Contents) newSealer() *sealer {
 	dim := len(c.Columns)
 	s := &sealer{known: c, seen: cell.NewSummary(dim), kernel: kernel.New([]field.Seed{c.fingerprint.seed}, dim), tree: hashtree.NewBuilder(c.Summary.Mask)}
-	if dim <= hashtree.MaxMomentColumns {
-		s.moments = moments.NewExact(dim)
+	if s.hashed = make(chan error, 1); dim <= hashtree.MaxMomentColumns {
+		s.products = moments.NewProducts(dim)
 	}
+	s.hashed <- nil
 	return s
 }
 
+// add hashes a batch on another core, and so keeps it until the next call returns.
 func (s *sealer) add(values []float64, counts []int64) error {
 	// This comes first, so that the prover cannot choose the size of the kernel's tables.
 	if s.seen.Add(values, counts) != nil || s.seen.Points > s.known.Summary.Points || !s.known.Summary.Mask.Contains(s.seen.Mask) {
 		return protocol.Reject("seal-size", "the prover sent back more points than were sketched, or values that none of them has")
 	}
-	s.kernel.Add(values, counts)
+	if err := <-s.hashed; err != nil {
+		return err
+	}
 	dim := len(s.known.Columns)
-	for i, count := range counts {
-		point := values[i*dim:][:dim]
-		if err := s.tree.Add(point, count); err != nil {
-			return err
+	go func() {
+		var err error
+		for i := 0; i < len(counts) && err == nil; i++ {
+			err = s.tree.Add(values[i*dim:][:dim], counts[i])
 		}
-		if s.moments != nil {
-			s.moments.Add(point, count)
-		}
+		s.hashed <- err
+	}()
+	s.kernel.Add(values, counts)
+	for i := 0; i < len(counts) && s.products != nil; i++ {
+		s.products.Add(values[i*dim:][:dim], counts[i])
 	}
 	s.distinct += int64(len(counts))
 	return nil
@@ -127,16 +135,25 @@ func (s *sealer) add(values []float64, counts []int64) error {
 
 // finish returns the seal if the points have the sketch's fingerprint, and a note if its proofs will be long.
 func (s *sealer) finish() (*Seal, []string, error) {
+	if err := <-s.hashed; err != nil {
+		return nil, nil, err
+	}
 	if s.kernel.Sums()[0] != s.known.fingerprint.sum {
 		return nil, nil, protocol.Reject("seal-fingerprint", "the data that the prover sent back is not the data that was sketched")
 	}
 	var exact []byte
-	if s.moments != nil {
-		exact = s.moments.Take()
+	c, root := s.known, s.tree.Root()
+	if s.products != nil {
+		var sum matrix.Exact
+		node, _ := s.tree.ParseEntry(root)
+		for j := range c.Columns {
+			s.tree.Sum(&sum, node, j)
+			exact = sum.Append(exact)
+		}
+		exact = s.products.Append(exact)
 	}
-	c := s.known
 	public := Contents{Columns: c.Columns, parts: c.parts, Skipped: c.Skipped, Notes: c.Notes, Summary: s.seen, Reading: c.Reading, Dominant: c.Dominant}
-	return newSeal(public, s.tree.Root(), exact), tooWide(len(c.Columns), s.distinct), nil
+	return newSeal(public, root, exact), tooWide(len(c.Columns), s.distinct), nil
 }
 
 // tooWide warns where the tree halves each column less than twice: then a boundary passes through most leaves.
@@ -153,10 +170,10 @@ func tooWide(dim int, distinct int64) []string {
 func (c Contents) CheckRows(ch *protocol.Channel, log *census.Log) (_ *Seal, notes []string, _ error) {
 	const batchValues, reports = 1 << 14, 200
 	s, total := c.newSealer(), c.Summary.Points
-	var values []float64
-	var counts []int64
+	var values, spareValues []float64
+	var counts, spareCounts []int64
 	for left, reported := total, int64(0); left > 0; left = total - s.seen.Points {
-		values, counts = values[:0], counts[:0]
+		values, counts, spareValues, spareCounts = spareValues[:0], spareCounts[:0], values, counts
 		for len(values) < batchValues && left > 0 {
 			count := int64(ch.Uint(cell.MaxPoints))
 			for range c.Columns {

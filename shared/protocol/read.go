@@ -78,6 +78,10 @@ func (c *Channel) Bool() bool { return c.Uint(1) == 1 }
 
 // Word reads eight bytes, least significant first.
 func (c *Channel) Word() uint64 {
+	if in := c.in; len(in) >= 8 {
+		c.in = in[8:]
+		return binary.LittleEndian.Uint64(in)
+	}
 	var buf [8]byte
 	c.Raw(buf[:])
 	return binary.LittleEndian.Uint64(buf[:])

@@ -13,19 +13,23 @@ import (
 // set, and so comes after a. Equal points fork at [math.MaxInt].
 func Fork(a, b []float64) (variable int, ascending bool) {
 	const fraction = 52
-	variable = math.MaxInt
+	least := math.MaxInt // twice the variable, and 1 more if b has it set
 	for j, x := range a {
 		p, q := math.Float64bits(x+0), math.Float64bits(b[j]+0)
+		_, set := bits.Sub64(p, q, 0)
 		if (p^q)>>63 == 1 {
-			return j, q > p
+			return j, set == 1
 		}
 		// Across exponents, the larger's leading bit is the first to differ.
 		position := max(int(max(p, q)<<1>>(fraction+1)), 1) - 1 + min(bits.Len64(p^q)-1, fraction)
-		if v := (cell.MagnitudeBits-position)*len(a) + j; p != q && v < variable {
-			variable, ascending = v, q > p
+		if p != q {
+			least = min(least, 2*((cell.MagnitudeBits-position)*len(a)+j)+int(set))
 		}
 	}
-	return variable, ascending
+	if least == math.MaxInt {
+		return least, false
+	}
+	return least / 2, least%2 == 1
 }
 
 // A Builder folds a sorted stream of points into the root, and holds only one path of the tree.
@@ -58,8 +62,10 @@ func (b *Builder) Add(point []float64, count int64) error {
 		return protocol.Reject("seal-order", "the prover repeats a point, or lists the points out of order")
 	}
 	b.foldBelow(fork)
-	b.path, b.previous = append(b.path, subtree{fork: fork, points: 1}), append(b.previous[:0], point...)
-	b.values, b.counts = append(b.values, point...), append(b.counts, count)
+	b.path = append(b.path, subtree{fork: fork, points: 1})
+	b.values = append(b.values, point...)
+	b.counts = append(b.counts, count)
+	b.previous = b.values[len(b.values)-len(point):] // nothing overwrites it before the next fork is found
 	return nil
 }
 

@@ -82,16 +82,24 @@ func (h *Hasher) Rows(values []float64, counts []int64) *Node {
 		n.Count += count
 	}
 	for j, w := range h.windows {
-		lo, hi, sum := values[j], values[j], n.sums[w.start:w.end]
+		lo, hi, sum := int64(math.MaxInt64), int64(math.MinInt64), n.sums[w.start:w.end]
 		for i, count := range counts {
 			x := values[i*dim+j]
-			lo, hi = min(lo, x), max(hi, x)
+			lo, hi = min(lo, ordered(x)), max(hi, ordered(x))
 			w.addFloat(sum, x, count)
 		}
-		n.Lo[j], n.Hi[j] = lo+0, hi+0 // x+0 turns −0 into +0
+		n.Lo[j], n.Hi[j] = unordered(lo), unordered(hi)
 	}
 	return n
 }
+
+// ordered maps floats to integers in the same order, whose min and max need no branch. −0 is 0.
+func ordered(x float64) int64 {
+	b := int64(math.Float64bits(x + 0))
+	return b ^ b>>63&math.MaxInt64
+}
+
+func unordered(b int64) float64 { return math.Float64frombits(uint64(b ^ b>>63&math.MaxInt64)) }
 
 // Leaf returns the node of distinct points in order.
 func (h *Hasher) Leaf(values []float64, counts []int64) *Node {
