@@ -141,14 +141,14 @@ func (b *bench) scale() {
 }
 
 func (b *bench) wide() {
-	small, process := verify("ball", b.gaussian(million/10, 64))
+	small, process := verify("ball", "--via", "cells", b.gaussian(million/10, 64))
 	report("ball, 100,000 × 64 / 512 KB", float64(small.Cost.BytesReceived)/1e3, 512, "KB", 1)
 	report("ball, 100,000 × 64 / 20 s", process.seconds, 20, "s", 1)
-	large, process := verify("ball", b.gaussian(million, 64))
+	large, process := verify("ball", "--via", "cells", b.gaussian(million, 64))
 	report(fmt.Sprintf("the same, ten times the rows (%.1f s)", process.seconds), float64(large.Cost.BytesReceived)/1e3, float64(small.Cost.BytesReceived)/1e3, "KB", 1.25)
 	eight, _ := verify("ball", b.gaussian(million, 8))
 	report("ball, 1,000,000 × 8 / 100 KB", float64(eight.Cost.BytesReceived)/1e3, 100, "KB", 1)
-	centres, process := verify("kcenter", "-k", "10", b.gaussian(million/10, 64))
+	centres, process := verify("kcenter", "-k", "10", "--via", "cells", b.gaussian(million/10, 64))
 	report(fmt.Sprintf("kcenter -k 10, 100,000 × 64 (%.1f s) / raw float64", process.seconds), float64(centres.Cost.BytesReceived)/1e6, 51.2, "MB", 1.0/8)
 }
 
@@ -162,7 +162,7 @@ func (b *bench) sizes() {
 	measure := func(label string, data func(rows, columns int) string, columns int) series {
 		s := series{Label: label}
 		for rows := 100; rows <= million; rows *= 10 {
-			result, _ := verify("ball", data(rows, columns))
+			result, _ := verify("ball", "--via", "cells", data(rows, columns))
 			s.Rows, s.Bytes = append(s.Rows, rows), append(s.Bytes, result.Cost.BytesReceived)
 		}
 		fmt.Printf("%-28s bytes for %v rows: %v\n", label, s.Rows, s.Bytes)

@@ -47,6 +47,8 @@ type (
 	MatrixEntry = model.MatrixEntry
 	// A Cell is a closed box, and a number of points that are proven to lie in it.
 	Cell = model.Cell
+	// A Histogram counts every point by its proven distance.
+	Histogram = model.Histogram
 	// Cost is what a question took.
 	Cost = model.Cost
 

@@ -76,7 +76,7 @@ Exit status:
 // addOption makes a flag whose help names the questions that take it.
 func addOption(cmd *cobra.Command, flags *pflag.FlagSet, o *question.Option, j *job.Verify) {
 	var target any
-	if target = map[*question.Option]any{question.Space: &j.Space, question.Claim: &j.Claim, question.Output: &j.Output}[o]; target == nil {
+	if target = map[*question.Option]any{question.Space: &j.Space, question.Claim: &j.Claim, question.Queries: &j.Queries, question.Output: &j.Output}[o]; target == nil {
 		target = o.Field(&j.Question)
 	}
 	help, short := o.Questions()+": "+o.Help, map[*question.Option]string{question.K: "k", question.Output: "o"}[o]
@@ -98,6 +98,8 @@ func addOption(cmd *cobra.Command, flags *pflag.FlagSet, o *question.Option, j *
 		v = newSeconds(target.(*float64))
 	case question.Numbers:
 		v = newNumbers(target.(*[]float64), o == question.Box)
+	case question.Vectors:
+		v = newText(target.(*string), "file", false)
 	case question.Text, question.File:
 		v = newText(target.(*string), string(o.Type), o == question.Output)
 	}

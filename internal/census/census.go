@@ -38,10 +38,11 @@ type Visitor func(lo, hi []float64, count int64)
 type Log struct {
 	// Risk is the probability that the checks so far pass on a false statement.
 	Risk float64
-	// Proof and Cells are those of the [model.Result].
-	Proof string
-	Cells []model.Cell
-	Trace func(model.Event)
+	// Proof, Cells and Histogram are those of the [model.Result].
+	Proof     string
+	Cells     []model.Cell
+	Histogram *model.Histogram
+	Trace     func(model.Event)
 }
 
 // Step reports a check that has passed.

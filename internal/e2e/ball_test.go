@@ -8,7 +8,7 @@ import (
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
-var ballQuestion = verifier.Question{Kind: "ball"}
+var ballQuestion = verifier.Question{Kind: "ball", Via: "cells"}
 
 func wantRadius(t *testing.T, result *verifier.Result, radius float64) {
 	t.Helper()

@@ -22,7 +22,7 @@ import (
 func TestEachCheckOfTheTallyStopsALie(t *testing.T) {
 	const d = 16
 	pair := provertest.FromPoints(t, gaussian(5000, d), nil)
-	inBall := verifier.Question{Kind: "count", Ball: append(make([]float64, d), 4)}
+	inBall := verifier.Question{Kind: "count", Via: "cells", Ball: append(make([]float64, d), 4)}
 	named := func(name string) prove.Hook { liar, _ := cheat.Find(name); return liar.New() }
 	// unlist counts the listed points in the histogram, truthfully.
 	unlist := cheat.On(func(c *prove.Cover) {

@@ -20,6 +20,15 @@ type Answer struct {
 	// Gain is the share of the inertia that goes when each centre moves to its mean.
 	Gain *float64 `json:"gain,omitempty"`
 
+	// nearest, with a list for each query. Distances are 1 − cos under the cosine, and −⟨x, q⟩ under dot.
+	// Labels are there if the data was read with them.
+	Labels    [][]string    `json:"labels,omitempty"`
+	Distances [][]float64   `json:"distances,omitempty"`
+	Neighbors [][][]float64 `json:"neighbors,omitempty"`
+	// Recall is the share of the true neighbours that a claim has, and Recalls the same for each query.
+	Recall  *float64  `json:"recall,omitempty"`
+	Recalls []float64 `json:"recalls,omitempty"`
+
 	// count and point
 	Count *int64 `json:"count,omitempty"`
 

@@ -12,7 +12,7 @@ type Question struct {
 	K int `json:"k,omitempty"`
 	// Exact asks kcenter for the optimum instead of a 2-approximation.
 	Exact bool `json:"exact,omitempty"`
-	// Metric is euclidean (the default), manhattan, chebyshev or haversine.
+	// Metric is euclidean (the default), manhattan, chebyshev or haversine; for nearest, euclidean, cosine or dot.
 	Metric string `json:"metric,omitempty"`
 	// Optimality is the argument for the best k shapes: tree (the default) or gkr.
 	Optimality string `json:"optimality,omitempty"`
@@ -28,6 +28,10 @@ type Question struct {
 	Polygon []float64 `json:"polygon,omitempty"` // x1, y1, x2, y2, …
 	// At is the point whose multiplicity is asked.
 	At []float64 `json:"at,omitempty"`
+	// Queries are those of nearest, which takes At for just one.
+	Queries [][]float64 `json:"queries,omitempty"`
+	// Via is the census that a sketch uses: auto (the default), cells or roll.
+	Via string `json:"via,omitempty"`
 
 	// Quantiles are the levels of a summary's, from 0 to 1. The default is the quartiles.
 	Quantiles []float64 `json:"quantiles,omitempty"`

@@ -29,7 +29,7 @@ type Result struct {
 	Asked *Asked `json:"asked,omitempty"`
 	// Notes say what was left out or assumed. Show them to the user.
 	Notes []string `json:"notes"`
-	// Proof is the kind of proof that passed: cells, tally, seal, moments or matrix.
+	// Proof is the kind of proof that passed: cells, tally, roll, seal, moments or matrix.
 	Proof string `json:"proof,omitempty"`
 	// Seal names the sealed data, if the result is about any.
 	Seal *SealUsed `json:"seal,omitempty"`
@@ -55,6 +55,8 @@ type Result struct {
 	LookedUp          []string `json:"looked_up,omitempty"`
 	// Cells are a map of the data, if Options.Picture asked for one.
 	Cells []Cell `json:"cells,omitempty"`
+	// Histogram is what a roll shows in their place.
+	Histogram *Histogram `json:"histogram,omitempty"`
 
 	// ErrorLog2 is such that a false answer passes with probability at most 2^ErrorLog2.
 	ErrorLog2   int  `json:"error_log2,omitempty"`
@@ -109,6 +111,18 @@ type Cell struct {
 	Lo    []float64 `json:"lo"`
 	Hi    []float64 `json:"hi"`
 	Count int64     `json:"count"`
+}
+
+// A Histogram counts every point by a value, which is proven to lie within Margin of its bin.
+type Histogram struct {
+	// Of is center for the distance from the nearest centre, query for that from
+	// the first query, or normal for the dot product with a slab's normal.
+	Of string `json:"of"`
+	// Bin i runs from Low + i·Width to the next.
+	Low    float64 `json:"low"`
+	Width  float64 `json:"width"`
+	Margin float64 `json:"margin"`
+	Counts []int64 `json:"counts"`
 }
 
 // Cost is what a question took.

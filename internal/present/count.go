@@ -27,7 +27,7 @@ func drawAsked(f *figure) {
 	q, d := f.Question, len(f.Columns)
 	var place string
 	switch {
-	case d == 0:
+	case d == 0 || q.Kind == "nearest":
 	case f.fits(q.At):
 		place = "point"
 	case len(q.Ball) == d+1:

@@ -87,6 +87,9 @@ func (s *Statement) addAnswer(a verifier.Answer, w writer) {
 		a.Values, a.Residuals = nil, nil
 	}
 	a = s.addFit(a, w)
+	if isSearch(&a) {
+		s.addNeighbors(&a, w)
+	}
 	a.Rows, a.Columns = 0, 0 // They are in the headline.
 	fields := reflect.ValueOf(a)
 	for i := range fields.NumField() {

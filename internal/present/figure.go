@@ -76,6 +76,7 @@ func Draw(subject Subject, from Viewpoint) Scene {
 		t.draw(f)
 	}
 	f.addEvidence()
+	f.addHistogram()
 	if len(f.Columns) > 0 && len(f.regions)+len(f.layers)+len(f.facts.Cells)+len(f.Sample) > 0 {
 		f.addColumnViews()
 	}
@@ -131,7 +132,7 @@ func newFigure(s Subject) *figure {
 		f.standing = standing{"Proven", "accent", true}
 	}
 	// Refuted eigenvectors have proven residuals, which show how far off they are, and refuted centres have proven means.
-	if a := f.facts.Answer; a != nil && (f.proven || isFit(a) || len(a.Residuals) > 0 || len(a.Means) > 0) {
+	if a := f.facts.Answer; a != nil && (f.proven || isFit(a) || isSearch(a) || len(a.Residuals) > 0 || len(a.Means) > 0) {
 		f.answer = *a
 		return f
 	}
@@ -194,7 +195,7 @@ func (f *figure) addEvidence() {
 	}
 	if p := f.facts.Counterexample; f.fits(p) {
 		f.layers = append(f.layers, Layer{
-			Label: "Counterexample", Marks: []Mark{f.mark(p, "Counterexample: a point of the data outside the claim")},
+			Label: "Counterexample", Marks: []Mark{f.mark(p, "Counterexample: a point of the data that the claim leaves out")},
 			Glyph: append(dotGlyph(7.5, "danger"), Stroke{"m-3,-3l6,6m-6,0l6,-6", Pen{Stroke: "surface", Width: 1.75}}),
 		})
 	}

@@ -90,7 +90,7 @@ func State(r *verifier.Result, style Style) Statement {
 		if t, known := topicOf(style.Unproven); known && !asked.Claimed {
 			s.Caveats = []string{"the prover claimed " + t.name(style.Unproven)}
 		}
-	case r.Verdict == verifier.Refuted && r.Counterexample != nil && r.Cause != "rounding":
+	case r.Verdict == verifier.Refuted && r.Counterexample != nil && r.Cause != "rounding" && r.Question != "nearest":
 		s.Headline = "the claim is false: the point " + vector(r.Counterexample, 4, exact) + " is in the data, and lies outside it"
 		s.Caveats = []string{reason}
 	case r.Verdict == verifier.Refuted:

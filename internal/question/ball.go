@@ -9,7 +9,7 @@ import (
 var ball = &Spec{
 	Name: "ball", Title: "Ball", About: "the smallest ball around the points",
 	Glyph:        "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18zM12 12l6.3-6.3",
-	Options:      []Use{{Option: Within}, {Option: Budget}, {Option: Claim}},
+	Options:      []Use{{Option: Within}, {Option: Budget}, {Option: Via}, {Option: Claim}},
 	ExampleClaim: `{"center": [0, 0], "radius": 1}`,
 	MatrixClaim:  centerTable, fromTable: ballsFromTable,
 	Answer: AnswerType{Name: "Ball", About: "Every point is within `radius` of `center`.", Fields: []string{"center", "radius"}},

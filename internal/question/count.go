@@ -18,7 +18,7 @@ var countAnswer = AnswerType{Name: "Count", About: "The number of points in a re
 var count = &Spec{
 	Name: "count", Title: "Count", About: "how many points lie in a region or on its boundary",
 	Glyph:   "M4 5h16v14H4zM8.5 10h0M15.5 9.5h0M11.5 14.5h0",
-	Options: []Use{{Option: Box, Alternative: true}, {Option: Ball, Alternative: true}, {Option: Slab, Alternative: true}, {Option: Polygon, Alternative: true}, {Option: Claim}},
+	Options: []Use{{Option: Box, Alternative: true}, {Option: Ball, Alternative: true}, {Option: Slab, Alternative: true}, {Option: Polygon, Alternative: true}, {Option: Via}, {Option: Claim}},
 	Answer:  countAnswer, ExampleClaim: `{"count": 42}`,
 	plan: func(a Asking) (Plan, error) {
 		var asked query.Query
@@ -61,7 +61,8 @@ func (a Asking) planCount(asked query.Query) (Plan, error) {
 	if _, err := a.claimedCount(); err != nil {
 		return Plan{}, err
 	}
-	return Plan{Wire: "count", Put: asked.Put, Check: func(p Proof) (*model.Result, error) {
+	directions := map[query.Kind]int{query.Ball: 1, query.Slab: 1}[asked.Kind]
+	return Plan{Wire: "count", Directions: directions, Put: asked.Put, Check: func(p Proof) (*model.Result, error) {
 		inside, err := p.Census.Count(region)
 		if err != nil {
 			return nil, err

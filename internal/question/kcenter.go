@@ -16,8 +16,8 @@ var kcenter = &Spec{
 	Name: "kcenter", Title: "k-center", About: "k balls that cover the points: within twice the best radius, or with `exact` the best",
 	Glyph: "M6.5 12a4.5 4.5 0 1 0 .01 0zM17.5 12a4.5 4.5 0 1 0 .01 0zM12 2.5a4.5 4.5 0 1 0 .01 0z",
 	Options: []Use{
-		{Option: Exact}, {Option: K, Title: "Balls (k)", Required: true, Example: 3, Most: bound.MaxCenters}, {Option: Metric},
-		{Option: Optimality, Needs: Exact}, {Option: Within}, {Option: Budget, Default: searchBudget.Default, Needs: Exact}, {Option: Claim},
+		{Option: Exact}, {Option: K, Title: "Balls (k)", Required: true, Example: 3, Most: bound.MaxCenters}, {Option: Metric, Only: []string{"euclidean", "manhattan", "chebyshev", "haversine"}},
+		{Option: Optimality, Needs: Exact}, {Option: Within}, {Option: Budget, Default: searchBudget.Default, Needs: Exact}, {Option: Via}, {Option: Claim},
 	},
 	ExampleClaim: `{"centers": [[0, 0], [5, 5]], "radius": 1}`,
 	MatrixClaim:  centerTable, fromTable: ballsFromTable,

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sketchproof/sketchproof/internal/core/claim"
 	"github.com/sketchproof/sketchproof/internal/core/cluster"
+	"github.com/sketchproof/sketchproof/internal/core/roll"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/model"
 	"github.com/sketchproof/sketchproof/internal/usage"
@@ -23,7 +24,7 @@ var kmeans = &Spec{
 	Options: []Use{
 		{Option: K, Title: "Clusters (k)", Required: true, Example: 3, Most: cluster.MaxCenters},
 		{Option: Within, Title: "Largest gain of one more step", Default: DefaultGain}, searchBudget,
-		{Option: Epsilon, Title: "Tolerance on a claimed inertia"}, {Option: Claim},
+		{Option: Epsilon, Title: "Tolerance on a claimed inertia"}, {Option: Via}, {Option: Claim},
 	},
 	ExampleClaim: `{"centers": [[0, 0], [5, 5]], "inertia": 12.5, "sizes": [3, 4]}`,
 	MatrixClaim:  centerTable, fromTable: clustersFromTable,
@@ -61,6 +62,8 @@ func planKMeans(a Asking) (_ Plan, err error) {
 		return Plan{}, usage.Errorf(usage.BadOption, "`epsilon` is the tolerance on a claimed inertia, and none is claimed: leave it out, or use `within` for the gain")
 	}
 	plan := Plan{Wire: "kmeans", Bytes: proofLimit(int64(d+1) * int64(d+1)), Put: q.put, Check: q.check}
+	probes, _ := roll.ProbeShape(d)
+	plan.Directions = q.K + probes
 	if q.claim.Centers == nil {
 		plan.Seconds = a.BudgetSeconds
 	}

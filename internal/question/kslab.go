@@ -11,7 +11,7 @@ var kslab = &Spec{
 	Glyph: "M2 16L20 4M4 20L22 8M4 4l18 12M2 8l18 12",
 	Options: []Use{
 		{Option: K, Title: "Slabs (k)", Required: true, Example: 2, Most: bound.MaxClusters},
-		{Option: Optimality}, {Option: Within}, searchBudget, {Option: Claim},
+		{Option: Optimality}, {Option: Within}, searchBudget, {Option: Via}, {Option: Claim},
 	},
 	ExampleClaim: `{"slabs": [{"normal": [0, 1], "low": -1, "high": 1}]}`,
 	Answer:       AnswerType{Name: "Slabs", About: "Every point lies in one of `slabs`.", Fields: []string{"slabs"}},

@@ -31,7 +31,11 @@ type optimum struct {
 }
 
 func (o optimum) plan() Plan {
-	return Plan{Wire: o.wire, Put: o.put, Check: o.check, Seconds: o.BudgetSeconds, Notes: o.notes}
+	plan := Plan{Wire: o.wire, Put: o.put, Check: o.check, Seconds: o.BudgetSeconds, Notes: o.notes}
+	if o.metric == shape.Euclidean {
+		plan.Directions = max(o.K, 1)
+	}
+	return plan
 }
 
 // withSlack tells the prover how far from the best it may be, which can make the census short.

@@ -35,6 +35,7 @@ const (
 	Positive Type = "positive" // finite
 	Seconds  Type = "seconds"
 	Numbers  Type = "numbers"
+	Vectors  Type = "vectors" // lists of numbers, which the command reads from a file
 	Choice   Type = "choice"
 	Switch   Type = "switch"
 	Text     Type = "text"
@@ -52,18 +53,20 @@ type Use struct {
 	Default, Example float64
 	// Most, unless 0, is the largest value.
 	Most int
+	// Only, unless nil, names the choices that this question takes.
+	Only []string
 	// Needs, unless nil, is a switch without which the option does nothing.
 	Needs *Option
 }
 
 // The options. Those of [model.Question] are zero unless given.
 var (
-	K = &Option{Name: "k", Label: "k", Type: Whole, Help: "the number of balls, clusters, slabs, eigenpairs or components",
+	K = &Option{Name: "k", Label: "k", Type: Whole, Help: "the number of balls, clusters, slabs, neighbours, eigenpairs or components",
 		Field: func(q *model.Question) any { return &q.K }}
 	Exact = &Option{Name: "exact", Label: "The exact optimum, not within 2×", Type: Switch, Help: "prove the optimum", tolerated: true,
 		Field: func(q *model.Question) any { return &q.Exact }}
 	Metric = &Option{Name: "metric", Label: "Distance", Type: Choice, Help: "the distance",
-		Choices: []Value{{"euclidean", "Euclidean"}, {"manhattan", "Manhattan"}, {"chebyshev", "Chebyshev"}, {"haversine", "On the globe (km)"}},
+		Choices: []Value{{"euclidean", "Euclidean"}, {"manhattan", "Manhattan"}, {"chebyshev", "Chebyshev"}, {"haversine", "On the globe (km)"}, {"cosine", "1 − cosine"}, {"dot", "− dot product"}},
 		Field:   func(q *model.Question) any { return &q.Metric }}
 	Optimality = &Option{Name: "optimality", Label: "Optimality by", Type: Choice, Help: "the argument for the lower bound", tolerated: true,
 		Choices: []Value{{"tree", "Case tree"}, {"gkr", "GKR circuit"}},
@@ -84,6 +87,11 @@ var (
 		Field: func(q *model.Question) any { return &q.At }}
 	Quantiles = &Option{Name: "quantiles", Label: "Quantiles", Type: Numbers, Help: "levels from 0 to 1; the quartiles if left out",
 		Field: func(q *model.Question) any { return &q.Quantiles }}
+	Queries = &Option{Name: "queries", Label: "Several queries", Type: Vectors, Help: "a table with a query in each row",
+		Field: func(q *model.Question) any { return &q.Queries }}
+	Via = &Option{Name: "via", Label: "Proof by", Type: Choice, Help: "which census a sketch uses",
+		Choices: []Value{{"auto", "The quicker"}, {"cells", "Cells, on a ticket"}, {"roll", "The roll"}},
+		Field:   func(q *model.Question) any { return &q.Via }}
 	Epsilon = &Option{Name: "epsilon", Label: "Tolerance", Type: Positive, Help: "an absolute tolerance, in place of each value's own",
 		Field: func(q *model.Question) any { return &q.Epsilon }}
 	Which = &Option{Name: "which", Label: "Which", Type: Choice, Help: "the eigenvalues wanted",
@@ -102,7 +110,7 @@ var (
 )
 
 // Options lists them all.
-var Options = []*Option{K, Exact, Metric, Optimality, Budget, Within, Box, Ball, Slab, Polygon, At, Quantiles, Space, Epsilon, Which, Target, Ridge, NoIntercept, Claim, Output}
+var Options = []*Option{K, Exact, Metric, Optimality, Budget, Within, Box, Ball, Slab, Polygon, At, Queries, Via, Quantiles, Space, Epsilon, Which, Target, Ridge, NoIntercept, Claim, Output}
 
 // Words returns the names of the option's choices.
 func (o *Option) Words() (words []string) {
@@ -110,6 +118,11 @@ func (o *Option) Words() (words []string) {
 		words = append(words, choice.Name)
 	}
 	return words
+}
+
+// Offered returns the choices that the question takes.
+func (u Use) Offered() []Value {
+	return slices.DeleteFunc(slices.Clone(u.Choices), func(v Value) bool { return u.Only != nil && !slices.Contains(u.Only, v.Name) })
 }
 
 // Questions lists those that take the option.

@@ -17,8 +17,8 @@ type Asking struct {
 	// Columns and Points describe a table.
 	Columns []string
 	Points  int64
-	// HasMoments means that the census can prove them.
-	HasMoments bool
+	// HasMoments and Labelled mean that the census can prove the moments, and the rows' labels.
+	HasMoments, Labelled bool
 	// Picture means that the census's cells are to be drawn.
 	Picture bool
 	// Matrices are the sketches of a question about matrices.
@@ -46,6 +46,10 @@ type Plan struct {
 	// Seconds is how long the prover may search.
 	Seconds float64
 	Notes   []string
+	// Directions is how many scores a row of the roll would have, or 0 if the roll does not serve.
+	// Labels means that the answer has them, which only the roll proves.
+	Directions int
+	Labels     bool
 	// Fallback, unless nil, is asked of a prover that is too old for this plan.
 	Fallback *Plan
 }

@@ -16,7 +16,7 @@ import (
 )
 
 // All lists the questions, in the order in which they are offered.
-var All = []*Spec{ball, width, kcenter, kmeans, kslab, count, point, summary, regress, pca, product, eigen}
+var All = []*Spec{ball, width, kcenter, kmeans, kslab, nearest, count, point, summary, regress, pca, product, eigen}
 
 // A Spec describes a question.
 type Spec struct {
@@ -93,6 +93,9 @@ func (s *Spec) Validate(q model.Question, others ...*Option) error {
 		}
 		if u.Most != 0 && *u.Field(&q).(*int) > u.Most {
 			return usage.Errorf(usage.OverLimit, "%s is %d: %s needs `%[1]s` from 1 to %[4]d", u.Name, *u.Field(&q).(*int), s.Name, u.Most)
+		}
+		if u.Only != nil && u.isSet(&q) && !slices.Contains(u.Only, *u.Field(&q).(*string)) {
+			return usage.Errorf(usage.BadOption, "for %s, `%s` is one of %s, not %q", s.Name, u.Name, strings.Join(u.Only, ", "), *u.Field(&q).(*string))
 		}
 		if u.Alternative {
 			if alternatives = append(alternatives, "`"+u.Name+"`"); given(u.Option) {

@@ -13,7 +13,7 @@ import (
 var width = &Spec{
 	Name: "width", Title: "Width", About: "the thinnest slab that holds the points",
 	Glyph:        "M2 13L19 4M5 20l17-9M8 14h0M12 12.5h0M16 9.5h0",
-	Options:      []Use{{Option: Within}, searchBudget, {Option: Claim}},
+	Options:      []Use{{Option: Within}, searchBudget, {Option: Via}, {Option: Claim}},
 	ExampleClaim: `{"normal": [0, 1], "low": -1, "high": 1}`,
 	Answer:       AnswerType{Name: "Slab", About: "The points x with low ≤ ⟨normal, x⟩ ≤ high.", Fields: []string{"normal", "low", "high"}},
 	plan:         orClaim(askWidth, kslab.Name),

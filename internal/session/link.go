@@ -77,18 +77,18 @@ func (l *link) Receive(ctx context.Context) (frame []byte, err error) {
 	return frame, err
 }
 
-// isSlow reports whether round trips are long. A quick dial settles it; a slow one
+// roundTrip measures one. A quick dial settles it; a slow one
 // may have other causes, so pings must confirm it.
-func (l *link) isSlow(ch *protocol.Channel) bool {
+func (l *link) roundTrip(ch *protocol.Channel) time.Duration {
 	trip := l.waited / 2
 	for pings := 0; pings < 2 && trip >= slowTrip; pings++ {
 		before := l.waited
 		if ch.Ping() != nil {
-			return false
+			return 0
 		}
 		trip = l.waited - before
 	}
-	return trip >= slowTrip
+	return trip
 }
 
 // roundSize returns how many variables a round binds. A round of g carries 3^g

@@ -60,9 +60,10 @@ type Request struct {
 	Matrices []*sketch.Matrix
 	Seals    []*sketch.Seal
 
-	sealing    bool       // Points are to be sealed
-	record     *recording // nil unless a proof file is written or read
-	unlabelled bool       // the prover is too old for labels
+	sealing     bool       // Points are to be sealed
+	record      *recording // nil unless a proof file is written or read
+	unlabelled  bool       // the prover is too old for labels
+	rollRefused bool       // by this prover
 }
 
 // Verify returns an error only if the question could not be put.
@@ -81,6 +82,7 @@ func (r Request) Verify(ctx context.Context) (*model.Result, error) {
 	}
 	return r.ask(ctx, !spec.Moments, func(data sketch.Contents) (question.Plan, error) {
 		asking.Columns, asking.Points, asking.HasMoments = data.Columns, data.Summary.Points, data.KeepsMoments
+		asking.Labelled = data.Labelled() && r.Via != "cells"
 		return spec.Plan(asking)
 	})
 }

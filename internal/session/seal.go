@@ -71,6 +71,8 @@ func (r Request) checkSealed(spec *question.Spec) error {
 	}
 	data := r.Seals[0].Snapshot()
 	switch {
+	case r.Via != "" && r.Via != "auto":
+		return usage.Errorf(usage.BadOption, "`via` chooses the census of a sketch, and a seal has its own: leave it out")
 	case r.Optimality == "gkr":
 		return usage.Errorf(usage.BadOption, "`optimality=gkr` needs coins, and a seal's proof is one message without any: use `optimality=tree`, or ask a sketch")
 	case (spec.Moments || spec.Name == "summary") && !data.KeepsMoments:

@@ -34,6 +34,9 @@ type session struct {
 	rounds bool // the census takes many round trips
 	slow   bool // and each is long
 	spent  bool // its ticket
+
+	roll     *census.Roll // nil unless it could answer
+	onlyRoll bool
 }
 
 // ask tries again with the next ticket whenever another verifier took the last.
@@ -50,6 +53,10 @@ func (r Request) ask(ctx context.Context, needsTicket bool, plan planner) (*mode
 		needed := changesPoints(s.data.Reading)
 		if refusesReading(err) && needed == nil && !r.unlabelled && !s.spent {
 			r.unlabelled = true
+			continue
+		}
+		if s.retriesByCells(err) {
+			r.rollRefused = true
 			continue
 		}
 		if refusal, ok := errors.AsType[*protocol.Refusal](err); ok && refusal.Cause == protocol.Unsupported && s.plan.Fallback != nil && !s.spent {
@@ -69,7 +76,7 @@ func (r Request) ask(ctx context.Context, needsTicket bool, plan planner) (*mode
 			} else if refusesSeals(err) {
 				result.Reason = "the prover is too old for seals; update it, or ask a sketch"
 			}
-		} else if result.Proof, result.Cells = s.log.Proof, s.log.Cells; s.log.Risk > 0 {
+		} else if result.Proof, result.Cells, result.Histogram = s.log.Proof, s.log.Cells, s.log.Histogram; s.log.Risk > 0 {
 			result.ErrorLog2 = int(math.Ceil(math.Log2(s.log.Risk)))
 		}
 		if s.ch != nil {
@@ -117,7 +124,7 @@ func (s *session) prepare(ctx context.Context, needsTicket bool, plan planner) (
 	}
 	cells, err := points.Census(ctx, s.data, s.Ledger, needsTicket)
 	s.method, s.rounds = byCells{cells}, needsTicket
-	return err
+	return s.offerRoll(err)
 }
 
 func (s *session) run(ctx context.Context, needsTicket bool, plan planner) (*model.Result, error) {
@@ -144,7 +151,12 @@ func (s *session) run(ctx context.Context, needsTicket bool, plan planner) (*mod
 	defer func() { _ = s.link.Close() }() // the verdict does not depend on it
 	s.ch = protocol.NewChannel(ctx, &s.link, s.plan.Bytes)
 
-	s.slow = s.rounds && s.link.isSlow(s.ch)
+	if s.rounds {
+		trip := s.link.roundTrip(s.ch)
+		if s.slow = trip >= slowTrip; s.roll != nil && s.rollIsQuicker(trip) {
+			s.method = byRoll{s.roll}
+		}
+	}
 	proof := question.Proof{Channel: s.ch, Log: &s.log}
 	if s.method == nil {
 		s.ch.PutRequest(protocol.Request{Question: s.plan.Wire, Parts: parts})

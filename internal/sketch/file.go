@@ -41,6 +41,7 @@ type sketchFile struct {
 	Tickets     []secretFile `json:"tickets"`
 	Fingerprint secretFile   `json:"fingerprint"`
 	Moments     []byte       `json:"moments,omitempty"`
+	Roll        *rollFile    `json:"roll,omitempty"`
 	Dominant    string       `json:"dominant,omitempty"`
 	protocol.Reading
 	NextRow int64 `json:"next_row,omitempty"`
@@ -80,7 +81,7 @@ func (s *Points) MarshalBinary() (data []byte, err error) {
 	c := s.Snapshot()
 	f := sketchFile{
 		Columns: c.Columns, Points: c.Summary.Points, SkippedRows: c.Skipped, Checksum: c.Summary.Checksum,
-		Notes: c.Notes, Capacity: c.capacity, Fingerprint: c.fingerprint.file(),
+		Notes: c.Notes, Capacity: c.capacity, Fingerprint: c.fingerprint.file(), Roll: newRollFile(c.roll),
 		Dominant: c.Dominant, Reading: c.Reading, NextRow: c.nextRow,
 	}
 	for _, part := range c.parts {
@@ -179,6 +180,9 @@ func (f sketchFile) contents() (c Contents, ok bool) {
 		c.tickets = append(c.tickets, ticket)
 	}
 	if c.KeepsMoments && c.moments.UnmarshalBinary(f.Moments) != nil {
+		return c, false
+	}
+	if c.roll, ok = f.Roll.sums(len(f.Columns)); !ok {
 		return c, false
 	}
 	c.fingerprint, ok = f.Fingerprint.secret()

@@ -12,6 +12,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/moments"
+	"github.com/sketchproof/sketchproof/internal/core/roll"
 	"github.com/sketchproof/sketchproof/internal/usage"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -50,6 +51,8 @@ type Contents struct {
 	// The moments share the fingerprint's seed, which is never revealed.
 	KeepsMoments bool
 	moments      moments.Sum
+	roll         *roll.Sums // of all the rows, or nil
+	rolling      rolling    // for the first rows
 
 	ReadTime time.Duration
 }
@@ -60,6 +63,8 @@ type Options struct {
 	Tickets int
 	// SkipPCA saves some time on each row, and leaves the sketch unable to answer pca.
 	SkipPCA bool
+	// Roll keeps the roll's sums at any width. Without it, only 16 or more columns, or labels, bring them.
+	Roll bool
 }
 
 // New returns a sketch of no points, with fresh secrets.
@@ -68,7 +73,11 @@ func New(o Options) (*Points, error) {
 	if err := checkTickets(tickets); err != nil {
 		return nil, err
 	}
-	return &Points{held: Contents{tickets: newSecrets(tickets), capacity: tickets, fingerprint: newSecrets(1)[0], KeepsMoments: !o.SkipPCA}}, nil
+	held := Contents{tickets: newSecrets(tickets), capacity: tickets, fingerprint: newSecrets(1)[0], KeepsMoments: !o.SkipPCA}
+	if o.Roll {
+		held.rolling = always
+	}
+	return &Points{held: held}, nil
 }
 
 func checkTickets(n int) error {
@@ -121,7 +130,7 @@ func (s *Points) Info() Info {
 func (s *Points) Blank() *Points { return &Points{held: s.Snapshot().blank()} }
 
 func (c Contents) blank() Contents {
-	empty := Contents{capacity: c.capacity, fingerprint: secret{seed: c.fingerprint.seed}, KeepsMoments: c.KeepsMoments}
+	empty := Contents{capacity: c.capacity, fingerprint: secret{seed: c.fingerprint.seed}, KeepsMoments: c.KeepsMoments, rolling: c.rollingOfParts()}
 	empty.Reading, empty.nextRow = c.Reading, c.nextRow
 	for _, ticket := range c.tickets {
 		empty.tickets = append(empty.tickets, secret{seed: ticket.seed})
@@ -153,7 +162,9 @@ func (c Contents) plus(part Contents) (Contents, error) {
 	case !c.isNew() && !sameReading(c.Reading, part.Reading):
 		return c, errOtherReading
 	case c.Columns == nil:
-		c.Columns, c.Summary, c.Reading = part.Columns, cell.NewSummary(len(part.Columns)), part.Reading
+		c.Columns, c.Summary, c.Reading, c.roll = part.Columns, cell.NewSummary(len(part.Columns)), part.Reading, part.roll
+	default:
+		c.roll = plusRoll(c.roll, part.roll)
 	}
 	if c.nextRow = max(c.nextRow, part.nextRow); part.Summary.Points > c.Summary.Points {
 		c.Dominant = part.Dominant

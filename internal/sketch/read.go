@@ -15,6 +15,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/kernel"
 	"github.com/sketchproof/sketchproof/internal/core/moments"
+	"github.com/sketchproof/sketchproof/internal/core/roll"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	_ "github.com/sketchproof/sketchproof/internal/format" // registers the readers
 	"github.com/sketchproof/sketchproof/internal/format/table"
@@ -54,6 +55,8 @@ type Input struct {
 	Part, Parts int
 	// Observe sees every row, in batches that it must not keep, from several goroutines. Nil weights are all 1.
 	Observe func(columns int, values []float64, weights []int64)
+	// ObserveLabelled is the same with the rows' labels, which are nil if there are none.
+	ObserveLabelled func(columns int, values []float64, weights []int64, labels []string)
 }
 
 // ErrNotSplittable means that a file cannot be read in shares.
@@ -157,13 +160,19 @@ func (c Contents) readPart(ctx context.Context, in Input, o table.Options) (part
 		if in.Observe != nil {
 			in.Observe(len(at.columns), b.Values, b.Weights)
 		}
-		return workers[at.worker].add(b.Values, b.Weights)
+		if in.ObserveLabelled != nil {
+			in.ObserveLabelled(len(at.columns), b.Values, b.Weights, b.Labels)
+		}
+		return workers[at.worker].add(b.Values, b.Weights, b.Labels)
 	})
 	schema := found.schema
 	if part = c.blank(); err != nil || schema.Columns == nil {
 		return part, found, err
 	}
 	part.Columns, part.Summary = schema.Columns, cell.NewSummary(len(schema.Columns))
+	if empty := c.newRoller(len(schema.Columns)); empty != nil {
+		part.roll = empty.Sums()
+	}
 	var spread spread
 	for _, worker := range workers {
 		if worker != nil && err == nil {
@@ -224,7 +233,7 @@ func (s *Points) Add(points [][]float64, weights []int64) error {
 		return err
 	}
 	sum := current.newSummer(columns)
-	if err := sum.add(values, weights); err != nil {
+	if err := sum.add(values, weights, nil); err != nil {
 		return err
 	}
 	return s.absorb(sum.contents())
@@ -235,11 +244,12 @@ type summer struct {
 	sum     Contents
 	kernel  *kernel.Accumulator
 	moments *moments.Accumulator
+	roll    *roll.Accumulator
 	spread  spread
 }
 
 func (c Contents) newSummer(columns []string) *summer {
-	s := &summer{sum: c.blank()}
+	s := &summer{sum: c.blank(), roll: c.newRoller(len(columns))}
 	s.sum.Columns, s.sum.Summary = columns, cell.NewSummary(len(columns))
 	seeds := []field.Seed{c.fingerprint.seed}
 	for _, ticket := range c.tickets {
@@ -251,7 +261,7 @@ func (c Contents) newSummer(columns []string) *summer {
 	return s
 }
 
-func (s *summer) add(values []float64, weights []int64) error {
+func (s *summer) add(values []float64, weights []int64, labels []string) error {
 	if err := s.sum.Summary.Add(values, weights); err != nil {
 		return err
 	}
@@ -262,7 +272,7 @@ func (s *summer) add(values []float64, weights []int64) error {
 	if s.kernel.Add(values, weights); s.moments != nil {
 		s.moments.Add(values, weights)
 	}
-	return nil
+	return s.addToRoll(values, weights, labels)
 }
 
 func (s *summer) contents() Contents {
@@ -273,6 +283,9 @@ func (s *summer) contents() Contents {
 	}
 	if s.moments != nil {
 		s.sum.moments = s.moments.Sum()
+	}
+	if s.roll != nil {
+		s.sum.roll = s.roll.Sums()
 	}
 	return s.sum
 }

@@ -87,7 +87,7 @@ func (s *Points) checkRefill(ch *protocol.Channel, log *census.Log, data, fresh 
 			if seen.Add(values, counts) != nil || seen.Points > known.Points || !known.Mask.Contains(seen.Mask) {
 				return protocol.Reject("refill-size", "the prover sent back more points than were sketched, or values that none of them has")
 			}
-			if err := sum.add(values, counts); err != nil {
+			if err := sum.add(values, counts, nil); err != nil {
 				return err
 			}
 			values, counts = values[:0], counts[:0]
@@ -110,10 +110,14 @@ func (c Contents) withFreshTickets(tickets int) (Contents, error) {
 	if err := checkTickets(tickets); err != nil {
 		return c, usage.Errorf(usage.BadData, "cannot refill: %w", err)
 	}
-	return Contents{tickets: newSecrets(tickets), capacity: tickets, fingerprint: secret{seed: c.fingerprint.seed}, Reading: c.Reading}, nil
+	fresh := Contents{tickets: newSecrets(tickets), capacity: tickets, fingerprint: secret{seed: c.fingerprint.seed}, Reading: c.Reading}
+	if c.roll != nil {
+		fresh.rolling = never
+	}
+	return fresh, nil
 }
 
-// adopt takes the tickets of fresh if its fingerprint is the sketch's.
+// adopt takes the tickets of fresh, and any sums for the roll that the sketch lacks, if its fingerprint is the sketch's.
 func (s *Points) adopt(fresh Contents) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -121,5 +125,8 @@ func (s *Points) adopt(fresh Contents) bool {
 		return false
 	}
 	s.held.tickets, s.held.capacity = fresh.tickets, fresh.capacity
+	if s.held.roll == nil && !fresh.Labelled() { // the fingerprint vouches for the values alone
+		s.held.roll = fresh.roll
+	}
 	return true
 }

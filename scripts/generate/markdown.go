@@ -21,7 +21,7 @@ An option has one name: ` + "`--within 0.01` for the command, `within=0.01` in P
 		var options []string
 		for _, u := range s.Options {
 			remarks := slices.DeleteFunc([]string{
-				when(u.Required, "needed"), when(u.Alternative, "one of these"), when(u.Default != 0, fmt.Sprint("default ", u.Default)), when(u.Most != 0, fmt.Sprint("at most ", u.Most)),
+				when(u.Required, "needed"), strings.Join(u.Only, ", "), when(u.Alternative, "one of these"), when(u.Default != 0, fmt.Sprint("default ", u.Default)), when(u.Most != 0, fmt.Sprint("at most ", u.Most)),
 			}, func(remark string) bool { return remark == "" })
 			options = append(options, strings.TrimSuffix("`"+u.Name+"` ("+strings.Join(remarks, ", ")+")", " ()"))
 		}

@@ -74,7 +74,7 @@ func pythonQuestions() string {
 	var hints, options, questions string
 	for _, o := range question.Options {
 		hint := map[question.Type]string{
-			question.Whole: "int", question.Positive: "float", question.Seconds: "float", question.Numbers: "Any", question.Switch: "bool", question.Text: "str | int",
+			question.Whole: "int", question.Positive: "float", question.Seconds: "float", question.Numbers: "Any", question.Vectors: "Any", question.Switch: "bool", question.Text: "str | int",
 			question.Choice: `Literal["` + strings.Join(o.Words(), `", "`) + `"]`,
 		}[o.Type]
 		if name := strings.ReplaceAll(o.Name, "-", "_"); hint != "" {

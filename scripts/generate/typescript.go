@@ -19,7 +19,7 @@ export interface Option {
   key: string;
   label: string;
   help: string;
-  type: "whole" | "positive" | "seconds" | "numbers" | "choice" | "switch" | "text" | "file";
+  type: "whole" | "positive" | "seconds" | "numbers" | "vectors" | "choice" | "switch" | "text" | "file";
   choices?: Record<string, string>;
   required?: boolean;
   /** Exactly one of a question's alternatives is given. */
@@ -76,7 +76,7 @@ func optionJSON(u question.Use) string {
 	text := fmt.Sprintf("{ name: %q, key: %q, label: %q, help: %q, type: %q", u.Name, keyOf(u.Option), cmp.Or(u.Title, u.Label), u.Help, u.Type)
 	if u.Choices != nil {
 		text += ", choices: {"
-		for _, choice := range u.Choices {
+		for _, choice := range u.Offered() {
 			text += fmt.Sprintf(" %s: %q,", choice.Name, choice.Label)
 		}
 		text += " }"

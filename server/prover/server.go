@@ -87,6 +87,7 @@ func New(config Config) (*Server, error) {
 	running, abort := context.WithCancelCause(context.Background())
 	s.running, s.abortSessions = running, func() { abort(errShutdown) }
 	s.store = store.New(s.folder, indexer, config.MaxIndexBytes, config.Logger)
+	s.store.SearchesApart = s.shelf == nil && s.cluster == nil
 	s.data, s.metrics = s.store, newMetrics(s.store.Stats, s.shelf, s.cluster)
 	s.handler = s.routes()
 	return s, nil

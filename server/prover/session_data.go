@@ -2,6 +2,7 @@ package prover
 
 import (
 	"context"
+	"errors"
 	"io"
 
 	"golang.org/x/sync/semaphore"
@@ -29,6 +30,15 @@ func (d *sessionData) Points(ctx context.Context, parts []protocol.Part) ([]shar
 		d.asked = parts[0].Name
 	}
 	return d.Data.Points(store.Watching(ctx, d.tell), parts)
+}
+
+func (d *sessionData) Rollers(ctx context.Context, parts []protocol.Part, labelled bool) ([]shard.Roller, func(), error) {
+	data, ok := d.Data.(prove.RollData)
+	if !ok || len(parts) == 0 {
+		return nil, nil, errors.ErrUnsupported
+	}
+	d.asked = parts[0].Name
+	return data.Rollers(store.Watching(ctx, d.tell), parts, labelled)
 }
 
 func (d *sessionData) Open(ctx context.Context, name string) (io.ReadCloser, error) {

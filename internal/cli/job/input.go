@@ -154,7 +154,7 @@ func (r Reading) addPoints(ctx context.Context, console *terminal.Console, sketc
 	var reports []verifier.Report
 	err := r.read(ctx, console, paths, func(inputs []verifier.Input) (err error) {
 		for i := range inputs {
-			inputs[i].Observe = observe
+			inputs[i].Observe, inputs[i].ObserveLabelled = observe, r.observeLabelled
 		}
 		reports, err = sketch.ReadAll(ctx, inputs...)
 		return err

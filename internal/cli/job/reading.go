@@ -23,6 +23,8 @@ const standard = "standard"
 
 // Reading says how to read data files.
 type Reading struct {
+	observeLabelled func(columns int, values []float64, weights []int64, labels []string)
+
 	Columns []string
 	Weight  string
 	Dialect map[string]string

@@ -12,7 +12,6 @@ import (
 	"github.com/sketchproof/sketchproof/internal/cli/sketchfile"
 	"github.com/sketchproof/sketchproof/internal/cli/terminal"
 	"github.com/sketchproof/sketchproof/internal/question"
-	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/store"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -27,8 +26,8 @@ type Verify struct {
 	// Sources are data files, sketch files or a seal file.
 	Sources []string
 	Space   int
-	// Claim, Output, Plot and SaveProof are paths, or empty.
-	Claim, Output, Plot, SaveProof string
+	// Claim, Queries, Output, Plot and SaveProof are paths, or empty.
+	Claim, Queries, Output, Plot, SaveProof string
 	// LookUp is one of LookUpChoices, or empty.
 	LookUp string
 
@@ -50,6 +49,9 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 	spec, err := question.Find(j.Question.Kind)
 	if err == nil {
 		j.spec, err = spec, j.Prover.checkCheat(spec.Name)
+	}
+	if err == nil {
+		err = j.checkQueries()
 	}
 	if err == nil && j.Prover.URL != "" {
 		options, err = j.Prover.remoteOptions()
@@ -81,6 +83,9 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 		j.findTarget()
 		err = j.prepareFiles(ctx, console, &s)
 	}
+	if err == nil {
+		j.Question.Queries, err = j.readQueries(ctx, s.sources[0])
+	}
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -101,7 +106,7 @@ func (j Verify) Run(ctx context.Context, console *terminal.Console) (Outcome, er
 	}
 	j.annotate(ctx, console, s.sources[0], result)
 	written, err := outputs.publish(j.Question, result)
-	result.Cells = nil // They were only for the plot.
+	result.Cells, result.Histogram = nil, nil // They were only for the plot.
 	return Outcome{result, saved, written}, err
 }
 
@@ -119,7 +124,7 @@ func AboutMatrices(kind string) bool {
 
 // prepareFiles makes a sketch that is never saved, so one ticket does, and no ledger.
 func (j Verify) prepareFiles(ctx context.Context, console *terminal.Console, s *subject) error {
-	sketch, err := verifier.NewSketch(verifier.SketchOptions{Tickets: 1, SkipPCA: !j.spec.Moments && !j.spec.AlsoMoments})
+	sketch, err := verifier.NewSketch(verifier.SketchOptions{Tickets: 1, Roll: j.Question.Via == "roll", SkipPCA: !j.spec.Moments && !j.spec.AlsoMoments})
 	if err != nil {
 		return err
 	}
@@ -140,14 +145,7 @@ func (j Verify) prepareFiles(ctx context.Context, console *terminal.Console, s *
 		data.PreloadSums(sums)
 		return j.addPoints(ctx, console, sketch, j.Sources, sums.Add)
 	}
-	builder := index.NewBuilder()
-	if err := j.addPoints(ctx, console, sketch, j.Sources, builder.Add); err != nil {
-		return err
-	}
-	defer console.Progress("Indexing for the built-in prover", 0).Stop()
-	points, err := builder.Build(ctx)
-	data.Preload(points)
-	return err
+	return j.preload(ctx, console, sketch, data)
 }
 
 func (j Verify) prepareSketch(console *terminal.Console, s *subject) error {

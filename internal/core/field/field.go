@@ -91,3 +91,9 @@ func Basis(r []Element) []Element {
 	}
 	return table
 }
+
+// FromWords returns low + high·2⁶⁴ mod p.
+func FromWords(low, high uint64) Element {
+	const twoTo128, twoTo192 = Modulus - 1<<32, 1 // mod p
+	return Add(Mul(Element{low}, Element{twoTo128}), Mul(Element{high}, Element{twoTo192}))
+}

@@ -23,14 +23,14 @@ var cellCheats = []Cheat{
 		return OnData(changeBit)
 	}},
 	{"tamper-round", "Alters one number in a round of the sum-check.", sumCheckQuestions, func() prove.Hook {
-		return On(func(round *prove.Round) {
+		return Together(declineRoll, On(func(round *prove.Round) {
 			if round.Number == 0 {
 				round.Message[0] = field.Add(round.Message[0], field.One)
 			}
-		})
+		}))
 	}},
 	{"false-count", "Moves a point from one cell or box to another, then keeps every round consistent with the lie.", sumCheckQuestions, func() prove.Hook {
-		return Together(On(moveCount), OnSealSteps(moveSealedCount), On(miscountBox), ConsistentRounds())
+		return Together(declineRoll, On(moveCount), OnSealSteps(moveSealedCount), On(miscountBox), ConsistentRounds())
 	}},
 }
 

@@ -29,7 +29,7 @@ var (
 
 // All returns every cheat.
 func All() []Cheat {
-	return slices.Concat(ballCheats, cellCheats, tallyCheats, summaryCheats, kcenterCheats, kmeansCheats, searchCheats, matrixCheats, regressCheats)
+	return slices.Concat(ballCheats, cellCheats, tallyCheats, summaryCheats, kcenterCheats, kmeansCheats, searchCheats, rollCheats, matrixCheats, regressCheats)
 }
 
 // Find returns the cheat of that name.

@@ -10,10 +10,10 @@ import (
 // Where the prover sends no tally, these tell the like lie about a cell.
 var tallyCheats = []Cheat{
 	{"move-bin", "Moves a point between two bins of the tally (or two cells), and keeps every round consistent.", []string{"ball", "count"}, func() prove.Hook {
-		return Together(On(moveBin), ConsistentRounds())
+		return Together(declineRoll, On(moveBin), ConsistentRounds())
 	}},
 	{"unlisted-outlier", "Shrinks the ball, and counts the points that it leaves out among those inside.", []string{"ball"}, func() prove.Hook {
-		return Together(On(shrinkBall), On(unlistOutliers), ConsistentRounds())
+		return Together(declineRoll, On(shrinkBall), On(unlistOutliers), ConsistentRounds())
 	}},
 }
 

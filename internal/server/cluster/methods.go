@@ -14,7 +14,7 @@ import (
 func init() {
 	for _, value := range []any{
 		shard.Rim{}, shard.Nearest{}, shard.Peak{}, &shard.Height{}, &shard.BallForm{}, &shard.SlabForm{}, shard.Covering{},
-		shard.Corners{}, shard.Coarsest{}, shard.Beyond{}, &shard.Stretch{},
+		shard.Corners{}, shard.Closest{}, shard.Coarsest{}, shard.Beyond{}, &shard.Stretch{},
 	} {
 		gob.Register(value)
 	}

@@ -66,6 +66,9 @@ func (r *remote) open(ctx context.Context) (held, error) {
 	if err := r.data.startAt(ctx, r.at); err != nil {
 		return held{}, err
 	}
+	if d, worker := r.data, r.at.worker; d.job.Rows {
+		return opOpenRows.call(ctx, r.at, rowShare{d.volume(worker), d.job.Parts, uint32(worker), uint32(len(d.shards))})
+	}
 	return opOpen.call(ctx, r.at, r.data.volume(r.at.worker))
 }
 
@@ -77,7 +80,7 @@ func (d *dataset) Lend(ctx context.Context) (store.Lent, error) {
 		if r.held.Missing || errors.Is(err, ErrLost) {
 			err = index.ErrStale
 		}
-		lent.Shards, lent.Bytes = append(lent.Shards, r), max(lent.Bytes, r.held.Bytes)
+		lent.Shards, lent.Rollers, lent.Bytes = append(lent.Shards, r), append(lent.Rollers, r), max(lent.Bytes, r.held.Bytes)
 	}
 	if err != nil {
 		end()

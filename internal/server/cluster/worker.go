@@ -38,6 +38,8 @@ type Worker struct {
 	folder    *store.Folder
 	shelf     *shelf.Shelf
 	temporary string
+
+	rows keptRows
 }
 
 // NewWorker returns a worker that reads buckets through link. The caller must close it.

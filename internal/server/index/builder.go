@@ -14,6 +14,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
+	"github.com/sketchproof/sketchproof/internal/server/rolled"
 	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -124,7 +125,7 @@ func (b *Builder) sort(ctx context.Context) (ix *Index, counts []int64, repeats 
 	case b.rows > math.MaxInt32:
 		return nil, nil, false, errTooMany
 	}
-	ix = &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask), spare: make(chan []field.Element, 1), moments: new(keptMoments), Sealed: sealtree.NewCache()}
+	ix = &Index{Summary: b.summary, Layout: cell.NewLayout(b.summary.Mask), spare: make(chan []field.Element, 1), moments: new(keptMoments), Sealed: sealtree.NewCache(), rolled: new(rolled.Cache)}
 	placeBits := bits.Len(uint(b.rows))
 	order, spare := radixSort(b.leadingBits(ix.Layout, placeBits), placeBits)
 	ix.Points, counts = b.gather(order, placeBits)

@@ -15,6 +15,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
 	"github.com/sketchproof/sketchproof/internal/server/parallel"
+	"github.com/sketchproof/sketchproof/internal/server/rolled"
 	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 )
 
@@ -69,7 +70,7 @@ func Open(file *os.File, source []byte, pool *bigslice.Pool) (ix *Index, err err
 	ix = &Index{
 		moments: new(keptMoments),
 		Points:  shape.Points{Dim: len(c.Mask), Coords: array[float64](region, c.Coords)},
-		Summary: c.Summary, Layout: cell.NewLayout(c.Mask), mapped: &mappedFile{region, pool}, Sealed: sealtree.NewCache(),
+		Summary: c.Summary, Layout: cell.NewLayout(c.Mask), mapped: &mappedFile{region, pool}, Sealed: sealtree.NewCache(), rolled: new(rolled.Cache),
 	}
 	for _, words := range c.Keys {
 		ix.keys = append(ix.keys, array[uint64](region, words))

@@ -12,6 +12,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/server/bigslice"
+	"github.com/sketchproof/sketchproof/internal/server/rolled"
 	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -31,6 +32,8 @@ type Index struct {
 
 	keys   [][]uint64      // by word, then point; the first variable is bit 59
 	counts *multiplicities // nil if no row was repeated or weighted
+
+	rolled *rolled.Cache
 
 	spare chan []field.Element // at most one buffer, between loans; nil if the index is mapped
 

@@ -16,6 +16,8 @@ import (
 )
 
 type memShard struct {
+	shard.Roller
+
 	ix      *index.Index
 	place   shard.Place
 	borders index.Borders

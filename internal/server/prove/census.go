@@ -27,6 +27,7 @@ type opener func(*session) (release func(), err error)
 var openers = map[string]opener{
 	"":      (*session).openCells,
 	"seal/": (*session).openSeal,
+	"roll/": (*session).openRoll,
 }
 
 // splitQuestion cuts a name on the wire after its slash, if it has one.

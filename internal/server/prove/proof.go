@@ -45,23 +45,26 @@ type prover struct {
 	prove func(*session) error
 	// matrix questions have no summary, and no shards.
 	matrix bool
+	// rolls means that it needs no more of a census than the roll proves.
+	rolls bool
 }
 
 var provers = map[string]prover{
-	"ball":          {prove: covering(proveBall)},
-	"count":         {prove: proveCount},
+	"ball":          {prove: covering(proveBall), rolls: true},
+	"count":         {prove: proveCount, rolls: true},
 	"box":           {prove: proveBox},
 	"summary":       {prove: proveSummary},
 	"rows":          {prove: proveRows},
 	"refill":        {prove: proveRefill},
-	"width":         {prove: covering(proveWidth)},
-	"kcenter":       {prove: covering(proveKCenter)},
-	"exact-kcenter": {prove: covering(proveExactKCenter)},
-	"kmeans":        {prove: proveKMeans},
-	"kslab":         {prove: covering(proveKSlab)},
-	"within":        {prove: proveWithin},
-	"claim":         {prove: proveClaim},
+	"width":         {prove: covering(proveWidth), rolls: true},
+	"kcenter":       {prove: covering(proveKCenter), rolls: true},
+	"exact-kcenter": {prove: covering(proveExactKCenter), rolls: true},
+	"kmeans":        {prove: proveKMeans, rolls: true},
+	"kslab":         {prove: covering(proveKSlab), rolls: true},
+	"within":        {prove: proveWithin, rolls: true},
+	"claim":         {prove: proveClaim, rolls: true},
 	"moments":       {prove: proveRegress},
+	"nearest":       {prove: proveNearest, rolls: true},
 	"pca":           {prove: provePCA},
 	"product":       {prove: proveProduct, matrix: true},
 	"eigen":         {prove: proveEigen, matrix: true},

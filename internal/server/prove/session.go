@@ -18,6 +18,7 @@ type session struct {
 
 	// For questions about points:
 	data    *shard.Set
+	altered bool // by a hook
 	census  census
 	layout  *cell.Layout // of the verifier's mask
 	group   int          // variables in a round
@@ -91,7 +92,7 @@ func (s *session) load(asked cell.Summary, failed error, held string) (release f
 	}
 	data := Dataset{s.request.Question, set, asked, own.Points == asked.Points && own.Checksum == asked.Checksum}
 	s.show(&data)
-	switch s.data = data.Set; {
+	switch s.data, s.altered = data.Set, data.Set != set; {
 	case data.Matches, s.request.Question == "refill": // where no ticket is at stake, so the fingerprint may decide
 		return release, nil
 	case own.Points != asked.Points:

@@ -13,6 +13,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/server/rolled"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/internal/testfiles"
 	"github.com/sketchproof/sketchproof/shared/protocol"
@@ -24,7 +25,9 @@ type Data struct {
 	Index *index.Index
 	// Shards, unless nil, stands in for the index.
 	Shards func() []shard.Shard
-	Files  map[string][]byte
+	// Rows, unless nil, are the labelled rows of each roller.
+	Rows  []*rolled.Table
+	Files map[string][]byte
 }
 
 // Points implements [prove.Data].
@@ -92,9 +95,13 @@ func FromText(t testing.TB, name, text string, columns ...string) *Pair {
 	})
 }
 
-func newPair(t testing.TB, fill func(*verifier.Sketch, *index.Builder) error) *Pair {
+func newPair(t testing.TB, fill func(*verifier.Sketch, *index.Builder) error, changes ...func(*verifier.SketchOptions)) *Pair {
 	t.Helper()
-	sketch, err := verifier.NewSketch(verifier.SketchOptions{Tickets: 1})
+	options := verifier.SketchOptions{Tickets: 1}
+	for _, change := range changes {
+		change(&options)
+	}
+	sketch, err := verifier.NewSketch(options)
 	must(t, err)
 	pair, builder := &Pair{}, index.NewBuilder()
 	must(t, fill(sketch, builder))

@@ -7,6 +7,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/claim"
 	"github.com/sketchproof/sketchproof/internal/core/cluster"
 	"github.com/sketchproof/sketchproof/internal/core/field"
+	"github.com/sketchproof/sketchproof/internal/core/near"
 	"github.com/sketchproof/sketchproof/internal/core/query"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/internal/core/tally"
@@ -18,6 +19,8 @@ type Region struct {
 	Shapes claim.Claim
 	// Centers make each cell fix every sign, and give a partition its clusters.
 	Centers [][]float64
+	// Beyond, unless nil, is the region.
+	Beyond *near.Beyond
 	// Pointwise gives each point a cell to itself.
 	Pointwise bool
 }
@@ -35,6 +38,9 @@ func (p pointwise) Judge(lo, hi []float64) shape.Side {
 func (r Region) Build(dim int) (shape.Region, error) {
 	if r.Query != nil {
 		return r.Query.Region(dim)
+	}
+	if r.Beyond != nil {
+		return r.Beyond, nil
 	}
 	region := r.Shapes.Region()
 	if len(r.Centers) > 0 {

@@ -54,7 +54,7 @@ func Join(ctx context.Context, shards []Shard) (*Set, error) {
 }
 
 // ask calls every shard at once. The first failure stops the others.
-func ask[T any](ctx context.Context, shards []Shard, call func(context.Context, int, Shard) (T, error)) ([]T, error) {
+func ask[S, T any](ctx context.Context, shards []S, call func(context.Context, int, S) (T, error)) ([]T, error) {
 	if len(shards) == 1 { // a search may ask a million times
 		result, err := call(ctx, 0, shards[0])
 		return []T{result}, cmp.Or(err, context.Cause(ctx))

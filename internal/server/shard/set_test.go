@@ -77,11 +77,16 @@ func questions(d int) []verifier.Question {
 		{Kind: "point", At: ones},
 		{Kind: "pca", K: 1},
 		{Kind: "summary", Quantiles: []float64{0.01, 0.5, 0.9}},
+		{Kind: "nearest", K: 2, At: ones},
+		{Kind: "nearest", K: 1, Metric: "cosine", Queries: [][]float64{ones, ones}},
 		{Kind: "kmeans", K: 2},
 		{Kind: "kmeans", Claim: claim(`[%s,%s]`, centered, across)},
 		{Kind: "ball", Claim: claim(`{"center":%s}`, centered)},
 		{Kind: "ball", Claim: claim(`{"center":%s,"radius":1}`, centered)},
 		{Kind: "kcenter", K: 2, Claim: claim(`{"centers":[%s,%s],"radius":1000}`, centered, across)},
+	}
+	if d >= 16 { // where those take the roll
+		all = append(all, verifier.Question{Kind: "ball", Via: "cells"}, verifier.Question{Kind: "kmeans", K: 2, Via: "cells"})
 	}
 	if d != 2 {
 		return all

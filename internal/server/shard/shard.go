@@ -18,6 +18,8 @@ import (
 // A Shard serves one question, a call at a time. Its state depends only on the
 // calls so far, so repeating them restores it.
 type Shard interface {
+	// A shard's roll is of its points, without labels. It needs no Place.
+	Roller
 	Describe(context.Context) (Info, error)
 	// Place comes before any call but Describe, Rows and Cut.
 	Place(context.Context, Place) error

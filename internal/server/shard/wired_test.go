@@ -10,6 +10,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/core/field"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
+	"github.com/sketchproof/sketchproof/internal/core/near"
 	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
@@ -17,7 +18,7 @@ import (
 func init() {
 	for _, value := range []any{
 		shard.Rim{}, shard.Nearest{}, shard.Peak{}, &shard.Height{}, &shard.BallForm{}, &shard.SlabForm{}, shard.Covering{},
-		shard.Corners{}, shard.Coarsest{}, shard.Beyond{}, &shard.Stretch{},
+		shard.Corners{}, shard.Closest{}, shard.Coarsest{}, shard.Beyond{}, &shard.Stretch{},
 	} {
 		gob.Register(value)
 	}
@@ -111,4 +112,24 @@ func (w *wired) Begin(ctx context.Context, sum shard.Sum) (shard.Share, error) {
 
 func (w *wired) Bind(ctx context.Context, challenges []field.Element) (shard.Share, error) {
 	return call(ctx, w, w.inner.Bind, challenges)
+}
+
+func (w *wired) DescribeRoll(ctx context.Context) (shard.RollInfo, error) {
+	return call(ctx, w, func(ctx context.Context, _ int) (shard.RollInfo, error) { return w.inner.DescribeRoll(ctx) }, 0)
+}
+
+func (w *wired) Search(ctx context.Context, search near.Search) (shard.Found, error) {
+	return call(ctx, w, w.inner.Search, search)
+}
+
+func (w *wired) RoundedSums(ctx context.Context, centers [][]float64) ([]matrix.Exact, error) {
+	return call(ctx, w, w.inner.RoundedSums, centers)
+}
+
+func (w *wired) CallRoll(ctx context.Context, c shard.Call) (shard.Page, error) {
+	return call(ctx, w, w.inner.CallRoll, c)
+}
+
+func (w *wired) NextPage(ctx context.Context) (shard.Page, error) {
+	return call(ctx, w, func(ctx context.Context, _ int) (shard.Page, error) { return w.inner.NextPage(ctx) }, 0)
 }

@@ -27,6 +27,8 @@ type Job struct {
 	Version []byte
 	Parts   []protocol.Part
 	Inputs  []Input
+	// Rows asks for [Lent.Rollers] in place of shards, and Labelled for their labels. See [RowsInMemory].
+	Rows, Labelled bool
 	// Reserve is told how much of this process's memory the job will need in all.
 	Reserve func(bytes int64) error
 	// Report tells those who wait how far the job is.
@@ -43,7 +45,8 @@ type Indexed interface {
 
 // Lent is the shards of one question.
 type Lent struct {
-	Shards []shard.Shard
+	Shards  []shard.Shard
+	Rollers []shard.Roller
 	// Bytes is the size of the largest, to which a proof's arrays are in proportion.
 	Bytes    int64
 	GiveBack func()
@@ -70,6 +73,9 @@ func (j Job) read(ctx context.Context, add func(columns int, batch table.Batch) 
 
 // InMemory is the [Indexer] that keeps nothing on disk.
 func InMemory(ctx context.Context, job Job) (Indexed, error) {
+	if job.Rows {
+		return RowsInMemory(ctx, job)
+	}
 	builder := index.NewBuilder()
 	if err := job.read(ctx, func(columns int, batch table.Batch) error {
 		builder.Add(columns, batch.Values, batch.Weights)
@@ -88,12 +94,15 @@ func InMemory(ctx context.Context, job Job) (Indexed, error) {
 type resident struct{ *index.Index }
 
 func (r resident) Lend(context.Context) (Lent, error) {
-	return Lent{memshard.Whole(r.Index), r.Bytes(), func() {}}, nil
+	return Lent{Shards: memshard.Whole(r.Index), Bytes: r.Bytes(), GiveBack: func() {}}, nil
 }
 
 // OnDisk returns the [Indexer] that keeps each index on a shelf, and finds it there after a restart.
 func OnDisk(s *shelf.Shelf) Indexer {
 	return func(ctx context.Context, job Job) (Indexed, error) {
+		if job.Rows {
+			return RowsInMemory(ctx, job)
+		}
 		kept := &shelved{s, job.Name, job.Version}
 		lent, err := kept.Lend(ctx)
 		if errors.Is(err, index.ErrStale) {
@@ -125,7 +134,7 @@ func (s *shelved) Lend(context.Context) (Lent, error) {
 	if err != nil {
 		return Lent{}, err
 	}
-	return Lent{memshard.Whole(ix), ix.Bytes(), giveBack}, nil
+	return Lent{Shards: memshard.Whole(ix), Bytes: ix.Bytes(), GiveBack: giveBack}, nil
 }
 
 func (s *shelved) write(ctx context.Context, job Job) error {

@@ -12,6 +12,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/index"
 	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/prove"
+	"github.com/sketchproof/sketchproof/internal/server/rolled"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
@@ -20,11 +21,14 @@ import (
 type Local struct {
 	*Store
 	preloaded func() []shard.Shard
+	rows      *rolled.Table // preloaded too
 }
 
 // NewLocal returns a store of the given files or folders, by data set name.
 func NewLocal(paths map[string]string) *Local {
-	return &Local{Store: newStore(localPaths(paths), InMemory, math.MaxInt64, slog.New(slog.DiscardHandler))}
+	s := newStore(localPaths(paths), InMemory, math.MaxInt64, slog.New(slog.DiscardHandler))
+	s.SearchesApart = true
+	return &Local{Store: s}
 }
 
 // Preload makes ix the answer to every call of Points, so that nothing is read twice.

@@ -30,6 +30,10 @@ type source interface {
 
 // Store is a [prove.Data] that indexes each data set once, and again when it changes.
 type Store struct {
+	// SearchesApart gives a search rows of its own, which are quicker to make than an index and far
+	// smaller, but never leave memory. Labelled rows are always apart. Set it before any question.
+	SearchesApart bool
+
 	source  source
 	indexer Indexer
 	cache   *cache
@@ -65,47 +69,55 @@ func (s *Store) Stats() Stats {
 
 // Points returns the shards of all the parts together. Call release once, when done with them.
 func (s *Store) Points(ctx context.Context, parts []protocol.Part) (shards []shard.Shard, release func(), err error) {
-	const attempts = 3
-	for range attempts {
-		if shards, release, err = s.lend(ctx, parts); !errors.Is(err, index.ErrStale) {
-			return shards, release, err
-		}
-	}
-	return nil, nil, protocol.Refuse(protocol.Busy, "the index keeps being evicted or damaged before it can be used")
+	lent, err := s.lendFresh(ctx, parts, false, false)
+	return lent.Shards, lent.GiveBack, err
 }
 
-func (s *Store) lend(ctx context.Context, parts []protocol.Part) ([]shard.Shard, func(), error) {
+func (s *Store) lendFresh(ctx context.Context, parts []protocol.Part, rows, labelled bool) (Lent, error) {
+	const attempts = 3
+	for range attempts {
+		if lent, err := s.lend(ctx, parts, rows, labelled); !errors.Is(err, index.ErrStale) {
+			return lent, err
+		}
+	}
+	return Lent{}, protocol.Refuse(protocol.Busy, "the index keeps being evicted or damaged before it can be used")
+}
+
+func (s *Store) lend(ctx context.Context, parts []protocol.Part, rows, labelled bool) (Lent, error) {
 	inputs, err := locate(ctx, s.source, parts)
 	if err != nil {
-		return nil, nil, err
+		return Lent{}, err
 	}
-	key, version := sha256.Sum256(fmt.Appendf(nil, "%#v", parts)), version(inputs)
+	key, version := sha256.Sum256(fmt.Appendf(nil, "%#v %v %v", parts, rows, labelled)), version(inputs)
 	indexed, leave, err := s.cache.get(ctx, key, version, func(ctx context.Context, job Job) (Indexed, error) {
 		job.Name, job.Version, job.Parts, job.Inputs = hex.EncodeToString(key[:16]), version[:], parts, inputs
+		job.Rows, job.Labelled = rows, labelled
 		return s.build(ctx, job)
 	})
 	if err != nil {
-		return nil, nil, err
+		return Lent{}, err
 	}
 	lent, err := indexed.Lend(ctx)
 	if err != nil {
 		if leave(); errors.Is(err, index.ErrStale) {
 			s.cache.drop(key, indexed)
 		}
-		return nil, nil, err
+		return Lent{}, err
 	}
 	// Arrays beside an index that is not in memory spill to disk, so a few large proofs may run at once.
 	charge := min(lent.Bytes, max(indexed.Bytes(), s.cache.maxBytes/4))
 	if err := s.working.Acquire(ctx, charge); err != nil {
 		lent.GiveBack()
 		leave()
-		return nil, nil, context.Cause(ctx)
+		return Lent{}, context.Cause(ctx)
 	}
-	return lent.Shards, func() {
-		lent.GiveBack()
+	giveBack := lent.GiveBack
+	lent.GiveBack = func() {
+		giveBack()
 		s.working.Release(charge)
 		leave()
-	}, nil
+	}
+	return lent, nil
 }
 
 // Open returns the bytes of a data set that is one file.

@@ -1,0 +1,2 @@
+// Package roll tests the roll and nearest from end to end.
+package roll
