@@ -7,14 +7,14 @@ import (
 
 var kmeansCheats = []Cheat{
 	{"shift-mean", "Changes the last bit of one cluster's sum, then keeps every round consistent with the lie.", []string{"kmeans"}, func() prove.Hook {
-		return Together(On(stateSums), ConsistentRounds(), On(func(c *prove.Clusters) {
+		return Together(declineRoll, On(stateSums), ConsistentRounds(), On(func(c *prove.Clusters) {
 			if len(c.Limbs) > 0 {
 				c.Limbs[0]++
 			}
 		}))
 	}},
 	{"lower-inertia", "Understates one column's sum of squares by a thousandth, so that the inertia looks lower.", []string{"kmeans"}, func() prove.Hook {
-		return Together(On(stateSums), On(func(moments *prove.Moments) {
+		return Together(declineRoll, On(stateSums), On(func(moments *prove.Moments) {
 			var factor matrix.Exact
 			moments.Gram[0].Mul(&moments.Gram[0], factor.SetFloat(1-1.0/1024))
 		}))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-__all__ = ["Ball", "Centers", "Clusters", "Components", "Count", "Eigenpairs", "Product", "Regression", "Slab", "Slabs", "Summary"]
+__all__ = ["Ball", "Centers", "Clusters", "Components", "Count", "Eigenpairs", "Neighbors", "Product", "Regression", "Slab", "Slabs", "Summary"]
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,17 @@ class Slabs:
     """Every point lies in one of `slabs`."""
 
     slabs: list[Slab]
+
+
+@dataclass(frozen=True)
+class Neighbors:
+    """For each query, its nearest rows in order. `recall` is the share of them that a claim has."""
+
+    distances: list[list[float]]
+    neighbors: list[list[list[float]]]
+    labels: list[list[str]] | None = None
+    recall: float | None = None
+    recalls: list[float] | None = None
 
 
 @dataclass(frozen=True)

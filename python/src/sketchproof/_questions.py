@@ -11,7 +11,7 @@ class QuestionOptions(TypedDict, total=False):
 
     k: int
     exact: bool
-    metric: Literal["euclidean", "manhattan", "chebyshev", "haversine"]
+    metric: Literal["euclidean", "manhattan", "chebyshev", "haversine", "cosine", "dot"]
     optimality: Literal["tree", "gkr"]
     budget: float
     within: float
@@ -20,6 +20,8 @@ class QuestionOptions(TypedDict, total=False):
     slab: Any
     polygon: Any
     at: Any
+    queries: Any
+    via: Literal["auto", "cells", "roll"]
     quantiles: Any
     space: int
     epsilon: float
@@ -50,6 +52,8 @@ OPTIONS = {
     "slab": ("slab", "numbers"),
     "polygon": ("polygon", "numbers"),
     "at": ("at", "numbers"),
+    "queries": ("queries", "vectors"),
+    "via": ("via", "choice"),
     "quantiles": ("quantiles", "numbers"),
     "epsilon": ("epsilon", "positive"),
     "which": ("which", "choice"),
@@ -64,6 +68,7 @@ QUESTIONS = {
     "kcenter": Spec(_answers.Centers, 0, "", False),
     "kmeans": Spec(_answers.Clusters, 0, "", False),
     "kslab": Spec(_answers.Slabs, 0, "", False),
+    "nearest": Spec(_answers.Neighbors, 0, "", False),
     "count": Spec(_answers.Count, 0, "", False),
     "point": Spec(_answers.Count, 0, "", False),
     "summary": Spec(_answers.Summary, 0, "", False),
