@@ -22,6 +22,7 @@ var sections = []struct {
 	{"formats", (*bench).formats},
 	{"scale", (*bench).scale},
 	{"wide", (*bench).wide},
+	{"roll", (*bench).roll},
 	{"regress", (*bench).regress},
 	{"kmeans", (*bench).kmeans},
 	{"within", (*bench).within},

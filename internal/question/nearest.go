@@ -24,6 +24,7 @@ var nearest = &Spec{
 		{Option: Epsilon, Title: "Tolerance on claimed distances"}, {Option: Via}, {Option: Claim},
 	},
 	ExampleClaim: `{"labels": [[7, 2, 5]], "distances": [[0.5, 1, 1.5]]}`,
+	MatrixClaim:  "a table with a row of ids, or of distances, for each query", fromTable: neighborsFromTable,
 	Answer: AnswerType{Name: "Neighbors", Fields: []string{"distances", "neighbors", "labels?", "recall?", "recalls?"},
 		About: "For each query, its nearest rows in order. `recall` is the share of them that a claim has."},
 	plan: planNearest,

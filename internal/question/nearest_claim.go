@@ -18,6 +18,8 @@ type neighborClaim struct {
 	// A place that the database left empty has no label, or the distance NaN.
 	labels    [][]string
 	distances [][]float64
+	// scores means that the distances may be in a library's other convention.
+	scores    bool
 	longest   int
 	unchecked []string
 }
@@ -35,7 +37,7 @@ func (q nearestQuestion) parseClaim() (*neighborClaim, error) {
 	}
 	c := &neighborClaim{}
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		if name != "labels" && name != "distances" {
+		if name != "labels" && name != "distances" && (name != "scores" || c.distances != nil) {
 			c.unchecked = append(c.unchecked, name)
 			continue
 		}
@@ -49,6 +51,7 @@ func (q nearestQuestion) parseClaim() (*neighborClaim, error) {
 			c.labels, err = convertLists(lists, labelOf)
 		default:
 			c.distances, err = convertLists(lists, distanceOf)
+			c.scores = name == "scores"
 		}
 		if err != nil {
 			return nil, err
@@ -70,6 +73,17 @@ func (q nearestQuestion) parseClaim() (*neighborClaim, error) {
 		return nil, badClaim("the claim's labels and distances differ in number: give one distance for each label")
 	}
 	return c, nil
+}
+
+// neighborsFromTable reads a row for each query.
+func neighborsFromTable(a Asking, t Table) (tableClaim, error) {
+	if len(a.Queries) <= 1 && len(t.Columns) == 1 {
+		t = t.turned()
+	}
+	if slices.ContainsFunc(slices.Concat(t.Rows...), func(x float64) bool { return x != math.Trunc(x) }) {
+		return tableClaim{fields: map[string]any{"scores": t.Rows}}, nil
+	}
+	return tableClaim{fields: map[string]any{"labels": t.Rows}, notes: []string{"it holds whole numbers, which are taken as ids"}}, nil
 }
 
 // listsOf reads a list of lists. A flat list is that of the only query.

@@ -1,6 +1,7 @@
 package question
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,6 +25,9 @@ type finding struct {
 func (q nearestQuestion) judge(result *model.Result, truth [][]*near.Neighbor, named namedRows) error {
 	var worst finding
 	hits, where := 0, 0
+	if q.claim.scores {
+		q.claim = q.convertScores(result, truth)
+	}
 	for i, rows := range truth {
 		var f finding
 		if q.claim.labels == nil {
@@ -177,13 +181,52 @@ func (q nearestQuestion) float32Error(i int, row *near.Neighbor) float64 {
 	}
 }
 
-// hint names another convention that would explain a claimed distance.
-func (q nearestQuestion) hint(claimed, distance float64) string {
-	other := [...]float64{near.Euclidean: distance * distance, near.Cosine: 1 - distance, near.Dot: -distance}[q.search.Metric]
-	if other == distance || !(math.Abs(claimed-other) <= 1e-4*math.Abs(other)) {
-		return ""
+// conventions are how faiss and others report a metric.
+var conventions = [...]struct {
+	name, advice string
+	distance     func(score float64) float64
+}{
+	near.Euclidean: {"squared distances", "that is its square: claim the roots", func(x float64) float64 { return math.Sqrt(max(x, 0)) }},
+	near.Cosine:    {"cosines", "that is the cosine: claim 1 − cosine", func(x float64) float64 { return 1 - x }},
+	near.Dot:       {"dot products", "that is the dot product: claim its negative", func(x float64) float64 { return -x }},
+}
+
+func isAbout(claimed, distance float64) bool {
+	return math.Abs(claimed-distance) <= 1e-4*math.Abs(distance)
+}
+
+// convertScores reads all the claim's scores in one way: as distances, unless more of them fit the other convention.
+func (q nearestQuestion) convertScores(result *model.Result, truth [][]*near.Neighbor) *neighborClaim {
+	other, converted, lead := conventions[q.search.Metric], *q.claim, 0.0
+	converted.distances = nil
+	for i, scores := range q.claim.distances {
+		miss := func(claimed float64) float64 { // from the nearest true distance, as a share of it
+			least := 1e-4
+			at, _ := slices.BinarySearchFunc(truth[i], claimed, func(row *near.Neighbor, x float64) int { return cmp.Compare(row.Value, x) })
+			for _, row := range truth[i][max(at-1, 0):min(at+1, len(truth[i]))] {
+				least = min(least, math.Abs(claimed-row.Value)/max(math.Abs(row.Value), math.SmallestNonzeroFloat64))
+			}
+			return least
+		}
+		var distances []float64
+		for _, score := range scores {
+			if distances = append(distances, other.distance(score)); !math.IsNaN(score) {
+				lead += miss(score) - miss(other.distance(score))
+			}
+		}
+		converted.distances = append(converted.distances, distances)
 	}
-	return [...]string{
-		near.Euclidean: " (that is its square: claim the roots)", near.Cosine: " (that is the cosine: claim 1 − cosine)", near.Dot: " (that is the dot product: claim its negative)",
-	}[q.search.Metric]
+	if lead <= 0 {
+		return q.claim
+	}
+	result.Notes = append(result.Notes, "the claim's scores are read as "+other.name)
+	return &converted
+}
+
+// hint names the other convention, if that would explain a claimed distance.
+func (q nearestQuestion) hint(claimed, distance float64) string {
+	if other := conventions[q.search.Metric]; !q.claim.scores && !isAbout(claimed, distance) && isAbout(other.distance(claimed), distance) {
+		return " (" + other.advice + ", or call them \"scores\")"
+	}
+	return ""
 }

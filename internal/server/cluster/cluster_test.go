@@ -172,6 +172,7 @@ var questions = []verifier.Question{
 	{Kind: "count", Box: []float64{3, 40, -8, 20}},
 	{Kind: "count", Ball: []float64{30, 0, 20}},
 	{Kind: "pca", K: 1},
+	{Kind: "nearest", K: 2, At: []float64{30, 0}},
 }
 
 func TestClusterAnswersAsOneMachine(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/roll"
@@ -96,6 +97,9 @@ func (s *byRoll) loadRows(data RollData, labelled bool) (release func(), err err
 func (s *byRoll) cover(region shard.Region, witnesses [][]float64) error {
 	return s.call(shard.Call{Region: region, Witnesses: witnesses, Labels: s.labels})
 }
+
+// boxes is never asked of a roll.
+func (*byRoll) boxes([]boxes.Box, []int64) error { return errors.ErrUnsupported }
 
 func (s *byRoll) clusters(centers [][]float64) (err error) {
 	var sums RoundedSums

@@ -11,6 +11,7 @@ from typing import Any
 from . import _command
 from ._data import Source, Workspace, column_text, is_sketch, may_round
 from ._frames import column_labels, row_labels
+from ._nearest import neighbor_claim
 from ._summary import summary_claim
 from .errors import InputError
 
@@ -38,6 +39,10 @@ def align(data: Any, source: Source, question: str, options: Mapping[str, Any]) 
         aligned["claim"] = _coefficients(claim)
     elif question == "summary" and claim is not None:
         aligned["claim"] = summary_claim(claim, cache(lambda: _column_names(source)))
+    elif question == "nearest":
+        aligned["claim"], names = neighbor_claim(claim), cache(lambda: _column_names(source))
+        for option in options.keys() & {"at", "queries"}:
+            aligned[option] = _by_column(options[option], names, option, options)
     elif question not in ("product", "eigen"):
         names = cache(lambda: _column_names(source))
         for option in options.keys() & {"claim", "at", "polygon", "box"}:

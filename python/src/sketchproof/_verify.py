@@ -20,6 +20,7 @@ from ._data import (
     to_source,
 )
 from ._labels import align, inner_order
+from ._nearest import queries_file, with_row_numbers
 from ._questions import QUESTIONS, QuestionOptions, Spec
 from ._reading import ReadingOptions
 from ._sketch import Sketch
@@ -66,6 +67,8 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
     """
     if unknown := options.keys() - Options.__optional_keys__:
         raise TypeError(f"verify() has no option {min(unknown)!r}")
+    if question == "nearest":
+        options = cast(Options, with_row_numbers(data, options))
     with Workspace() as workspace:
         folder = workspace.path
         source = read_source(data, question, folder, options)
@@ -83,6 +86,8 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
         }
         if "look_up" in options:
             settings["look_up"] = "yes" if options["look_up"] else "no"
+        if settings["queries"] is not None:
+            settings["queries"] = queries_file(settings["queries"], folder)
         if options.get("plot", True):
             settings["plot"] = plot
         if options.get("claim") is not None:

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 from . import _question
 from ._data import Source, check_argument_order, is_sketch
 from ._labels import align
+from ._nearest import query_rows, with_row_numbers
 from ._questions import OPTIONS
 from ._verify import SharedOptions, claim_file, read_source, spec_of
 from .errors import InputError
@@ -68,6 +69,8 @@ def make_order(data: Any, kind: str, options: Options, folder: Path) -> Order:
     if prover is not None and urlsplit(prover).scheme not in ("http", "https"):
         raise InputError(f"{prover!r} is not a prover's URL: one is like http://127.0.0.1:8080")
 
+    if kind == "nearest":
+        options = cast(Options, with_row_numbers(data, options))
     source = read_source(data, kind, folder, options)
     if len(source.paths) > 1 and spec.matrices != 2:
         raise InputError("a widget reads one file: use sketchproof.verify for several")
@@ -121,6 +124,9 @@ def _question_json(kind: str, options: Mapping[str, Any]) -> dict[str, Any]:
     question: dict[str, Any] = {"question": kind}
     for name, (key, form) in OPTIONS.items():
         if (given := options.get(name)) is not None:
+            if form == "vectors":
+                rows = query_rows(given).tolist()
+                given = [[_finite(name, value) for value in row] for row in rows]
             numbers = (_finite(name, value) for value in _question.flatten(given))
             question[key] = list(numbers) if form == "numbers" else _question.plain(given)
     return question

@@ -43,10 +43,12 @@ export function fieldsOf(kind: QuestionKind, entries: Entries, claimed: boolean)
   const regions = options.filter((option) => option.alternative);
   const fields = options.filter((option) => !option.alternative).flatMap((each) => fieldOf(each, claimed));
   if (regions.length === 0) return fields;
-  const { help, key } = regions.find(({ name }) => name === entries.region) ?? regions[0];
+  const { help, key, type } = regions.find(({ name }) => name === entries.region) ?? regions[0];
+  const label = kind === "nearest" ? "Near to" : "Region";
+  const hint = type === "vectors" ? "One number for each column, and a semicolon after each query" : sentence(help);
   return [
-    choice("region", "Region", Object.fromEntries(regions.map(({ name, label }) => [name, label]))),
-    { name: "numbers", label: "Numbers", type: "numbers", initial: "", hint: sentence(help), openSides: key === "box" },
+    choice("region", label, Object.fromEntries(regions.map((each) => [each.name, each.label]))),
+    { name: "numbers", label: "Numbers", type, initial: "", hint, openSides: key === "box" },
     ...fields,
   ];
 }
@@ -76,6 +78,11 @@ function parseField(field: Field, text: string): unknown {
   switch (field.type) {
     case "numbers":
       return parseNumbers(field, text);
+    case "vectors":
+      return text
+        .replace(/[\s;,\]]+$/, "")
+        .split(/[;\n]|\]\s*,/)
+        .map((vector) => parseNumbers(field, vector));
     case "whole":
       if (Number.isSafeInteger(value) && value > 0) return value;
       throw new Error(`“${field.label}” must be a whole number, 1 or more.`);
