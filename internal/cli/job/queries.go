@@ -30,8 +30,11 @@ func (j Verify) readQueries(ctx context.Context, source verifier.Source) ([][]fl
 	}
 	defer file.Close()
 	var columns []string
-	if described, ok := source.(interface{ Info() verifier.Info }); ok {
-		columns = described.Info().Columns
+	switch s := source.(type) {
+	case *verifier.Sketch:
+		columns = s.Info().Columns
+	case *verifier.Seal:
+		columns = s.Info().Columns
 	}
 	return sketch.ReadQueries(ctx, verifier.Input{Name: j.Queries, Reader: file}, columns)
 }
