@@ -32,6 +32,9 @@ func main() {
 		"verify":           verify,
 		"refillFromFile":   refillFromFile,
 		"refillFromProver": refillFromProver,
+		"sealFromProver":   sealFromProver,
+		"checkProof":       checkProof,
+		"cellsInView":      cellsInView,
 	} {
 		exported[name] = js.FuncOf(call.start)
 	}

@@ -98,6 +98,8 @@ func describe(request, _ js.Value) (any, error) {
 			"form": "points", "files": jsStrings(info.Datasets), "rows": info.Points, "skipped_rows": info.SkippedRows,
 			"width": len(info.Columns), "columns": jsStrings(info.Columns), "tickets": jsStrings(info.Tickets),
 		}, err
+	case *verifier.Seal:
+		return describeSeal(sketch)
 	case *verifier.MatrixSketch:
 		info := sketch.Info()
 		return map[string]any{

@@ -32,7 +32,10 @@ func verify(request, host js.Value) (any, error) {
 		return nil, err
 	}
 
-	var file blobWriter
+	var file, saved blobWriter
+	if request.Get("saveProof").Truthy() {
+		options.SaveProof = &saved
+	}
 	entries := present.Entries{Side: maxDrawnSide}
 	if name := request.Get("output"); name.Truthy() {
 		if options.Output = (&verifier.MatrixOutput{Name: name.String(), Writer: &file}); question.Kind == "product" {
@@ -49,6 +52,9 @@ func verify(request, host js.Value) (any, error) {
 		return nil, err
 	}
 	proof, err := jsResult(result, first)
+	if err == nil && len(saved.parts) > 0 {
+		proof.Set("saved", newBlob(saved.parts))
+	}
 	// A matrix that streamed in is held back until it is proven.
 	if err != nil || result.Verdict != verifier.Verified && result.Verdict != verifier.Bounded {
 		return proof, err

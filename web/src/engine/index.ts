@@ -3,6 +3,7 @@ import { proxy } from "comlink";
 import type { ProofEvent } from "../model";
 import type { Draw } from "../plot/scene";
 import { Pool, type WasmSource } from "./pool";
+import type { Sealed, Viewed, Viewing } from "./seals";
 import type { Dial, Transport } from "./transport";
 import {
   type Asking,
@@ -23,6 +24,7 @@ import {
   type Terms,
 } from "./types";
 
+export * from "./seals";
 export * from "./transport";
 export * from "./types";
 
@@ -146,6 +148,21 @@ export class Engine {
 
   refillFromProver(session: Session, link: Link): Promise<Refilled> {
     return hosting(link, (host) => this.#plain.call("refillFromProver", [session, host], link.signal));
+  }
+
+  /** Seals a sketch's data, and spends no ticket. Events of the step "rows" count `round` of `rounds` points. */
+  sealFromProver(session: Session, link: Link): Promise<Sealed> {
+    return hosting(link, (host) => this.#plain.call("sealFromProver", [session, host], link.signal));
+  }
+
+  /** Checks a saved proof, against the reader's own seal or ID if there is one. Rejects if the file cannot be read. */
+  checkProof(proof: Bytes, seal?: Bytes | string, signal?: AbortSignal): Promise<Proof> {
+    return this.#plain.call("checkProof", [{ proof, seal }], signal);
+  }
+
+  /** Proves a map of the sealed points in a box, in one round trip. */
+  cellsInView(viewing: Viewing, link: Link): Promise<Viewed> {
+    return hosting(link, (host) => this.#plain.call("cellsInView", [viewing, host], link.signal));
   }
 
   readonly draw: Draw = async ({ sample = [], entries, result, ...rest }, from) => {

@@ -1,6 +1,7 @@
 // The JSON and the calls of wasm/verifier.
 import type { Answer, ProofEvent, Question, Result, Verdict } from "../model";
 import type { Entries, Scene, Viewpoint } from "../plot/scene";
+import type { SealBindings, SealInfo } from "./seals";
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
@@ -37,6 +38,8 @@ export interface SketchInfo {
   files: string[];
   rows: number;
   skipped_rows: number;
+  /** Present if this is a seal, which needs no tickets. */
+  seal?: SealInfo;
   /** The number of columns. */
   width: number;
   /** Their names; a matrix has none. */
@@ -84,6 +87,8 @@ export interface Asking extends Session {
   claimedMatrix?: Input;
   /** Asks for the matrix that the answer holds, as a file of this name: .csv, .npy or .mtx. */
   output?: string;
+  /** With a seal: asks for the proof as a file. */
+  saveProof?: boolean;
 }
 
 /** A result in words: see Statement in internal/present. */
@@ -106,6 +111,7 @@ export interface Proof {
   unproven?: Answer;
   /** These are present only if proven. */
   output?: Blob;
+  saved?: Blob;
   entries?: Entries;
 }
 
@@ -123,7 +129,7 @@ export type Packed = Record<"cells" | "sample", Float64Array>;
 export type Terms = "page" | "element" | "python";
 
 /** The functions of one worker. `onBytes` gets the size of each piece that is read. */
-export interface Bindings {
+export interface Bindings extends SealBindings {
   dialectFlags(): Promise<DialectFlag[]>;
   preview(input: Input): Promise<Schema>;
   newSketch(request: { tickets?: number }): Promise<Bytes>;
