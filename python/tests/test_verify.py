@@ -107,7 +107,7 @@ def test_a_prover_that_breaks_the_protocol_raises():
 
 def test_bad_usage():
     with pytest.raises(sketchproof.InputError, match="kcenter"):
-        sketchproof.verify(CORNERS, "kmeans")
+        sketchproof.verify(CORNERS, "kmedians")
     with pytest.raises(sketchproof.InputError, match="pair"):
         sketchproof.verify(CORNERS, "product")
     with pytest.raises(TypeError, match="clusters"):

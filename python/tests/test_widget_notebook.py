@@ -31,10 +31,10 @@ def test_the_example_runs_without_a_browser():
     notebook = NotebookClient(nbformat.read(EXAMPLE, 4), timeout=SECONDS).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     shown = [output.data for output in outputs if "data" in output]
-    verdicts = [re.search(r"verdict='(\w+)'", data["text/plain"]) for data in shown[:3]]
-    assert [verdict[1] for verdict in verdicts] == ["verified", "refuted", "verified"]
-    assert all("image/svg+xml" in data["text/html"] for data in shown[:3])
-    assert "application/vnd.jupyter.widget-view+json" in shown[3]
+    verdicts = [re.search(r"verdict='(\w+)'", data["text/plain"]) for data in shown[:4]]
+    assert [verdict[1] for verdict in verdicts] == ["verified", "refuted", "verified", "verified"]
+    assert all("image/svg+xml" in data["text/html"] for data in shown[:4])
+    assert "application/vnd.jupyter.widget-view+json" in shown[4]
 
 
 @pytest.fixture(scope="module")

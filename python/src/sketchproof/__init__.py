@@ -7,6 +7,7 @@
 
 from typing import TYPE_CHECKING
 
+from ._check import check
 from ._sketch import Sketch, sketch
 from .errors import InputError, RefutedError, RejectedError, SketchproofError, UnansweredError
 from .results import Result
@@ -26,6 +27,7 @@ __all__ = [
     "SketchproofError",
     "UnansweredError",
     "Widget",
+    "check",
     "sketch",
     "verify",
 ]

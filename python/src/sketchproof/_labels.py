@@ -38,13 +38,13 @@ def align(data: Any, source: Source, question: str, options: Mapping[str, Any]) 
         aligned["target"] = _target(options.get("target"), column_labels(data))
         aligned["claim"] = _coefficients(claim)
     elif question == "summary" and claim is not None:
-        aligned["claim"] = summary_claim(claim, cache(lambda: _column_names(source)))
+        aligned["claim"] = summary_claim(claim, cache(lambda: column_names(source)))
     elif question == "nearest":
-        aligned["claim"], names = neighbor_claim(claim), cache(lambda: _column_names(source))
+        aligned["claim"], names = neighbor_claim(claim), cache(lambda: column_names(source))
         for option in options.keys() & {"at", "queries"}:
             aligned[option] = _by_column(options[option], names, option, options)
     elif question not in ("product", "eigen"):
-        names = cache(lambda: _column_names(source))
+        names = cache(lambda: column_names(source))
         for option in options.keys() & {"claim", "at", "polygon", "box"}:
             aligned[option] = _by_column(options[option], names, option, options)
     return aligned
@@ -153,7 +153,7 @@ def _array(value: Any, options: Mapping[str, Any]) -> Any:
     return to_matrix(value, may_round(options.get("dialect")))
 
 
-def _column_names(source: Source) -> Labels:
+def column_names(source: Source) -> Labels:
     """Which columns are read, and in which order, only the command knows."""
     with Workspace() as workspace, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The question itself repeats them.
