@@ -57,6 +57,8 @@ type Answer struct {
 	Mean       []float64   `json:"mean,omitempty"`
 	Variances  []float64   `json:"variances,omitempty"`
 	Components [][]float64 `json:"components,omitempty"`
+	// TotalVariance is the sum of all columns' variances, up to float rounding.
+	TotalVariance float64 `json:"total_variance,omitempty"`
 
 	// regress, beside Mean and ErrorBounds
 	Target   string   `json:"target,omitempty"`

@@ -181,7 +181,7 @@ func (f *figure) mark(p []float64, title string, rows ...[2]string) Mark {
 
 // addEvidence marks the points that are proven to be in the data, whatever the answer's standing.
 func (f *figure) addEvidence() {
-	witnesses := Layer{Label: Count(len(f.facts.Witnesses), "witness"), Glyph: dotGlyph(4.5, "witness")}
+	witnesses := Layer{Label: Count(len(f.facts.Witnesses), "witness"), Glyph: dotGlyph(4.5, "witness"), Stacked: true}
 	for _, p := range f.facts.Witnesses {
 		if f.fits(p) {
 			witnesses.Marks = append(witnesses.Marks, f.mark(p, "Witness: proven to be in the data"))
@@ -203,18 +203,14 @@ func (f *figure) addEvidence() {
 
 // through is the scene of the figure's points in a lens.
 func (f *figure) through(l lens) Scene {
-	s, held := l.Scene, int64(0)
+	s := l.Scene
 	var seen box
 	place := func(p []float64) []float64 {
 		at := l.point(p)
 		seen.add(at)
 		return at
 	}
-	for _, cell := range f.facts.Cells {
-		image := l.box(box{cell.Lo, cell.Hi})
-		seen.add(image.lo, image.hi)
-		s.Cells, held = append(s.Cells, verifier.Cell{Lo: image.lo, Hi: image.hi, Count: cell.Count}), held+cell.Count
-	}
+	held := f.addCells(&s, l, &seen)
 	for _, row := range f.Sample {
 		s.Sample = append(s.Sample, place(row))
 	}
@@ -230,8 +226,9 @@ func (f *figure) through(l lens) Scene {
 	}
 	areas, outlines := f.areas(l)
 	s.Layers = append(areas, s.Layers...)
-	// A region that is far larger than the data would leave that too small to see. A cover shows whole.
-	s.frame(seen, outlines, f.answer.Radius != nil)
+	// A region that is far larger than the data would leave that too small to see. A cover shows whole,
+	// but not its shadow on two columns, which may be of a far smaller scale than the others.
+	s.frame(seen, outlines, f.answer.Radius != nil && (s.Columns == nil || len(f.Columns) <= 2))
 	if held > 0 {
 		share := choose(held < f.facts.Points, " with "+whole(held)+" of "+Count(f.facts.Points, "point"), ", sparse to dense")
 		s.Layers = append(s.Layers, Layer{Label: Count(len(s.Cells), "proven cell") + share, Ramp: "density"})

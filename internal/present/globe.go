@@ -9,10 +9,46 @@ import (
 
 const degrees = 180 / math.Pi
 
+// geographic returns the first columns that are named as a longitude and as a latitude, or −1.
+func (f *figure) geographic() (longitude, latitude int) {
+	find := func(first shape.Metric) int {
+		return slices.IndexFunc(f.Columns, func(name string) bool {
+			metric, named, _ := shape.GlobeMetric(name, "")
+			return named == 1 && metric == first
+		})
+	}
+	return find(shape.HaversineLongitudeFirst), find(shape.Haversine)
+}
+
+// makeMap treats a lens on a longitude and a latitude as a map, unless the values cannot be degrees.
+func (f *figure) makeMap(l *lens) {
+	var seen box
+	seen.add([]float64{0, 0})
+	for _, p := range slices.Concat(f.Sample, f.facts.Witnesses) {
+		if f.fits(p) {
+			seen.add(l.point(p))
+		}
+	}
+	for _, cell := range f.facts.Cells {
+		// A cell may reach past the data. Its corner nearest to 0 does not.
+		image := l.box(box{cell.Lo, cell.Hi})
+		seen.add([]float64{max(image.lo[0], min(0, image.hi[0])), max(image.lo[1], min(0, image.hi[1]))})
+	}
+	east, north := max(-seen.lo[0], seen.hi[0]), max(-seen.lo[1], seen.hi[1])
+	if l.Map = east <= 360 && north <= 90; !l.Map {
+		return
+	}
+	l.Axes[0].Limit, l.Axes[1].Limit = 180*math.Ceil(max(east/180, 1)), 90
+	if f.answer.Radius != nil && f.Question.Metric != "haversine" && len(f.Columns) == 2 {
+		l.note("The radius is in degrees, as if the map were flat.")
+	}
+}
+
 // addGlobeViews shows haversine balls, which are caps of the sphere.
 func (f *figure) addGlobeViews() {
 	metric, _, _ := shape.GlobeMetric(f.Columns[0], f.Columns[1])
 	flat := f.columnsLens(1-metric.Latitude(), metric.Latitude())
+	f.makeMap(&flat)
 	globe := flat
 	globe.Title, globe.Space, globe.Columns = "Globe", "globe", nil
 	globe.Caption = "Drag to turn the globe. Its far side is hidden."
@@ -32,7 +68,6 @@ func (f *figure) addGlobeViews() {
 			east = 360
 		}
 	}
-	flat.Axes[1].Limit = 90
 	flat.Caption = choose(len(f.regions) > 0, "Each ball is a circle on the globe, which this flat map stretches towards the poles.", "")
 	flat.outlines = func(caps []region) (outlines []Outline) {
 		for _, c := range globe.outlines(caps) {

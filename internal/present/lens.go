@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 )
 
 // A lens lays the data out on two or three axes, and draws a region only where the picture stays true.
@@ -119,10 +118,7 @@ func (f *figure) addColumnViews() {
 // firstAxes puts longitude across and latitude up, and otherwise takes the first two columns,
 // or of many the two along which the known points spread most.
 func (f *figure) firstAxes() (x, y int) {
-	find := func(names ...string) int {
-		return slices.IndexFunc(f.Columns, func(c string) bool { return slices.Contains(names, strings.ToLower(c)) })
-	}
-	if x, y = find("lon", "lng", "long", "longitude"), find("lat", "latitude"); x >= 0 && y >= 0 {
+	if x, y = f.geographic(); x >= 0 && y >= 0 {
 		return x, y
 	} else if len(f.Columns) <= 3 {
 		return 0, 1
@@ -159,6 +155,9 @@ func (f *figure) columnsLens(x, y int) lens {
 		} else if len(f.regions) > 0 {
 			l.Caption += " Shapes are shadows: a point within one may still be outside the shape."
 		}
+	}
+	if longitude, latitude := f.geographic(); x == longitude && y == latitude {
+		f.makeMap(&l)
 	}
 	return l
 }

@@ -15,10 +15,35 @@ func init() {
 			variances, points := r.Answer.Variances, Count(r.Points, "point")
 			return asClaimed(asked) + choose(len(variances) == 1,
 				fmt.Sprintf("the largest principal component of the %s has a variance of about %s", points, about(variances[0])),
-				fmt.Sprintf("the %d largest principal components of the %s have variances of about %s", len(variances), points, vector(variances, 4, about)))
+				fmt.Sprintf("the %d largest principal components of the %s have variances of about %s", len(variances), points, vector(variances, 4, about))) + sayShare(r.Answer)
 		},
 		draw: drawComponents,
 	})
+}
+
+// shareOf gives a variance as a percentage of the total, and never rounds up to the whole.
+func shareOf(variance, total float64) string {
+	percent := min(max(100*(variance/total), 0), 100)
+	return choose(percent >= 99.95 && percent < 100-1e-9, "over 99.9", Rounded(percent, 3)) + "%"
+}
+
+func sayShare(a *verifier.Answer) string {
+	var sum float64
+	for _, variance := range a.Variances {
+		sum += variance
+	}
+	if !(a.TotalVariance > 0) {
+		return ""
+	}
+	return ", " + choose(len(a.Variances) > 1, "together ", "") + shareOf(sum, a.TotalVariance) + " of the total"
+}
+
+// total is the variance that shares are of, or 0 unless it is proven.
+func (f *figure) total() float64 {
+	if f.facts.Answer == nil || !f.proven {
+		return 0
+	}
+	return max(f.answer.TotalVariance, 0)
 }
 
 func componentName(i int) string { return fmt.Sprint("PC", i+1) }
@@ -55,7 +80,13 @@ func drawComponents(f *figure) {
 	}
 	f.addView("Components", rankFaithful, axisChoices(names, 0, 1), func(picked []int) lens {
 		x, y := picked[0], picked[1]
-		l := flatLens(plane(names[x], names[y], "equal"), directions[x], directions[y])
+		label := func(i int) string {
+			if f.total() == 0 {
+				return names[i]
+			}
+			return names[i] + " (" + shareOf(a.Variances[i], f.total()) + " of the variance)"
+		}
+		l := flatLens(plane(label(x), label(y), "equal"), directions[x], directions[y])
 		// On one scale, a much smaller component would collapse to a line.
 		if max(deviations[x], deviations[y]) > 8*min(deviations[x], deviations[y]) {
 			l.Scale, l.Caption = "free", "The two axes have different scales."
@@ -72,9 +103,12 @@ func (f *figure) scree() Scene {
 	var bars []Outline
 	tops := Layer{Glyph: []Stroke{{}}}
 	for i, variance := range variances {
-		x := float64(i + 1)
-		bars = append(bars, Outline{Corners: [][]float64{{x - half, 0}, {x + half, 0}, {x + half, variance}, {x - half, variance}}})
-		m := Mark{At: []float64{x, variance}, Text: []string{Rounded(variance, 4)}, Title: f.label(componentName(i)), Rows: [][2]string{{"variance", exact(variance)}}}
+		x, height, text := float64(i+1), variance, Rounded(variance, 4)
+		if f.total() > 0 {
+			height, text = 100*(variance/f.total()), shareOf(variance, f.total())
+		}
+		bars = append(bars, rectangle(x-half, x+half, 0, height))
+		m := Mark{At: []float64{x, height}, Text: []string{text}, Title: f.label(componentName(i)), Rows: [][2]string{{"variance", exact(variance)}}}
 		if all := f.answer.Components; i < len(all) && f.fits(all[i]) {
 			for _, column := range largestFirst(all[i])[:min(len(all[i]), 5)] {
 				m.Rows = append(m.Rows, [2]string{f.Columns[column], Rounded(all[i][column], 3)})
@@ -82,5 +116,5 @@ func (f *figure) scree() Scene {
 		}
 		tops.Marks = append(tops.Marks, m)
 	}
-	return series("Scree plot", "principal component", "variance", variances, f.area("variance along each component", 0.45, bars), tops)
+	return series("Scree plot", "principal component", choose(f.total() > 0, "share of the variance (%)", "variance"), variances, f.area("variance along each component", 0.45, bars), tops)
 }

@@ -27,11 +27,15 @@ type Scene struct {
 	// Columns are those on the axes, if that is what the axes are.
 	Columns []int `json:"columns,omitempty"`
 
-	// Cells and Sample are the images of the subject's, in their order. They lie under the layers.
-	Cells  []verifier.Cell `json:"-"`
-	Sample [][]float64     `json:"-"`
-	Heat   *Heat           `json:"heat,omitempty"`
-	Layers []Layer         `json:"layers,omitempty"`
+	// Map means that the axes are degrees of longitude and latitude, so that coasts can be drawn.
+	Map bool `json:"map,omitempty"`
+
+	// Cells and Sample are the images of the subject's, and lie under the layers. CellNumbers says of which cells.
+	Cells       []verifier.Cell `json:"-"`
+	CellNumbers []int           `json:"-"`
+	Sample      [][]float64     `json:"-"`
+	Heat        *Heat           `json:"heat,omitempty"`
+	Layers      []Layer         `json:"layers,omitempty"`
 	// Caption says how to read the picture, where it could mislead.
 	Caption string `json:"caption,omitempty"`
 }
@@ -64,6 +68,8 @@ type Layer struct {
 	Outlines []Outline `json:"outlines,omitempty"`
 	Glyph    []Stroke  `json:"glyph,omitempty"`
 	Marks    []Mark    `json:"marks,omitempty"`
+	// Stacked asks the painter to say how many marks it has put on one spot.
+	Stacked bool `json:"stacked,omitempty"`
 }
 
 // A Pen names its colours by role: text, muted, surface, accent, good, warn, danger, refuted, witness, or a [groupTone].

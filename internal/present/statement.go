@@ -49,6 +49,8 @@ type Statement struct {
 	Notes   []string `json:"notes,omitempty"`
 	Advice  string   `json:"advice,omitempty"`
 	Facts   []Fact   `json:"facts,omitempty"`
+	// Source names the question and the data.
+	Source string `json:"source,omitempty"`
 	// Figures are the few facts for a glance: each is a name, a figure and a remark.
 	Figures [][3]string `json:"figures,omitempty"`
 }
@@ -79,7 +81,7 @@ var silences = map[string][2]string{
 
 // State words a result.
 func State(r *verifier.Result, style Style) Statement {
-	s, asked := Statement{Look: lookOf(r), Notes: slices.Clone(r.Notes)}, askedOf(r)
+	s, asked := Statement{Look: lookOf(r), Notes: slices.Clone(r.Notes), Source: sourceOf(r)}, askedOf(r)
 	s.Title = strings.ToUpper(s.Look[:1]) + s.Look[1:]
 	reason := strings.TrimSuffix(r.Reason, ".")
 	t, known := topicOf(r.Answer)

@@ -19,7 +19,7 @@ var pca = &Spec{
 	Options:      []Use{{Option: K, Title: "Components (k)", Default: 2, Example: 2}, {Option: Epsilon}, {Option: Claim}, {Option: Output}},
 	ExampleClaim: `{"components": [[1, 0]], "variances": [2.5]}`, MatrixClaim: "a matrix with a component in each row",
 	Answer: AnswerType{Name: "Components", About: "The largest principal components, one a row. Variances are divided by n − 1.",
-		Fields: []string{"mean", "variances", "components", "error_bounds?"}, Output: "components"},
+		Fields: []string{"mean", "variances", "components", "total_variance?", "error_bounds?"}, Output: "components"},
 	plan: planPCA, fromTable: vectorsFromTable("components", map[string]string{"variance": "variances", "variances": "variances"}),
 }
 
@@ -98,6 +98,9 @@ func (q pcaQuestion) check(s Proof) (*model.Result, error) {
 		return nil, usage.Errorf(usage.BadData, "the variances are beyond float64: scale the data down")
 	}
 	s.Step("final", "The components are orthonormal eigenvectors, and no other direction has more variance.")
+	if total := matrix.Dot(covariance.Deviations, covariance.Deviations); shape.Finite(total) {
+		answer.TotalVariance = total
+	}
 	bound := matrix.Up(math.Ldexp(margin, covariance.Exp)) // a variance may have been rounded to a subnormal
 	answer.ErrorBound, answer.ErrorBounds = &bound, slices.Repeat([]float64{bound}, q.k)
 	proven := provenPCA{Covariance: covariance, answer: answer, margin: bound, rounding: max(1e-9*answer.Variances[0], 8*bound)}

@@ -24,6 +24,7 @@ type pcaClaim struct {
 	ErrorBounds json.RawMessage `json:"error_bounds"`
 	Tolerance   json.RawMessage `json:"tolerance"`
 	Tolerances  json.RawMessage `json:"tolerances"`
+	Total       json.RawMessage `json:"total_variance"`
 }
 
 func (a Asking) readPCAClaim(d int) (*pcaClaim, error) {
@@ -94,7 +95,7 @@ func (c *pcaClaim) judge(p provenPCA, epsilon float64) *model.Result {
 		r.caveats = append(r.caveats, fmt.Sprintf("from variance %d on, they are 0 up to the rounding of the data, and are checked only to be small", p.rank+1))
 	}
 	r.warnOfEpsilon(epsilon, "variance", judged)
-	for name, field := range map[string]json.RawMessage{"error_bound": c.ErrorBound, "error_bounds": c.ErrorBounds, "tolerance": c.Tolerance, "tolerances": c.Tolerances} {
+	for name, field := range map[string]json.RawMessage{"error_bound": c.ErrorBound, "error_bounds": c.ErrorBounds, "tolerance": c.Tolerance, "tolerances": c.Tolerances, "total_variance": c.Total} {
 		if field != nil {
 			result.Unchecked = append(result.Unchecked, name)
 		}

@@ -124,3 +124,18 @@ func (s *Spec) Plan(a Asking) (Plan, error) {
 	}
 	return s.plan(a)
 }
+
+// A Group is questions that people want for like reasons.
+type Group struct {
+	Title string
+	Names []string
+}
+
+// Groups arranges the questions for the page.
+var Groups = []Group{
+	{"Shapes", []string{"ball", "width", "kslab"}},
+	{"Clusters", []string{"kmeans", "kcenter"}},
+	{"Statistics", []string{"summary", "regress", "pca"}},
+	{"Search", []string{"nearest", "count", "point"}},
+	{"Matrices", []string{"product", "eigen"}},
+}

@@ -36,6 +36,8 @@ export interface Spec {
   matrices: number;
   ticket: boolean;
   options: Option[];
+  /** The fields of its answer. */
+  answer: string[];
   exampleClaim: string;
   matrixClaim: string;
   output: string;
@@ -52,7 +54,7 @@ func typescript() string {
 		for _, u := range s.Options {
 			fmt.Fprintf(&specs, "      %s,\n", optionJSON(u))
 		}
-		specs.WriteString("    ],\n  },\n")
+		fmt.Fprintf(&specs, "    ],\n    answer: %s,\n  },\n", strings.ReplaceAll(list(s.Answer.Fields), "?", ""))
 	}
 	pending := []reflect.Type{reflect.TypeFor[model.Question](), reflect.TypeFor[model.Result](), reflect.TypeFor[model.Event]()}
 	for i := 0; i < len(pending); i++ {
@@ -68,9 +70,20 @@ func typescript() string {
 		}
 		types.WriteString("}\n")
 	}
-	return fmt.Sprintf("// %s\n// The comments of internal/model define each field.\n\nexport type QuestionKind = %s;\nexport type Verdict = %s;\n%s%s\nexport const QUESTIONS: Record<QuestionKind, Spec> = {\n%s};\n",
-		notice, union(kinds), union([]model.Verdict{model.Verified, model.Rejected, model.Unanswered, model.Refuted, model.Bounded}), &types, specTypes, &specs)
+	return fmt.Sprintf("// %s\n// The comments of internal/model define each field.\n\nexport type QuestionKind = %s;\nexport type Verdict = %s;\n%s%s\nexport const QUESTIONS: Record<QuestionKind, Spec> = {\n%s};\n%s",
+		notice, union(kinds), union([]model.Verdict{model.Verified, model.Rejected, model.Unanswered, model.Refuted, model.Bounded}), &types, specTypes, &specs, groups())
 }
+
+func groups() string {
+	text := "\nexport const GROUPS: [title: string, kinds: QuestionKind[]][] = [\n"
+	for _, group := range question.Groups {
+		known := slices.DeleteFunc(slices.Clone(group.Names), func(name string) bool { _, err := question.Find(name); return err != nil })
+		text += fmt.Sprintf("  [%q, %s],\n", group.Title, list(known))
+	}
+	return text + "];\n"
+}
+
+func list(words []string) string { return "[" + strings.ReplaceAll(union(words), " |", ",") + "]" }
 
 func optionJSON(u question.Use) string {
 	text := fmt.Sprintf("{ name: %q, key: %q, label: %q, help: %q, type: %q", u.Name, keyOf(u.Option), cmp.Or(u.Title, u.Label), u.Help, u.Type)

@@ -64,7 +64,8 @@ func jsResult(r *verifier.Result, first *verifier.Answer) (js.Value, error) {
 	return jsObject(map[string]any{"result": r, "statement": statement, "unproven": first})
 }
 
-// scene takes and returns long lists as arrays of floats. A cell is its two corners and its count.
+// scene takes and returns long lists as arrays of floats. A cell is its two corners and its count,
+// and its image also has the cell's number.
 func scene(request, _ js.Value) (any, error) {
 	var subject present.Subject
 	var from present.Viewpoint
@@ -86,8 +87,8 @@ func scene(request, _ js.Value) (any, error) {
 		return nil, err
 	}
 	var cells []float64
-	for _, c := range s.Cells {
-		cells = append(append(append(cells, c.Lo...), c.Hi...), float64(c.Count))
+	for i, c := range s.Cells {
+		cells = append(append(append(cells, c.Lo...), c.Hi...), float64(c.Count), float64(s.CellNumbers[i]))
 	}
 	if s.Heat != nil {
 		object.Get("heat").Set("shares", jsFloats(s.Heat.Shares))

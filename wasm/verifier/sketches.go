@@ -8,6 +8,7 @@ import (
 	"slices"
 	"syscall/js"
 
+	"github.com/sketchproof/sketchproof/internal/core/shape"
 	"github.com/sketchproof/sketchproof/verifier"
 )
 
@@ -93,9 +94,13 @@ func describe(request, _ js.Value) (any, error) {
 	source, err := verifier.Open(bytesOf(request.Get("sketch")))
 	switch sketch := source.(type) {
 	case *verifier.Sketch:
-		info := sketch.Info()
+		info, named, globe := sketch.Info(), 0, false
+		if len(info.Columns) == 2 {
+			_, named, globe = shape.GlobeMetric(info.Columns[0], info.Columns[1])
+		}
 		return map[string]any{
-			"form": "points", "files": jsStrings(info.Datasets), "rows": info.Points, "skipped_rows": info.SkippedRows,
+			"globe": globe && named == 2,
+			"form":  "points", "files": jsStrings(info.Datasets), "rows": info.Points, "skipped_rows": info.SkippedRows,
 			"width": len(info.Columns), "columns": jsStrings(info.Columns), "tickets": jsStrings(info.Tickets),
 		}, err
 	case *verifier.Seal:
