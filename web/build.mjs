@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import zlib from "node:zlib";
 import { build } from "esbuild";
+import { bordersJSON } from "./scripts/borders.mjs";
 import { writeSamples } from "./scripts/samples.mjs";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -57,6 +58,7 @@ async function writeTwins(name) {
 
 await rm(assets, { recursive: true, force: true });
 await buildWasm();
+await writeFile(join(assets, "borders.json.gz"), await gzip(await bordersJSON()));
 await bundle(await writeSamples(here("static/samples")));
 await import("./build-embeds.mjs");
 await Promise.all((await readdir(assets)).filter((name) => /\.(js|css)$/.test(name)).map(writeTwins));

@@ -49,6 +49,16 @@ func inputOf(request js.Value) (verifier.Input, error) {
 	return in, err
 }
 
+// inputsOf returns the files that a request lists, if any.
+func inputsOf(request js.Value) (inputs []verifier.Input, err error) {
+	for list, i := request.Get("inputs"), 0; list.Truthy() && i < list.Length() && err == nil; i++ {
+		var in verifier.Input
+		in, err = inputOf(list.Index(i))
+		inputs = append(inputs, in)
+	}
+	return inputs, err
+}
+
 func dialectFlags(_, _ js.Value) (any, error) {
 	var flags []any
 	for _, flag := range table.DialectFlags {

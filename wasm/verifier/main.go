@@ -30,7 +30,7 @@ func main() {
 		"keepTickets":      keepTickets,
 		"scene":            scene,
 		"verify":           verify,
-		"refillFromFile":   refillFromFile,
+		"refillFromFiles":  refillFromFiles,
 		"refillFromProver": refillFromProver,
 		"sealFromProver":   sealFromProver,
 		"checkProof":       checkProof,

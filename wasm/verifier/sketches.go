@@ -129,12 +129,13 @@ func keepTickets(request, _ js.Value) (any, error) {
 	return jsSketch(sketch)
 }
 
-func refillFromFile(request, _ js.Value) (any, error) {
-	sketch, in, err := sketchAndInput(request)
-	if err != nil {
+func refillFromFiles(request, _ js.Value) (any, error) {
+	sketch, openErr := openAs[*verifier.Sketch](request.Get("sketch"))
+	inputs, inputErr := inputsOf(request)
+	if err := errors.Join(openErr, inputErr); err != nil {
 		return nil, err
 	}
-	if err := sketch.Refill(context.Background(), 0, in); err != nil {
+	if err := sketch.Refill(context.Background(), 0, inputs...); err != nil {
 		return nil, err
 	}
 	return jsSketch(sketch)

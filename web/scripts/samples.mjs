@@ -99,7 +99,35 @@ function graph() {
   };
 }
 
+const airports = () => places("airports.csv", ["iata", "name"], onMainland);
+const FAA = "Federal Aviation Administration (US government work), from vega-datasets; the contiguous states";
+
+/** results/fit.py wrote these. */
+const fitted = async (name) => ({
+  name,
+  text: await readFile(new URL(`results/${name}`, import.meta.url), "utf8"),
+});
+
 const SAMPLES = [
+  {
+    file: "mainland-airports.csv",
+    title: "k-means from scikit-learn",
+    about: "Eight hubs for 3,069 airfields, as KMeans fitted them. Is its result right?",
+    credit: FAA,
+    question: "kmeans",
+    result: await fitted("kmeans.json"),
+    make: airports,
+  },
+  {
+    file: "mainland-airports.csv",
+    title: "A job that lost rows",
+    about: "The same fit, from a job that dropped twelve rows. It looks just as good.",
+    credit: FAA,
+    question: "kmeans",
+    result: await fitted("kmeans-lost-rows.json"),
+    verdict: "Refuted",
+    make: airports,
+  },
   {
     file: "zipcodes.csv",
     title: "US zip codes",
@@ -138,10 +166,15 @@ const SAMPLES = [
     file: "mainland-airports.csv",
     title: "US airports",
     about: "How many lie in Colorado, or in any shape that you draw?",
-    credit: "Federal Aviation Administration (US government work), from vega-datasets; the contiguous states",
+    credit: FAA,
     question: "count",
-    options: { region: "box", numbers: "-109.05, -102.05, 37, 41" },
-    make: () => places("airports.csv", ["iata", "name"], onMainland),
+    options: {
+      "box longitude from": "-109.05",
+      "box longitude to": "-102.05",
+      "box latitude from": "37",
+      "box latitude to": "41",
+    },
+    make: airports,
   },
   {
     file: "crossing-lines.csv",

@@ -1,11 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { importSource } from "./support/module.mjs";
 
-const source = fileURLToPath(new URL("../src/components/format.ts", import.meta.url));
-const { outputFiles } = await build({ entryPoints: [source], format: "esm", write: false });
-const { bytes, inert } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+const { bytes, inert } = await importSource("components/format.ts");
 
 test("sizes move to the next unit as they round up", () => {
   assert.deepEqual([0, 999, 1000, 999_600, 2_018_388].map(bytes), [

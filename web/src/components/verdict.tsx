@@ -9,6 +9,15 @@ export type Outcome =
   | { state: "waiting" | "working" | "problem"; headline: string; text: string }
   | ({ state: "done"; question: Question } & Proof);
 
+/** The verdict, the question, the data and the date, for a saved picture. */
+export function stampOf({
+  statement: { title, headline, caveats = [], source },
+  date = "",
+}: Proof): string[] {
+  const when = `${sentence(source ?? "asked")} Date: ${date.replace("T", " ").replace("Z", " UTC")}.`;
+  return [`${title}: ${sentence(headline)}`, ...caveats.map(sentence), when];
+}
+
 function Figures({ figures }: Statement): JSX.Element | null {
   if (!figures) return null;
   return (

@@ -26,6 +26,7 @@ async function engineOptions(): Promise<EngineOptions> {
     worker: foreignWorker ?? script,
     wasm: asset("verifier.wasm.gz"),
     parquetWasm: asset("verifier-parquet.wasm.gz"),
+    borders: asset("borders.json.gz"),
   };
 }
 

@@ -1,6 +1,6 @@
 // One question from files to verdict. The sketch is made for it alone and never leaves this
 // function, so there is no secret to store and no ticket to use twice.
-import type { Outcome } from "../components";
+import { type Outcome, stampOf } from "../components";
 import {
   type Dial,
   Engine,
@@ -46,7 +46,7 @@ async function sketchFiles(engine: Engine, job: Job, signal: AbortSignal): Promi
     );
   }
   const [first, second] = job.files.map((file) => ({ ...job.reading, file }));
-  if (kind !== "product" && kind !== "eigen") return [await engine.sketch(first, { tickets: 1, signal })];
+  if (kind !== "product" && kind !== "eigen") return [await engine.sketch([first], { tickets: 1, signal })];
   const left = await engine.sketchMatrix(first, { space: job.space }, { signal });
   return second ? [left, await engine.sketchMatrix(second, { like: left.sketch }, { signal })] : [left];
 }
@@ -89,7 +89,7 @@ export async function runJob(
     const { result, unproven, entries } = proof;
     show({
       outcome: { state: "done", question, ...proof },
-      plot: { subject: { ...subject, result, unproven, entries }, draw },
+      plot: { subject: { ...subject, result, unproven, entries, stamp: stampOf(proof) }, draw },
     });
     return proof;
   } finally {

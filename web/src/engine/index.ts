@@ -2,8 +2,9 @@
 import { proxy } from "comlink";
 import type { ProofEvent } from "../model";
 import type { Draw } from "../plot/scene";
-import { Pool, type WasmSource } from "./pool";
+import { type Asset, load, Pool } from "./pool";
 import type { Sealed, Viewed, Viewing } from "./seals";
+import { byteCounter, sketchTables } from "./tables";
 import type { Dial, Transport } from "./transport";
 import {
   type Asking,
@@ -14,7 +15,6 @@ import {
   type Input,
   type Ledger,
   type MatrixOptions,
-  type OnBytes,
   type Proof,
   type Refilled,
   type Schema,
@@ -22,30 +22,22 @@ import {
   type Sketched,
   type SketchInfo,
   type Terms,
+  type Watch,
 } from "./types";
 
 export * from "./seals";
 export * from "./transport";
 export * from "./types";
 
-const SAMPLE_ROWS = 5000;
-const MAX_WORKERS = 8;
-/** Below this, starting a worker costs more than it saves. */
-const MIN_PART_BYTES = 2 << 20;
-
 export interface EngineOptions {
   /** The URL of assets/worker.js, or of a blob that holds it. */
   worker: string | URL;
-  wasm: WasmSource;
+  wasm: Asset;
   /** The larger build, loaded when a Parquet file is first met. */
-  parquetWasm?: WasmSource;
+  parquetWasm?: Asset;
+  /** Coasts and borders, loaded when a map is first drawn. */
+  borders?: Asset;
   terms?: Terms;
-}
-
-export interface Watch {
-  signal?: AbortSignal;
-  /** Gets the number of bytes read so far. */
-  onProgress?: OnBytes;
 }
 
 export interface Link extends Watch {
@@ -63,14 +55,6 @@ export function memoryLedger(): Ledger {
   };
 }
 
-function byteCounter({ onProgress }: Watch): OnBytes {
-  let total = 0;
-  return (count) => {
-    total += count;
-    onProgress?.(total);
-  };
-}
-
 function rows(values: Float64Array, width: number): number[][] {
   return Array.from({ length: values.length / width }, (_, i) => [
     ...values.subarray(i * width, (i + 1) * width),
@@ -80,8 +64,10 @@ function rows(values: Float64Array, width: number): number[][] {
 export class Engine {
   readonly #plain: Pool;
   readonly #parquet?: Pool;
+  readonly #atlas?: () => Promise<ArrayBuffer>;
 
-  constructor({ worker, wasm, parquetWasm, terms = "page" }: EngineOptions) {
+  constructor({ worker, wasm, parquetWasm, borders, terms = "page" }: EngineOptions) {
+    this.#atlas = borders ? () => load(borders) : undefined;
     this.#plain = new Pool(worker, wasm, terms);
     this.#parquet = parquetWasm ? new Pool(worker, parquetWasm, terms) : undefined;
   }
@@ -103,19 +89,9 @@ export class Engine {
     return this.#reading((pool) => pool.call("preview", [input], signal));
   }
 
-  /** Sketches a table, on several workers if the file can be split. */
-  sketch(input: Input, watch: Watch & { tickets?: number } = {}): Promise<Sketched> {
-    const cores = Math.min(navigator.hardwareConcurrency || 2, MAX_WORKERS);
-    const parts = Math.max(1, Math.min(cores, Math.floor(input.file.size / MIN_PART_BYTES)));
-    return this.#reading(async (pool) => {
-      const blank = await pool.call("newSketch", [{ tickets: watch.tickets }], watch.signal);
-      try {
-        return await readParts(pool, input, blank, parts, watch);
-      } catch (error) {
-        if (!failedWith(error, "NotSplittable")) throw error;
-        return readParts(pool, input, blank, 1, watch);
-      }
-    });
+  /** Sketches tables as one, each on several workers if it can be split. */
+  sketch(inputs: Input[], watch: Watch & { tickets?: number } = {}): Promise<Sketched> {
+    return this.#reading((pool) => sketchTables(pool, inputs, watch));
   }
 
   sketchMatrix(input: Input, options: MatrixOptions = {}, watch: Watch = {}): Promise<Sketched> {
@@ -135,14 +111,17 @@ export class Engine {
   }
 
   /** Rejects only on bad usage: whatever the prover does ends in a result. */
-  verify(asking: Asking, link: Link): Promise<Proof> {
-    return this.#reading((pool) => hosting(link, (host) => pool.call("verify", [asking, host], link.signal)));
+  async verify(asking: Asking, link: Link): Promise<Proof> {
+    const proof = await this.#reading((pool) =>
+      hosting(link, (host) => pool.call("verify", [asking, host], link.signal)),
+    );
+    return { ...proof, date: new Date().toISOString().replace(/\.\d+/, "") };
   }
 
-  refillFromFile(sketch: Bytes, input: Input, watch: Watch = {}): Promise<Bytes> {
-    const request = { ...input, sketch };
+  refillFromFiles(sketch: Bytes, inputs: Input[], watch: Watch = {}): Promise<Bytes> {
+    const request = { inputs, sketch };
     return this.#reading((pool) =>
-      pool.call("refillFromFile", [request, proxy(byteCounter(watch))], watch.signal),
+      pool.call("refillFromFiles", [request, proxy(byteCounter(watch))], watch.signal),
     );
   }
 
@@ -180,12 +159,13 @@ export class Engine {
       },
     ]);
     const d = scene.axes?.length ?? 1;
-    const cells = rows(packed.cells, 2 * d + 1).map((c) => ({
+    const cells = rows(packed.cells, 2 * d + 2).map((c) => ({
       lo: c.slice(0, d),
-      hi: c.slice(d, -1),
+      hi: c.slice(d, 2 * d),
       count: c[2 * d],
+      number: c[2 * d + 1],
     }));
-    return { ...scene, cells, sample: rows(packed.sample, d) };
+    return { ...scene, atlas: scene.map ? this.#atlas : undefined, cells, sample: rows(packed.sample, d) };
   };
 
   /** Ends the idle workers, which frees their memory. A later call starts another. */
@@ -193,32 +173,6 @@ export class Engine {
     this.#plain.rest();
     this.#parquet?.rest();
   }
-}
-
-/** The sketch is linear, so byte ranges that are read with the same secrets add up to the whole. */
-async function readParts(
-  pool: Pool,
-  input: Input,
-  sketch: Bytes,
-  parts: number,
-  watch: Watch,
-): Promise<Sketched> {
-  const siblings = new AbortController();
-  const signal = AbortSignal.any(watch.signal ? [watch.signal, siblings.signal] : [siblings.signal]);
-  const onBytes = proxy(byteCounter(watch));
-  // A sample of rows that have weights could show points that were deleted.
-  const sampleRows = input.weight ? 0 : Math.floor(SAMPLE_ROWS / parts);
-  const request = { ...input, sketch, parts, sampleRows };
-  const read = await Promise.all(
-    Array.from({ length: parts }, (_, part) =>
-      pool.call("readPart", [{ ...request, part }, onBytes], signal),
-    ),
-  ).finally(() => siblings.abort());
-  return {
-    sketch: await pool.call("merge", [{ sketches: read.map((part) => part.sketch) }], watch.signal),
-    notes: [...new Set(read.flatMap((part) => part.notes))],
-    sample: Float64Array.from(read.flatMap((part) => [...part.sample])),
-  };
 }
 
 /** Lends a worker the link for one call, and closes it afterwards whatever happens. */

@@ -2,18 +2,18 @@ import { type Remote, wrap } from "comlink";
 import type { Bindings, Terms } from "./types";
 import type { VerifierWorker } from "./worker";
 
-/** A wasm file, gzipped or not: its URL, its bytes, or a function that gets either on first use. */
-export type WasmSource = string | URL | BufferSource | (() => Promise<string | URL | BufferSource>);
+/** A file, gzipped or not: its URL, its bytes, or a function that gets either on first use. */
+export type Asset = string | URL | BufferSource | (() => Promise<string | URL | BufferSource>);
 
-async function compile(source: WasmSource): Promise<WebAssembly.Module> {
-  if (typeof source === "function") return compile(await source());
+export async function load(source: Asset): Promise<ArrayBuffer> {
+  if (typeof source === "function") return load(await source());
   const response =
     typeof source === "string" || source instanceof URL ? await fetch(source) : new Response(source);
   if (!response.ok) throw new Error(`status ${response.status}`);
   const file = await response.blob();
   const gzipped = new Uint8Array(await file.slice(0, 1).arrayBuffer())[0] === 0x1f;
   const plain = gzipped ? new Response(file.stream().pipeThrough(new DecompressionStream("gzip"))) : file;
-  return WebAssembly.compile(await plain.arrayBuffer());
+  return plain.arrayBuffer();
 }
 
 interface Member {
@@ -24,22 +24,24 @@ interface Member {
 /** Workers that share one compiled module. Each does one call at a time. */
 export class Pool {
   readonly #script: string | URL;
-  readonly #wasm: WasmSource;
+  readonly #wasm: Asset;
   readonly #terms: Terms;
   readonly #idle: Member[] = [];
   #module?: Promise<WebAssembly.Module>;
 
-  constructor(script: string | URL, wasm: WasmSource, terms: Terms) {
+  constructor(script: string | URL, wasm: Asset, terms: Terms) {
     this.#terms = terms;
     this.#script = script;
     this.#wasm = wasm;
   }
 
   #compiled(): Promise<WebAssembly.Module> {
-    this.#module ??= compile(this.#wasm).catch((error: Error) => {
-      this.#module = undefined;
-      throw new Error(`The verifier could not be loaded (${error.message}). Reload the page.`);
-    });
+    this.#module ??= load(this.#wasm)
+      .then((file) => WebAssembly.compile(file))
+      .catch((error: Error) => {
+        this.#module = undefined;
+        throw new Error(`The verifier could not be loaded (${error.message}). Reload the page.`);
+      });
     return this.#module;
   }
 

@@ -25,6 +25,9 @@ export interface DialectFlag {
 
 export interface Schema {
   all: { name: string; numeric: boolean; chosen: boolean }[];
+  /** These pick the same columns in another file. */
+  selection: string[];
+  weight: string;
   preview: string[][] | null;
   notes: string[] | null;
   format: string;
@@ -45,6 +48,8 @@ export interface SketchInfo {
   /** Their names; a matrix has none. */
   columns: string[];
   tickets: string[];
+  /** The two columns are named as a latitude and a longitude. */
+  globe?: boolean;
 }
 
 export interface Sketched {
@@ -101,12 +106,15 @@ export interface Statement {
   notes?: string[];
   advice?: string;
   facts?: { label: string; lines: string[] }[];
+  source?: string;
   figures?: [name: string, figure: string, remark: string][];
 }
 
 export interface Proof {
   result: Result;
   statement: Statement;
+  /** When the verdict fell, in UTC. */
+  date?: string;
   /** The answer of a prover that was rejected, or the claim that was refuted. */
   unproven?: Answer;
   /** These are present only if proven. */
@@ -121,6 +129,12 @@ export interface Refilled extends Proof {
 }
 
 export type OnBytes = (count: number) => void;
+
+export interface Watch {
+  signal?: AbortSignal;
+  /** Gets the number of bytes read so far. */
+  onProgress?: OnBytes;
+}
 
 /** Long lists cross as floats, row after row. A cell is its two corners and its count. */
 export type Packed = Record<"cells" | "sample", Float64Array>;
@@ -145,7 +159,7 @@ export interface Bindings extends SealBindings {
   scene(
     request: { subject: object; from: Viewpoint; peaks: Float64Array } & Packed,
   ): Promise<{ scene: Scene } & Packed>;
-  refillFromFile(request: Input & { sketch: Bytes }, onBytes: OnBytes): Promise<Bytes>;
+  refillFromFiles(request: { inputs: Input[]; sketch: Bytes }, onBytes: OnBytes): Promise<Bytes>;
   refillFromProver(request: Session, host: Host): Promise<Refilled>;
 }
 

@@ -15,13 +15,15 @@ declare const sketchproof: Record<keyof Bindings, (...values: unknown[]) => Prom
 interface Request {
   file?: File;
   claimedMatrix?: Request;
+  inputs?: Request[];
 }
 
-function withOpenFiles({ file, claimedMatrix, ...rest }: Request, onBytes?: OnBytes): object {
+function withOpenFiles({ file, claimedMatrix, inputs, ...rest }: Request, onBytes?: OnBytes): object {
   return {
     ...rest,
     file: file && new OpenFile(file, onBytes),
     claimedMatrix: claimedMatrix && withOpenFiles(claimedMatrix),
+    inputs: inputs?.map((input) => withOpenFiles(input, onBytes)),
   };
 }
 

@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useId, useRef } from "preact/hooks";
 import { bytes } from "../components/format";
+import { dropped, tidy } from "./files";
 
 export function Step(props: {
   number: number;
@@ -37,29 +38,43 @@ export function Button(props: {
   );
 }
 
-/** Hands over the chosen file, and can choose the same one again. */
-export function takeFile(input: HTMLInputElement, use: (file: File) => unknown): void {
-  const file = input.files?.[0];
+/** Hands over the chosen files, and can choose the same ones again. */
+export function takeFiles(input: HTMLInputElement, use: (files: File[]) => unknown): void {
+  const files = tidy(input.files ?? []);
   input.value = "";
-  if (file) use(file);
+  if (files.length > 0) use(files);
+}
+
+/** A handler that keeps a drop of files from the rest of the page. */
+export function onDropped(use: (files: File[]) => unknown): (event: DragEvent) => void {
+  return (event) => {
+    if (event.defaultPrevented || !event.dataTransfer?.files.length) return;
+    event.preventDefault();
+    dropped(event.dataTransfer).then((files) => files.length > 0 && use(files));
+  };
 }
 
 export function FileButton(props: {
-  look?: "link";
-  onFile(file: File): unknown;
+  look?: "primary" | "link";
+  takes?: "several" | "folder";
+  onFiles(files: File[]): unknown;
   children: ComponentChildren;
 }): JSX.Element {
   const input = useRef<HTMLInputElement>(null);
+  const choose = (): void => {
+    if (input.current) Object.assign(input.current, { webkitdirectory: props.takes === "folder" }).click();
+  };
   return (
     <>
-      <Button look={props.look} onClick={() => input.current?.click()}>
+      <Button look={props.look} onClick={choose}>
         {props.children}
       </Button>
       <input
         ref={input}
         type="file"
         hidden
-        onChange={(event) => takeFile(event.currentTarget, props.onFile)}
+        multiple={props.takes === "several"}
+        onChange={(event) => takeFiles(event.currentTarget, props.onFiles)}
       />
     </>
   );

@@ -153,11 +153,32 @@ function Sizes({ sketch }: { sketch: StoredSketch }): JSX.Element {
   );
 }
 
+/** The ways to a ticket that can be trusted. */
 function Refill({ bench }: { bench: Workbench }): JSX.Element {
+  const { data } = bench;
+  const risky = data.doubtful && data.ticketsLeft.value > 0;
   return (
-    <div class="row">
-      {bench.prover.offer && <Button onClick={() => bench.refillFromProver()}>Refill from the prover</Button>}
-      <FileButton onFile={(file) => bench.data.refill(file)}>Refill from the file</FileButton>
+    <div class={risky ? "notice stack" : "stack"}>
+      {risky && (
+        <p>
+          This browser cannot know whether these tickets were used already: by the command, in another
+          browser, or here before site data was cleared.{" "}
+          <b>A prover that has seen a ticket can make a false answer pass.</b> New tickets are safe.
+        </p>
+      )}
+      <div class="row">
+        {bench.prover.offer && (
+          <Button onClick={() => bench.refillFromProver()}>Refill from the prover</Button>
+        )}
+        <FileButton takes="several" onFiles={(files) => data.refill(files)}>
+          Refill from the file
+        </FileButton>
+        {risky && (
+          <Button look="link" onClick={() => data.vouch()}>
+            They are unused: I take the risk
+          </Button>
+        )}
+      </div>
     </div>
   );
 }
@@ -183,11 +204,12 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
         {sketch && (
           <p class="hint">
             {contents(sketch.info)}
-            {data.file ? `, sketched in ${duration(data.seconds.value)}` : ", without the file"}
+            {data.files.length > 1 && `, from ${data.files.length} files`}
+            {data.atHand ? `, sketched in ${duration(data.seconds.value)}` : ", without the file"}
             {skipped ? `. ${counted(skipped, "row")} skipped for a missing value.` : ""}
           </p>
         )}
-        {sketch?.info.form === "points" && (!data.file || data.reading.value.columns) && (
+        {sketch?.info.form === "points" && (!data.atHand || data.reading.value.columns) && (
           <p class="hint">In this order: {inert(sketch.info.columns.join(", "), 200)}</p>
         )}
       </div>
@@ -210,18 +232,19 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
           ) : (
             <span class="hint">Serves any number of questions</span>
           )}
-          <Button look="link" onClick={() => data.save()}>
-            Save the sketch
-          </Button>
+          {!data.doubtful && (
+            <Button look="link" onClick={() => data.save()}>
+              Save the sketch
+            </Button>
+          )}
         </div>
       )}
       {data.notice.value && <p class="notice">{data.notice.value}</p>}
-      {data.file && (
+      {data.atHand && (
         <details class="fold" ref={options}>
           <summary>Preview and reading options</summary>
           <div class="stack">
             {schema && <Preview schema={schema} />}
-            {error && <p class="hint">Where the message names a --flag, set the option of that name.</p>}
             <ReadingOptions data={data} />
           </div>
         </details>
@@ -232,7 +255,7 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
 
 export function DataStep({ bench, onChange }: { bench: Workbench; onChange(): void }): JSX.Element {
   const { data } = bench;
-  const exhausted = !data.file && data.form === "points" && data.ticketsLeft.value === 0;
+  const exhausted = !data.atHand && data.form === "points" && (data.doubtful || data.ticketsLeft.value === 0);
   return (
     <Step
       number={1}

@@ -3,8 +3,16 @@ import { counted, sentence, whole } from "../components/format";
 import type { Bytes, Form, Input, Link, Reading, Schema, SketchInfo, Watch } from "../engine";
 import { download, stem } from "./download";
 import { engine } from "./engine";
+import { nameOf, pathOf, sizeOf } from "./files";
 import { ProverError } from "./prover";
-import { moveTicketsBack, moveTicketsOut, type StoredSketch, storeSketch, usableTickets } from "./storage";
+import {
+  isDoubtful,
+  moveTicketsBack,
+  moveTicketsOut,
+  type StoredSketch,
+  storeSketch,
+  ticketsLeft,
+} from "./storage";
 import { Task } from "./task";
 
 /** The first bytes of every sketch file. */
@@ -23,11 +31,13 @@ export async function isSketchFile(file: File): Promise<boolean> {
   return /\.sketch$/i.test(file.name) || SKETCH_MAGIC.test(await file.slice(0, 32).text());
 }
 
-/** A table or a matrix in the page: its sketch, and its file while that is at hand. */
+/** A table or a matrix in the page: its sketch, and its files while they are at hand. */
 export class Data {
   readonly schema = signal<Schema | undefined>(undefined);
   readonly reading = signal<Reading>({});
   readonly sketch = signal<StoredSketch | undefined>(undefined);
+  /** Those of the latest sketch. They stay while the next is made. */
+  readonly columns = signal<string[]>([]);
   readonly ticketsLeft = signal(0);
   readonly sample = signal<Float64Array | undefined>(undefined);
   readonly notes = signal<string[]>([]);
@@ -39,18 +49,23 @@ export class Data {
   private constructor(
     readonly name: string,
     public form: Form,
-    readonly file?: File,
+    readonly files: File[] = [],
   ) {}
 
-  static fromFile(file: File, form: Form): Data {
-    const data = new Data(file.name, form, file);
-    data.read();
+  static fromFiles(files: File[], form: Form, reading?: Reading): Data {
+    const twin = files.find((file, i) => files.findIndex(({ name }) => name === file.name) < i);
+    if (twin) throw new Error(`The prover knows files by name, and two are called ${twin.name}: rename one.`);
+    if (form === "matrix" && files.length > 1)
+      throw new Error("Open one matrix first. “Product” then asks for the second.");
+    const data = new Data(nameOf(files), form, files);
+    data.read(reading);
     return data;
   }
 
   static async fromStored(sketch: StoredSketch): Promise<Data> {
     const data = new Data(sketch.name, sketch.info.form);
     data.sketch.value = sketch;
+    data.columns.value = sketch.info.columns;
     await data.countTickets();
     return data;
   }
@@ -59,47 +74,63 @@ export class Data {
     if (file.size > MAX_SKETCH_BYTES) throw new Error(`${file.name} is too large to be a sketch.`);
     const bytes = new Uint8Array(await file.arrayBuffer());
     const info = await engine.describe(bytes);
-    const sketch = { key: keyOf(file, info.form), name: file.name, bytes, info, storedAt: Date.now() };
+    const key = keyOf([file], info.form);
+    const sketch = { key, name: file.name, bytes, info, storedAt: Date.now(), vouched: false };
     await storeSketch(sketch);
-    await moveTicketsBack(info.tickets);
-    const data = await Data.fromStored(sketch);
-    if (info.tickets.length > 0) {
-      data.notice.value =
-        "The page cannot mark tickets as spent in the file that you opened. Before you use this sketch " +
-        "anywhere else, save it again and replace that file: a ticket used twice proves nothing.";
-    }
-    return data;
+    return Data.fromStored(sketch);
   }
 
-  get input(): Input | undefined {
-    return this.file && { file: this.file, ...this.reading.value };
+  get atHand(): boolean {
+    return this.files.length > 0;
+  }
+
+  get inputs(): Input[] {
+    return this.files.map((file) => ({ ...this.reading.value, file }));
   }
 
   /** The names under which a prover is expected to hold the data. */
-  get files(): string[] {
-    return this.file ? [this.name] : (this.sketch.value?.info.files ?? []);
+  get names(): string[] {
+    return this.atHand ? this.files.map(({ name }) => name) : (this.sketch.value?.info.files ?? []);
+  }
+
+  get doubtful(): boolean {
+    return this.sketch.value !== undefined && isDoubtful(this.sketch.value);
+  }
+
+  /** Takes the user's word that no ticket of the opened file was used elsewhere. */
+  vouch(): Promise<boolean> {
+    const doubted = this.sketch.value;
+    return this.task.run("Recording", undefined, async ({ signal: cancel }) => {
+      if (!doubted) return;
+      await moveTicketsBack(doubted.info.tickets);
+      await this.#keep(doubted.bytes, doubted, cancel);
+      this.notice.value =
+        "The page cannot mark tickets as spent in the file that you opened. Before you use this sketch " +
+        "anywhere else, save it again and replace that file.";
+    });
   }
 
   /** Whether it can be asked about in this form, if need be after another reading. */
   offers(form: Form): boolean {
-    return form === this.form || (this.file !== undefined && !isMatrixFile(this.name));
+    return form === this.form || (this.files.length === 1 && !isMatrixFile(this.name));
   }
 
   /** Previews and sketches the file, with fresh secrets. */
   read(changes?: Reading, form = this.form): void {
     this.form = form;
     if (changes) this.reading.value = { ...this.reading.value, ...changes };
-    const input = this.input;
-    if (!input) return;
+    const { inputs } = this;
+    if (!this.atHand) return;
     batch(() => {
       this.sketch.value = undefined;
       this.sample.value = undefined;
       this.notice.value = "";
     });
-    this.task.run("Sketching", input.file.size, (watch) => this.#sketchFile(input, form, watch));
+    this.task.run("Sketching", sizeOf(this.files), (watch) => this.#sketchFiles(inputs, form, watch));
   }
 
-  async #sketchFile(input: Input, form: Form, watch: Required<Watch>): Promise<void> {
+  async #sketchFiles(inputs: Input[], form: Form, watch: Required<Watch>): Promise<void> {
+    const [input] = inputs;
     if (!isMatrixFile(this.name)) {
       // A matrix reader may take what the table reader refuses, and it has its own errors.
       const previewed = engine.preview(input, watch.signal);
@@ -109,9 +140,13 @@ export class Data {
     const startedAt = performance.now();
     const made = await (form === "matrix"
       ? engine.sketchMatrix(input, {}, watch)
-      : engine.sketch(input, watch));
+      : engine.sketch(inputs, watch));
     const seconds = (performance.now() - startedAt) / 1000;
-    await this.#keep(made.sketch, { key: keyOf(input.file, form), fileBytes: input.file.size }, watch.signal);
+    await this.#keep(
+      made.sketch,
+      { key: keyOf(this.files, form), fileBytes: sizeOf(this.files) },
+      watch.signal,
+    );
     batch(() => {
       this.sample.value = made.sample;
       this.notes.value = made.notes;
@@ -125,14 +160,15 @@ export class Data {
     cancel: AbortSignal,
   ): Promise<void> {
     const info = await engine.describe(bytes);
-    const sketch = { key, name: this.name, bytes, info, fileBytes, storedAt: Date.now() };
+    const sketch = { key, name: this.name, bytes, info, fileBytes, storedAt: Date.now(), vouched: true };
     cancel.throwIfAborted();
     await storeSketch(sketch);
-    const left = await usableTickets(info.tickets);
+    const left = await ticketsLeft(sketch);
     cancel.throwIfAborted();
     batch(() => {
       this.sketch.value = sketch;
-      this.ticketsLeft.value = left.length;
+      this.columns.value = info.columns;
+      this.ticketsLeft.value = left;
     });
   }
 
@@ -140,8 +176,8 @@ export class Data {
     const sketch = this.sketch.value;
     if (!sketch) return;
     // The count is only shown. A ledger that fails stops the next proof, which says why.
-    const left = await usableTickets(sketch.info.tickets).catch(() => []);
-    if (sketch === this.sketch.value) this.ticketsLeft.value = left.length;
+    const left = await ticketsLeft(sketch).catch(() => 0);
+    if (sketch === this.sketch.value) this.ticketsLeft.value = left;
   }
 
   /** The sketch, once it is there. While the file is at hand, it has a ticket if one is needed. */
@@ -165,7 +201,7 @@ export class Data {
       await this.countTickets();
       this.notice.value =
         `${counted(moved.length, "ticket")} moved into the saved file, so that none is used twice. ` +
-        (this.file
+        (this.atHand
           ? "Your next question here makes new ones."
           : "Open that file or refill to ask more here.");
     }
@@ -173,12 +209,16 @@ export class Data {
   }
 
   /** Makes new tickets from a copy of the data. They are kept only if its fingerprint agrees. */
-  refill(from: File | (Link & { datasets: string[] })): Promise<boolean> {
+  refill(from: File[] | (Link & { datasets: string[] })): Promise<boolean> {
     const sketch = this.sketch.value;
-    return this.task.run("Refilling", from instanceof File ? from.size : undefined, async (watch) => {
+    return this.task.run("Refilling", Array.isArray(from) ? sizeOf(from) : undefined, async (watch) => {
       if (!sketch) return;
-      const refilled = await (from instanceof File
-        ? engine.refillFromFile(sketch.bytes, { file: from }, watch)
+      const refilled = await (Array.isArray(from)
+        ? engine.refillFromFiles(
+            sketch.bytes,
+            from.map((file) => ({ file })),
+            watch,
+          )
         : streamedBack(sketch.bytes, from.datasets, { ...from, ...watch }));
       await this.#keep(refilled, sketch, watch.signal);
       this.notice.value = "";
@@ -187,17 +227,15 @@ export class Data {
 }
 
 /** Sketching one file again replaces its stored sketch; another file of the same name does not. */
-function keyOf(file: File, form: Form): string {
-  return JSON.stringify([file.name, file.size, file.lastModified, form]);
+function keyOf(files: File[], form: Form): string {
+  return JSON.stringify([...files.flatMap((file) => [pathOf(file), file.size, file.lastModified]), form]);
 }
 
 async function streamedBack(bytes: Bytes, datasets: string[], link: Link): Promise<Bytes> {
   const { result, statement, sketch } = await engine.refillFromProver({ sketches: [bytes], datasets }, link);
   if (result.verdict === "verified") return sketch;
-  if (result.verdict === "rejected")
-    throw new Error(`The refill was rejected: ${result.reason}. The sketch is unchanged.`);
   throw new ProverError(
-    `${sentence(statement.headline)} ${sentence(statement.advice ?? "")} The sketch is unchanged.`,
+    `${statement.title}: ${sentence(statement.headline)} ${sentence(statement.advice ?? "")} The sketch is unchanged.`,
     0,
     statement.detail,
   );

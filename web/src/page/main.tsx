@@ -1,57 +1,15 @@
-import { signal } from "@preact/signals";
 import { type JSX, render } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Icon } from "../components/icon";
-import { Button, Problem, takeFile } from "./controls";
-import { Data, isMatrixFile, isSketchFile } from "./data";
+import { onDropped, Problem, takeFiles } from "./controls";
 import { DataStep } from "./data-step";
-import { Prover } from "./prover";
 import { ProverStep } from "./prover-step";
 import { QuestionStep } from "./question-step";
-import { formOf } from "./questions";
 import { Results } from "./results";
-import { fetchSample, type Sample } from "./samples";
 import { preferences } from "./storage";
+import { followLink, openFiles, problem, prover, show, workbench } from "./visit";
 import { Welcome } from "./welcome";
-import { Workbench } from "./workbench";
-
-const prover = new Prover();
-const workbench = signal<Workbench | undefined>(undefined);
-const problem = signal("");
-let latestOpening = 0;
-
-function show(bench?: Workbench): void {
-  workbench.value?.close();
-  workbench.value = bench;
-  problem.value = "";
-  document.title = bench ? `${bench.data.name} · Sketchproof` : "Sketchproof";
-  scrollTo(0, 0);
-}
-
-async function open(load: () => Promise<Data>, sample?: Sample): Promise<void> {
-  const opening = ++latestOpening;
-  try {
-    const data = await load();
-    if (opening !== latestOpening) return data.task.cancel();
-    // One history entry, so that Back returns to the samples.
-    if (!workbench.value) history.pushState(null, "");
-    show(new Workbench(data, prover, sample));
-  } catch (error) {
-    if (opening === latestOpening) problem.value = (error as Error).message;
-  }
-}
-
-function openFile(file: File): Promise<void> {
-  return open(async () =>
-    (await isSketchFile(file))
-      ? Data.fromSketchFile(file)
-      : Data.fromFile(file, isMatrixFile(file.name) ? "matrix" : "points"),
-  );
-}
-
-function openSample(sample: Sample): Promise<void> {
-  return open(async () => Data.fromFile(await fetchSample(sample), formOf(sample.question)), sample);
-}
+import type { Workbench } from "./workbench";
 
 function acceptDrops(): void {
   const highlight = (on: boolean): boolean => document.body.classList.toggle("dropping", on);
@@ -61,15 +19,8 @@ function acceptDrops(): void {
     highlight(true);
   });
   addEventListener("dragleave", () => highlight(false));
-  addEventListener("drop", (event) => {
-    highlight(false);
-    const files = event.dataTransfer?.files ?? [];
-    if (event.defaultPrevented || files.length === 0) return;
-    event.preventDefault();
-    if (files.length === 1) openFile(files[0]);
-    else
-      problem.value = "Drop one file at a time. To make one sketch of several, use the sketchproof command.";
-  });
+  addEventListener("drop", () => highlight(false));
+  addEventListener("drop", onDropped(openFiles));
 }
 
 function setTheme(theme: string | null): void {
@@ -86,7 +37,6 @@ function switchTheme(): void {
 function Bench({ bench }: { bench: Workbench }): JSX.Element {
   const main = useRef<HTMLElement>(null);
   useEffect(() => main.current?.querySelector("h2")?.focus({ preventScroll: true }), []);
-  const working = bench.outcome.value.state === "working";
   return (
     <main class="workbench" ref={main}>
       <h1 class="unseen">{bench.data.name}</h1>
@@ -98,18 +48,9 @@ function Bench({ bench }: { bench: Workbench }): JSX.Element {
       <div class="steps">
         <DataStep bench={bench} onChange={() => history.back()} />
         <ProverStep bench={bench} />
+      </div>
+      <div class="steps">
         <QuestionStep bench={bench} />
-        <div class="ask">
-          <button
-            type="button"
-            class="button primary"
-            aria-disabled={working}
-            onClick={() => working || bench.ask()}
-          >
-            Verify
-          </button>
-          {working && <Button onClick={() => bench.stop()}>Stop</Button>}
-        </div>
       </div>
       <Results bench={bench} />
     </main>
@@ -117,7 +58,6 @@ function Bench({ bench }: { bench: Workbench }): JSX.Element {
 }
 
 function App(): JSX.Element {
-  const chooser = useRef<HTMLInputElement>(null);
   const bench = workbench.value;
   return (
     <>
@@ -126,12 +66,7 @@ function App(): JSX.Element {
           <img src="icon.svg" alt="" width="30" height="30" />
           Sketchproof
         </a>
-        <input
-          ref={chooser}
-          type="file"
-          hidden
-          onChange={(event) => takeFile(event.currentTarget, openFile)}
-        />
+        <input type="file" hidden multiple onChange={(event) => takeFiles(event.currentTarget, openFiles)} />
         <button
           type="button"
           class="button theme"
@@ -141,16 +76,7 @@ function App(): JSX.Element {
           <Icon name="theme" />
         </button>
       </header>
-      {bench ? (
-        <Bench key={bench} bench={bench} />
-      ) : (
-        <Welcome
-          problem={problem.value}
-          onChoose={() => chooser.current?.click()}
-          onSample={openSample}
-          onStored={(sketch) => open(() => Data.fromStored(sketch))}
-        />
-      )}
+      {bench ? <Bench key={bench} bench={bench} /> : <Welcome />}
     </>
   );
 }
@@ -160,5 +86,6 @@ acceptDrops();
 addEventListener("popstate", () => show());
 // Another tab may have spent some.
 addEventListener("focus", () => workbench.value?.data.countTickets());
-prover.start();
+addEventListener("hashchange", followLink);
+if (!followLink()) prover.start();
 render(<App />, document.getElementById("app") as HTMLElement);

@@ -3,10 +3,12 @@ import { useState } from "preact/hooks";
 import { Hearsay } from "../components";
 import { bytes, inert } from "../components/format";
 import { Button, Problem, Progress, Select, Step, Switch, TextField } from "./controls";
+import { sizeOf } from "./files";
 import { type Offer, type Prover, ProverError } from "./prover";
 import type { Copy, Workbench } from "./workbench";
 
 const CONFLICT = 409;
+const MOST_CHOICES = 20;
 
 function Failure({ error }: { error: Error }): JSX.Element {
   return (
@@ -22,6 +24,7 @@ function AddressForm({ prover, onDone }: { prover: Prover; onDone(): void }): JS
     event.preventDefault();
     const form = new FormData(event.currentTarget as HTMLFormElement);
     await prover.connect(String(form.get("address")), String(form.get("token")).trim());
+    prover.remember();
     if (prover.offer) onDone();
   };
   return (
@@ -44,21 +47,45 @@ function AddressForm({ prover, onDone }: { prover: Prover; onDone(): void }): JS
 }
 
 function CopyChoice({ bench, copy, offer }: { bench: Workbench; copy: Copy; offer: Offer }): JSX.Element {
-  const { file } = copy;
   const held = offer.datasets.includes(copy.dataset);
   const choices = offer.datasets.map((name): [string, string] => [name, inert(name, 120)]);
   return (
+    <Select
+      label={bench.copies.length > 1 ? `Its copy of ${copy.name}` : "Its copy of the data"}
+      value={held ? copy.dataset : ""}
+      choices={held ? choices : [["", "None yet: choose one"], ...choices]}
+      onChange={(dataset) => bench.chooseDataset(copy.name, dataset)}
+    />
+  );
+}
+
+function Copies({ bench, offer }: { bench: Workbench; offer: Offer }): JSX.Element {
+  const copies = [...new Map(bench.copies.map((copy) => [copy.name, copy])).values()];
+  const lacking = copies.filter(({ dataset }) => !offer.datasets.includes(dataset));
+  const files = lacking.flatMap(({ file }) => file ?? []);
+  const choices = copies
+    .slice(0, MOST_CHOICES)
+    .map((copy) => <CopyChoice key={copy.name} bench={bench} copy={copy} offer={offer} />);
+  return (
     <>
-      <Select
-        label={bench.copies.length > 1 ? `Its copy of ${copy.name}` : "Its copy of the data"}
-        value={held ? copy.dataset : ""}
-        choices={held ? choices : [["", "None yet: choose one"], ...choices]}
-        onChange={(dataset) => bench.chooseDataset(copy.name, dataset)}
-      />
-      {file && offer.uploads && !held && !bench.upload.work.value && (
+      {copies.length <= 2 ? (
+        choices
+      ) : (
+        <details class="fold">
+          <summary>
+            It has {copies.length - lacking.length} of the {copies.length} files
+          </summary>
+          <div class="stack">{choices}</div>
+        </details>
+      )}
+      {files.length > 0 && offer.uploads && !bench.upload.work.value && (
         <div class="row">
-          <Button onClick={() => bench.send([file])}>Send the prover a copy</Button>
-          <span class="hint">Uploads all {bytes(file.size)}.</span>
+          <Button look="primary" onClick={() => bench.send(files)}>
+            Send the prover a copy
+          </Button>
+          <span class="hint">
+            Uploads all {bytes(sizeOf(files))} to {bench.prover.host}.
+          </span>
         </div>
       )}
     </>
@@ -144,7 +171,6 @@ export function ProverStep({ bench }: { bench: Workbench }): JSX.Element {
     link: { value: link },
   } = prover;
   const [editing, setEditing] = useState(false);
-  const copies = new Map(bench.copies.map((copy) => [copy.name, copy]));
   const toggle = (
     <Button look="link" onClick={() => setEditing(!editing)}>
       {editing ? "Keep this one" : "Other prover"}
@@ -163,10 +189,7 @@ export function ProverStep({ bench }: { bench: Workbench }): JSX.Element {
           verdict that you can rely on, load the page from a host that you trust, or use the command.
         </p>
       )}
-      {offer &&
-        [...copies.values()].map((copy) => (
-          <CopyChoice key={copy.name} bench={bench} copy={copy} offer={offer} />
-        ))}
+      {offer && <Copies bench={bench} offer={offer} />}
       {bench.outcome.value.state !== "done" && <Upload bench={bench} />}
       <Cheating prover={prover} question={bench.kind.value} />
     </Step>

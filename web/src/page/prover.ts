@@ -1,6 +1,7 @@
 import { batch, signal } from "@preact/signals";
 import { inert } from "../components/format";
 import { type Dial, proverRoute, webSocketDial } from "../engine";
+import { baseURL, isLoopback, whyUnreachable } from "./address";
 import { preferences } from "./storage";
 
 const TIMEOUT_MS = 10_000;
@@ -56,17 +57,6 @@ async function readReply(response: Response): Promise<Fields> {
   return fields(await new Response(response.body?.pipeThrough(limited)).json().catch(() => undefined));
 }
 
-function baseURL(address: string): string {
-  const spelled = /^[a-z]+:\/\//i.test(address) ? address : `${location.protocol}//${address}`;
-  const url = URL.canParse(spelled) ? new URL(spelled) : undefined;
-  if (!url || !/^https?:$/.test(url.protocol)) {
-    throw new ProverError("That is not a prover's address. One looks like http://127.0.0.1:8080.");
-  }
-  return url.origin + url.pathname;
-}
-
-const isLoopback = (host: string): boolean => /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/.test(host);
-
 /** The prover that the page talks to. Its token is kept in memory only. */
 export class Prover {
   readonly url = signal("");
@@ -118,11 +108,17 @@ export class Prover {
       if (link.state === "absent") this.url.value = "";
       this.link.value = link;
     });
+  }
+
+  /** Only an address that the user typed is kept for the next visit, and never a link's. */
+  remember(): void {
     if (this.host && this.host !== location.host) preferences.set("prover", this.url.value);
   }
 
   async #greet(address: string): Promise<Link> {
-    this.url.value = baseURL(address.trim());
+    const url = baseURL(address.trim(), new URL(location.href));
+    if (!url) throw new ProverError("That is not a prover's address. One looks like http://127.0.0.1:8080.");
+    this.url.value = url;
     const info = await this.#get("info");
     if (info.static) return { state: "absent" };
     if (typeof info.protocol !== "number") throw new ProverError("That address is not a Sketchproof prover.");
@@ -153,14 +149,13 @@ export class Prover {
   }
 
   async #get(route: string): Promise<Fields> {
-    const response = await fetch(proverRoute(this.url.value, route), {
+    const url = proverRoute(this.url.value, route);
+    const response = await fetch(url, {
       headers: this.#headers(),
       redirect: "error",
       signal: AbortSignal.timeout(TIMEOUT_MS),
     }).catch(() => {
-      throw new ProverError(
-        `Nothing answers there. Start the prover, and allow this page with --origin ${location.origin}.`,
-      );
+      throw new ProverError(whyUnreachable(url, new URL(location.href)));
     });
     const reply = await readReply(response);
     if (response.ok) return reply;

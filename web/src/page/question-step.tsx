@@ -1,54 +1,55 @@
 import { Fragment, type JSX } from "preact";
 import { useState } from "preact/hooks";
-import { QUESTIONS, type QuestionKind } from "../model";
+import { GROUPS, QUESTIONS, type QuestionKind } from "../model";
+import { ClaimBox } from "./claim-box";
 import { Button, FileButton, Problem, Select, Step, Switch, TextField } from "./controls";
 import { DataDetails } from "./data-step";
+import { DrawButton, PlaceFields } from "./place-fields";
 import { type Field, formOf, sentence } from "./questions";
 import type { Workbench } from "./workbench";
 
-const MAX_CLAIM_BYTES = 16 << 20;
+function Kind({ bench, kind }: { bench: Workbench; kind: QuestionKind }): JSX.Element {
+  const { about, glyph, title } = QUESTIONS[kind];
+  const offered = bench.data.offers(formOf(kind));
+  const needs = `Needs ${formOf(kind) === "matrix" ? "one matrix" : "a table"}, or its sketch`;
+  return (
+    <label class="tile" title={offered ? sentence(about) : needs}>
+      <input
+        type="radio"
+        name="kind"
+        value={kind}
+        checked={bench.kind.value === kind}
+        disabled={!offered}
+        onChange={() => bench.chooseKind(kind)}
+      />
+      <svg class="sp-icon" viewBox="0 0 24 24" aria-hidden="true">
+        <path d={glyph} />
+      </svg>
+      <span>{title}</span>
+    </label>
+  );
+}
 
 function Kinds({ bench }: { bench: Workbench }): JSX.Element {
   return (
-    <fieldset class="kinds">
-      <legend class="unseen">Kind of question</legend>
-      {(Object.keys(QUESTIONS) as QuestionKind[]).map((kind) => {
-        const offered = bench.data.offers(formOf(kind));
-        return (
-          <label
-            key={kind}
-            class="tile"
-            title={
-              offered
-                ? sentence(QUESTIONS[kind].about)
-                : `Needs a sketch of ${formOf(kind) === "matrix" ? "a matrix" : "points"}`
-            }
-          >
-            <input
-              type="radio"
-              name="kind"
-              value={kind}
-              checked={bench.kind.value === kind}
-              disabled={!offered}
-              onChange={() => bench.chooseKind(kind)}
-            />
-            <svg class="sp-icon" viewBox="0 0 24 24" aria-hidden="true">
-              <path d={QUESTIONS[kind].glyph} />
-            </svg>
-            <span>{QUESTIONS[kind].title}</span>
-          </label>
-        );
-      })}
-    </fieldset>
+    <div class="kinds">
+      {GROUPS.map(([title, kinds]) => (
+        <fieldset key={title}>
+          <legend>{title}</legend>
+          {kinds.map((kind) => (
+            <Kind key={kind} bench={bench} kind={kind} />
+          ))}
+        </fieldset>
+      ))}
+    </div>
   );
 }
 
 function Option({ bench, field }: { bench: Workbench; field: Field }): JSX.Element {
   const { name, label, type, hint, choices = {} } = field;
   const value = bench.entries[name] ?? field.initial;
-  // One region's numbers mean nothing to another.
-  const enter = (text: string): void =>
-    bench.enter({ [name]: text, ...(name === "region" && { numbers: "" }) });
+  const enter = (text: string): void => bench.enter({ [name]: text });
+  if (type === "place") return <PlaceFields bench={bench} shape={name} />;
   if (type === "choice")
     return <Select label={label} value={value} choices={Object.entries(choices)} onChange={enter} />;
   if (type === "switch")
@@ -70,15 +71,19 @@ function Option({ bench, field }: { bench: Workbench; field: Field }): JSX.Eleme
   );
 }
 
-function Draw({ bench }: { bench: Workbench }): JSX.Element | null {
-  const region = bench.entries.region ?? "box";
-  const drawable = region === "box" || region === "ball" || region === "polygon";
-  const width = bench.data.sketch.value?.info.width ?? 0;
-  if (!drawable || width < 2 || (region === "polygon" && width > 2)) return null;
-  const toggle = (): void => {
-    bench.drawing.value = bench.drawing.value ? null : region;
-  };
-  return <Button onClick={toggle}>{bench.drawing.value ? "Stop drawing" : "Draw it on the plot"}</Button>;
+/** Offers kilometres where the columns and the question allow them. */
+function Kilometres({ bench }: { bench: Workbench }): JSX.Element | null {
+  const { metric, exact } = bench.entries;
+  const offered = bench.fields.some(({ choices }) => choices?.haversine);
+  if (!offered || metric || exact || !bench.data.sketch.value?.info.globe) return null;
+  return (
+    <p class="hint">
+      These are latitude and longitude.{" "}
+      <Button look="link" onClick={() => bench.enter({ metric: "haversine" })}>
+        Measure in km
+      </Button>
+    </p>
+  );
 }
 
 function SecondFactor({ bench }: { bench: Workbench }): JSX.Element {
@@ -97,64 +102,8 @@ function SecondFactor({ bench }: { bench: Workbench }): JSX.Element {
         <p class="hint">Without a second matrix, this one is squared.</p>
       )}
       {problem && <Problem>{problem}</Problem>}
-      <FileButton onFile={open}>Choose the second matrix</FileButton>
+      <FileButton onFiles={([file]) => open(file)}>Choose the second matrix</FileButton>
     </>
-  );
-}
-
-function Claim({ bench }: { bench: Workbench }): JSX.Element {
-  const kind = bench.kind.value;
-  const { exampleClaim: example, matrixClaim } = QUESTIONS[kind];
-  const text = bench.entries.claim ?? "";
-  const matrix = bench.claimedMatrix.value;
-  const [problem, setProblem] = useState("");
-  const set = (claim: string, file?: File): void => {
-    setProblem("");
-    bench.claimedMatrix.value = file;
-    bench.enter({ claim });
-  };
-  const take = async (file: File): Promise<void> => {
-    if (!example || (matrixClaim && !/\.json$/i.test(file.name))) set("", file);
-    else if (file.size > MAX_CLAIM_BYTES) setProblem(`${file.name} is too large for a claim, which is JSON.`);
-    else set(await file.text());
-  };
-  const drop = (event: DragEvent): void => {
-    const file = event.dataTransfer?.files[0];
-    if (!file) return;
-    event.preventDefault();
-    take(file);
-  };
-  return (
-    <details class="fold" onDrop={drop}>
-      <summary>{text.trim() || matrix ? <b>Checking your claim</b> : "Check a claim from elsewhere"}</summary>
-      <div class="stack">
-        {example && !matrix && (
-          <label class="field">
-            <span>Claim, as JSON: paste it or drop its file here</span>
-            <textarea
-              rows={3}
-              spellcheck={false}
-              placeholder={example}
-              value={text}
-              onInput={(event) => set(event.currentTarget.value)}
-            />
-          </label>
-        )}
-        {!example && !matrix && <p class="hint">Drop {matrixClaim} here.</p>}
-        {matrix && <p class="name">{matrix.name}</p>}
-        {problem && <Problem>{problem}</Problem>}
-        <div class="row">
-          <FileButton look="link" onFile={take}>
-            Open a claim
-          </FileButton>
-          {(text || matrix) && (
-            <Button look="link" onClick={() => set("")}>
-              Remove the claim
-            </Button>
-          )}
-        </div>
-      </div>
-    </details>
   );
 }
 
@@ -164,17 +113,17 @@ export function QuestionStep({ bench }: { bench: Workbench }): JSX.Element {
     <Step number={3} title="Question">
       <Kinds bench={bench} />
       <p class="hint">{sentence(QUESTIONS[kind].about)}.</p>
+      <ClaimBox bench={bench} />
       {QUESTIONS[kind].matrices === 2 && <SecondFactor bench={bench} />}
       <div class="fields">
         {bench.fields.map((field) => (
           <Fragment key={`${kind} ${field.name}`}>
             <Option bench={bench} field={field} />
-            {field.name === "region" && <Draw bench={bench} />}
+            {field.name === "region" && <DrawButton bench={bench} />}
           </Fragment>
         ))}
       </div>
-
-      {QUESTIONS[kind].options.some(({ name }) => name === "claim") && <Claim bench={bench} />}
+      <Kilometres bench={bench} />
     </Step>
   );
 }

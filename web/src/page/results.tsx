@@ -1,25 +1,27 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
-import { Rounds, VerdictCard } from "../components";
+import { Rounds, stampOf, VerdictCard } from "../components";
 import type { Statement } from "../engine";
 import type { Result } from "../model";
 import { Plot, type Subject } from "../plot";
 import { Button } from "./controls";
-import { download, stem } from "./download";
 import { engine } from "./engine";
+import { spread } from "./places";
 import { filesToSend, Upload } from "./prover-step";
 import { formOf } from "./questions";
+import { Exports, LinkButton } from "./share";
 import type { Workbench } from "./workbench";
 
 function useSubject(bench: Workbench): Subject {
   const outcome = bench.outcome.value;
   const done = outcome.state === "done" ? outcome : undefined;
-  const columns = bench.data.sketch.value?.info.columns;
+  const columns = bench.data.columns.value;
   const sample = bench.data.sample.value;
   const question = done?.question ?? bench.draft.value;
   return useMemo(() => {
     const { result, unproven, entries } = done ?? {};
-    return { columns: result?.columns ?? columns ?? [], sample, question, result, unproven, entries };
+    const stamp = done && stampOf(done);
+    return { columns: result?.columns ?? columns, sample, question, result, unproven, entries, stamp };
   }, [done, columns, sample, question]);
 }
 
@@ -34,7 +36,9 @@ function Picture({ bench }: { bench: Workbench }): JSX.Element {
   }, [subject]);
   useEffect(() => () => plot.current?.destroy(), []);
   useEffect(() => {
-    plot.current?.draw(tool, (numbers) => bench.enter({ numbers: numbers.join(", ") }));
+    plot.current?.draw(tool, (numbers) =>
+      bench.enter(spread(tool ?? "", bench.data.columns.value, bench.entries, numbers)),
+    );
     if (tool) host.current?.scrollIntoView({ block: "nearest" });
   }, [tool, bench]);
   return (
@@ -55,7 +59,7 @@ function Remedy({ bench, result }: { bench: Workbench; result: Result }): JSX.El
     <div class="stack">
       <div class="row">
         <Button look="primary" onClick={send}>
-          Upload {files.length > 1 ? "both files" : "the file"} and ask again
+          Upload {["the file", "both files"][files.length - 1] ?? "all files"} and ask again
         </Button>
         <span class="hint">Sends every row to {bench.prover.host}.</span>
       </div>
@@ -87,17 +91,21 @@ function Numbers({ facts }: Statement): JSX.Element {
   );
 }
 
-function Exports({ bench, result }: { bench: Workbench; result: Result }): JSX.Element {
-  const { output, outputName } = bench.proof.value ?? {};
-  const json = (): string => `${JSON.stringify({ ...result, cells: undefined }, null, 2)}\n`;
+/** Verify always works, since a prover's list may be out of date, but it stands out only when it should succeed. */
+function AskBar({ bench }: { bench: Workbench }): JSX.Element {
+  const working = bench.outcome.value.state === "working";
   return (
-    <div class="row">
-      <Button onClick={() => download(`${stem(bench.data.name)}-${result.question}.json`, json())}>
-        Save the result as JSON
-      </Button>
-      {output && outputName && (
-        <Button onClick={() => download(outputName, output)}>Save {outputName}</Button>
-      )}
+    <div class="ask">
+      <button
+        type="button"
+        class={bench.obstacle ? "button verify" : "button verify primary"}
+        aria-disabled={working}
+        onClick={() => working || bench.ask()}
+      >
+        Verify
+      </button>
+      {working && <Button onClick={() => bench.stop()}>Stop</Button>}
+      <LinkButton bench={bench} />
     </div>
   );
 }
@@ -106,6 +114,7 @@ export function Results({ bench }: { bench: Workbench }): JSX.Element {
   const outcome = bench.outcome.value;
   const result = outcome.state === "done" ? outcome.result : undefined;
   const events = bench.events.value;
+  const invitation = `Press Verify to ${bench.checked ? "check your result against the data" : "get the prover's answer and check it"}.`;
   const top = useRef<HTMLDivElement>(null);
   useEffect(() => {
     const offset = top.current?.getBoundingClientRect().top ?? 0;
@@ -114,7 +123,11 @@ export function Results({ bench }: { bench: Workbench }): JSX.Element {
   }, [outcome.state]);
   return (
     <div class="results" ref={top}>
-      <VerdictCard outcome={outcome} shownNotes={bench.data.notes.value}>
+      <AskBar bench={bench} />
+      <VerdictCard
+        outcome={outcome.state === "waiting" ? { ...outcome, text: bench.obstacle ?? invitation } : outcome}
+        shownNotes={bench.data.notes.value}
+      >
         {result && <Remedy bench={bench} result={result} />}
       </VerdictCard>
       {(formOf(bench.kind.value) === "points" || result) && <Picture bench={bench} />}

@@ -1,3 +1,4 @@
+import type { Reading } from "../engine";
 import type { QuestionKind } from "../model";
 import type { Entries } from "./questions";
 
@@ -8,6 +9,9 @@ export interface Sample {
   credit: string;
   question: QuestionKind;
   options?: Entries;
+  reading?: Reading;
+  /** A result from elsewhere, to check. */
+  result?: { name: string; text: string };
   /** An SVG path of dots in a 160 × 90 box. */
   thumbnail: string;
 }

@@ -14,7 +14,13 @@ export interface StoredSketch {
   info: SketchInfo;
   fileBytes?: number;
   storedAt: number;
+  /** This browser made its tickets, or the user has taken the risk. The first release did not record it. */
+  vouched?: boolean;
 }
+
+/** A sketch from a file may have tickets that were used where this browser's ledger cannot see. */
+export const isDoubtful = ({ vouched, fileBytes, info }: StoredSketch): boolean =>
+  info.tickets.length > 0 && !(vouched ?? fileBytes !== undefined);
 
 /** A spent ticket is gone for ever. A moved one went into a saved file, and returns if that file is opened. */
 type TicketState = "spent" | "moved";
@@ -60,11 +66,26 @@ export async function deleteSketch(key: string): Promise<void> {
   await (await database()).delete("sketches", key);
 }
 
-export async function usableTickets(tickets: string[]): Promise<string[]> {
+async function ticketsThat(tickets: string[], keep: (state?: TicketState) => boolean): Promise<string[]> {
   const { store } = (await database()).transaction("ledger");
   const states = await Promise.all(tickets.map((ticket) => store.get(ticket)));
-  return tickets.filter((_, index) => !states[index]);
+  return tickets.filter((_, index) => keep(states[index]));
 }
+
+const usableTickets = (tickets: string[]): Promise<string[]> => ticketsThat(tickets, (state) => !state);
+
+/** Those of a doubtful sketch include the moved ones, which return once it is vouched for. */
+export async function ticketsLeft(sketch: StoredSketch): Promise<number> {
+  const keep = (state?: TicketState): boolean => !state || (state === "moved" && isDoubtful(sketch));
+  return (await ticketsThat(sketch.info.tickets, keep)).length;
+}
+
+/** Asks the browser not to evict the sketches and the ledger. It may ask the user, so nothing waits for it. */
+export function askToPersist(): void {
+  navigator.storage?.persist?.().catch(() => {});
+}
+
+export const isPersistent = async (): Promise<boolean> => (await navigator.storage?.persisted?.()) ?? false;
 
 /**
  * Changes those of the tickets that are in the state `from`, and returns them once that is on disk.
@@ -85,6 +106,9 @@ export const ledger: Ledger = {
   spent: async (ticket) => (await usableTickets([ticket])).length === 0,
   spend: async (ticket) => (await change([ticket], undefined, "spent")).length === 1,
 };
+
+/** For a doubtful sketch: it gives out no ticket. */
+export const closedLedger: Ledger = { spent: async () => true, spend: async () => false };
 
 /** Small conveniences, which a browser that blocks site data goes without. */
 export const preferences = {

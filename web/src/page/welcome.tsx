@@ -1,18 +1,102 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { bytes } from "../components/format";
+import { bytes, inert } from "../components/format";
 import { Icon } from "../components/icon";
-import { Button, Problem } from "./controls";
+import { QUESTIONS } from "../model";
+import { Button, FileButton, onDropped, Problem } from "./controls";
 import { contents } from "./data";
 import { SAMPLES, type Sample } from "./samples";
-import { deleteSketch, type StoredSketch, storedSketches, usableTickets } from "./storage";
+import { deleteSketch, isPersistent, type StoredSketch, storedSketches, ticketsLeft } from "./storage";
 import { Tickets } from "./tickets";
+import {
+  openFiles,
+  openResult,
+  openSample,
+  openStored,
+  problem,
+  prover,
+  waitingClaim,
+  waitingLink,
+} from "./visit";
 
-interface Props {
-  problem?: string;
-  onChoose(): void;
-  onSample(sample: Sample): void;
-  onStored(sketch: StoredSketch): void;
+function ResultZone(): JSX.Element {
+  const claim = waitingClaim.value;
+  const kind = claim?.kinds[0];
+  const remove = (): void => {
+    waitingClaim.value = undefined;
+  };
+  return (
+    <section
+      class={claim ? "drop-zone given" : "drop-zone"}
+      aria-label="The result"
+      onDrop={onDropped(openResult)}
+    >
+      <Icon name="measured" />
+      <b>{claim ? inert(claim.name ?? "", 60) : "The result"}</b>
+      <p class="hint" aria-live="polite">
+        {claim
+          ? `${kind ? `It looks like a result of ${QUESTIONS[kind].title}.` : "You will pick its question next."} Now add the data.`
+          : "Centres, coefficients, components, neighbours: JSON or a table."}
+      </p>
+      {claim ? (
+        <Button onClick={remove}>Remove</Button>
+      ) : (
+        <FileButton look="primary" onFiles={openResult}>
+          Choose the result
+        </FileButton>
+      )}
+    </section>
+  );
+}
+
+function Drops(): JSX.Element {
+  const link = waitingLink.value;
+  return (
+    <section class="drops" aria-labelledby="drops">
+      <h2 id="drops">
+        I have a result <span class="sp-quiet">Drop it and its data, in either order</span>
+      </h2>
+      {link && !link.sample && (
+        <p class="notice wide">
+          This link asks “{QUESTIONS[link.kind].title}” of <b>{inert(link.data, 80)}</b>
+          {prover.host && `, with the prover at ${prover.host}`}. Open that data, or its sketch.
+        </p>
+      )}
+      <ResultZone />
+      <section class="drop-zone" aria-label="The data">
+        <Icon name="file" />
+        <b>The data</b>
+        <p class="hint">
+          CSV, Parquet, NumPy and more, a sketch, or{" "}
+          <FileButton look="link" takes="folder" onFiles={openFiles}>
+            a folder
+          </FileButton>
+        </p>
+        <FileButton look="primary" takes="several" onFiles={openFiles}>
+          Choose a file
+        </FileButton>
+      </section>
+      <p class="hint wide">
+        No result yet? Give only the data, and the prover finds one. No row leaves your browser unless you
+        send it.
+      </p>
+    </section>
+  );
+}
+
+function Gallery({ id, title, samples }: { id: string; title: string; samples: Sample[] }): JSX.Element {
+  return (
+    <section aria-labelledby={id}>
+      <h2 id={id}>{title}</h2>
+      <ul class={`gallery ${id}`}>
+        {samples.map((sample) => (
+          <li key={sample.title}>
+            <SampleCard sample={sample} onClick={() => openSample(sample)} />
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
 }
 
 function SampleCard({ sample, onClick }: { sample: Sample; onClick(): void }): JSX.Element {
@@ -39,7 +123,7 @@ function StoredRow({
   const { tickets } = sketch.info;
   const [left, setLeft] = useState<number>();
   const [confirming, setConfirming] = useState(false);
-  useEffect(() => void usableTickets(tickets).then((usable) => setLeft(usable.length)), [tickets]);
+  useEffect(() => void ticketsLeft(sketch).then(setLeft), [sketch]);
   return (
     <li>
       <Button look="link" onClick={onOpen}>
@@ -57,10 +141,9 @@ function StoredRow({
   );
 }
 
-function Stored(
-  props: Pick<Props, "onStored"> & { sketches: StoredSketch[]; load(): void },
-): JSX.Element | null {
-  const { sketches, onStored, load } = props;
+function Stored({ sketches, load }: { sketches: StoredSketch[]; load(): void }): JSX.Element | null {
+  const [lasting, setLasting] = useState(true);
+  useEffect(() => void isPersistent().then(setLasting), []);
   if (sketches.length === 0) return null;
   return (
     <section aria-labelledby="stored">
@@ -72,21 +155,27 @@ function Stored(
           <StoredRow
             key={sketch.key}
             sketch={sketch}
-            onOpen={() => onStored(sketch)}
+            onOpen={() => openStored(sketch)}
             onDelete={() => deleteSketch(sketch.key).then(load)}
           />
         ))}
       </ul>
+      {!lasting && (
+        <p class="hint below">
+          This browser has not promised to keep them. It may delete them when space is short, and Safari does
+          after seven days without a visit. Save those that you need.
+        </p>
+      )}
     </section>
   );
 }
 
-export function Welcome({ problem, onChoose, onSample, onStored }: Props): JSX.Element {
+export function Welcome(): JSX.Element {
   const [sketches, setSketches] = useState<StoredSketch[]>([]);
   // Without storage the list is empty, and the first sketch explains why.
   const load = (): Promise<void> => storedSketches().then(setSketches, () => {});
   useEffect(() => void load(), []);
-  const stored = <Stored sketches={sketches} onStored={onStored} load={load} />;
+  const stored = <Stored sketches={sketches} load={load} />;
   // The samples stay on top until the visitor has sketched a file of their own.
   const hasOwn = sketches.some(({ name }) => !SAMPLES.some(({ file }) => file === name));
   return (
@@ -94,38 +183,23 @@ export function Welcome({ problem, onChoose, onSample, onStored }: Props): JSX.E
       <div class="hero">
         <div>
           <h1>
-            Let a server do the work. <span>Know that it is right.</span>
+            Let the cloud do the work. <span>Check its result.</span>
           </h1>
           <p class="lead">
-            Your browser reads a data file once and keeps a tiny secret sketch. A server that you need not
-            trust finds the answer. With the sketch, you prove that answer or catch the lie.
+            Your browser reads the data once and keeps a tiny secret sketch. With it, you question a server
+            that you need not trust, and prove the result or catch the mistake.
           </p>
         </div>
-        <div class="drop-zone">
-          <Icon name="file" />
-          <b>Drop a data file or a sketch</b>
-          <Button look="primary" onClick={onChoose}>
-            Choose a file
-          </Button>
-          <p class="hint">
-            CSV, JSON, Parquet, NumPy, PLY or Matrix Market.
-            <br />
-            No row leaves your browser unless you send it.
-          </p>
-        </div>
+        <Drops />
       </div>
-      {problem && <Problem>{problem}</Problem>}
+      {problem.value && <Problem>{problem.value}</Problem>}
       {hasOwn && stored}
-      <section aria-labelledby="samples">
-        <h2 id="samples">Try a sample</h2>
-        <ul class="gallery">
-          {SAMPLES.map((sample) => (
-            <li key={sample.file}>
-              <SampleCard sample={sample} onClick={() => onSample(sample)} />
-            </li>
-          ))}
-        </ul>
-      </section>
+      <Gallery id="checks" title="Check a sample result" samples={SAMPLES.filter(({ result }) => result)} />
+      <Gallery
+        id="samples"
+        title="Or have the prover find one"
+        samples={SAMPLES.filter(({ result }) => !result)}
+      />
       {!hasOwn && stored}
       <section aria-labelledby="how">
         <h2 id="how">How it works</h2>
@@ -148,7 +222,8 @@ export function Welcome({ problem, onChoose, onSample, onStored }: Props): JSX.E
       </section>
       <p class="hint">
         After Daruki, Thaler and Venkatasubramanian, “Streaming Verification in Data Analysis”. Real samples
-        come from GeoNames, the FAA, the USGS and Palmer Station, through vega-datasets.
+        come from GeoNames, the FAA, the USGS and Palmer Station, through vega-datasets. Maps are Natural
+        Earth's.
       </p>
     </main>
   );

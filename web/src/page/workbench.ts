@@ -6,17 +6,25 @@ import { type ProofEvent, QUESTIONS, type Question, type QuestionKind } from "..
 import { Data, isSketchFile } from "./data";
 import { stem } from "./download";
 import { engine } from "./engine";
+import { sizeOf } from "./files";
 import type { Prover } from "./prover";
 import { buildQuestion, type Entries, type Field, fieldsOf, formOf } from "./questions";
+import { type Claim, takesClaim } from "./recognise";
 import type { Sample } from "./samples";
-import { ledger } from "./storage";
+import { closedLedger, ledger } from "./storage";
 import { Task, wasCancelled } from "./task";
 
-const WAITING: Outcome = {
-  state: "waiting",
-  headline: "No verdict yet",
-  text: "Press Verify to get the prover's answer and check it.",
-};
+const WAITING: Outcome = { state: "waiting", headline: "No verdict yet", text: "" };
+const DOUBTFUL =
+  "This browser cannot vouch for the sketch's tickets. Under “Data”, refill them or take the risk.";
+
+/** What a sample, a link or a result has settled before the data is open. */
+export interface Start {
+  kind?: QuestionKind;
+  entries?: Entries;
+  claim?: Claim;
+  sample?: Sample;
+}
 
 /** One sketched file, and what the prover calls its copy. */
 export interface Copy {
@@ -30,7 +38,9 @@ export class Workbench {
   readonly #entries = signal<Partial<Record<QuestionKind, Entries>>>({});
   /** The right factor of a product. Without one, the matrix is squared. */
   readonly second = signal<Data | undefined>(undefined);
-  readonly claimedMatrix = signal<File | undefined>(undefined);
+  /** The result from elsewhere. */
+  readonly claim = signal<Claim | undefined>(undefined);
+  readonly sample?: Sample;
   readonly #datasets = signal(new Map<string, string>());
   readonly outcome = signal<Outcome>(WAITING);
   readonly events = signal<ProofEvent[]>([]);
@@ -44,50 +54,100 @@ export class Workbench {
   constructor(
     readonly data: Data,
     readonly prover: Prover,
-    readonly sample?: Sample,
+    { kind, entries, claim, sample }: Start,
   ) {
-    this.kind = signal<QuestionKind>(sample?.question ?? (data.form === "matrix" ? "eigen" : "ball"));
-    if (sample?.options) this.#entries.value = { [sample.question]: sample.options };
+    const usual = data.form === "matrix" ? "eigen" : "ball";
+    this.kind = signal<QuestionKind>(kind && formOf(kind) === data.form ? kind : usual);
+    this.sample = sample;
+    if (claim) this.bring(claim, this.kind.value === kind);
+    if (kind && entries) this.#entries.value = { [kind]: { ...this.#entries.value[kind], ...entries } };
     // A verdict never stands beside another question or other data than its own.
-    this.#stopWatching = effect(() => {
-      void [this.kind.value, this.#entries.value, this.claimedMatrix.value];
+    const onChange = effect(() => {
+      void [this.kind.value, this.#entries.value, this.claim.value];
       void [data.reading.value, this.second.value?.reading.value];
       this.stop();
     });
+    // New tickets or another prover may be just what a problem asked for.
+    const onRemedy = effect(() => {
+      void [data.sketch.value, prover.link.value];
+      if (this.outcome.peek().state === "problem") this.outcome.value = WAITING;
+    });
+    this.#stopWatching = (): void => {
+      onChange();
+      onRemedy();
+    };
   }
 
   get entries(): Entries {
     return this.#entries.value[this.kind.value] ?? {};
   }
 
+  /** The result, if the question checks it. */
+  get checked(): Claim | undefined {
+    const claim = this.claim.value;
+    return takesClaim(this.kind.value) && (claim?.file || claim?.text?.trim()) ? claim : undefined;
+  }
+
   get fields(): Field[] {
-    const claimed = Boolean(this.claimedMatrix.value || this.entries.claim?.trim());
-    return fieldsOf(this.kind.value, this.entries, claimed);
+    return fieldsOf(this.kind.value, this.entries, this.data.columns.value, Boolean(this.checked));
+  }
+
+  #question(): Question {
+    return buildQuestion(
+      this.kind.value,
+      this.fields,
+      this.entries,
+      this.data.columns.value,
+      this.checked?.text,
+    );
   }
 
   /** The question, or undefined while its form is incomplete. */
   readonly draft = computed((): Question | undefined => {
     try {
-      return buildQuestion(this.kind.value, this.fields, this.entries);
+      return this.#question();
     } catch {
       return undefined;
     }
   });
+
+  /** What should be done before Verify is pressed, if anything. */
+  get obstacle(): string | undefined {
+    const { offer, link } = this.prover;
+    if (!offer)
+      return link.value.state === "connecting" ? "Connecting to the prover." : "First connect to a prover.";
+    if (this.copies.some(({ dataset }) => !offer.datasets.includes(dataset))) {
+      const send = offer.uploads && this.data.atHand ? "Send it one" : "Put one in its folder";
+      return `The prover has no copy of this data yet. ${send}, or choose one that it has.`;
+    }
+    const needsTicket = QUESTIONS[this.kind.value].ticket && this.data.ticketsLeft.value > 0;
+    return needsTicket && this.data.doubtful ? DOUBTFUL : undefined;
+  }
 
   get operands(): Data[] {
     return this.kind.value === "product" ? [this.data, this.second.value ?? this.data] : [this.data];
   }
 
   get copies(): Copy[] {
-    return this.operands.flatMap(({ files, file }) =>
-      files.map((name) => ({ name, file, dataset: this.#datasets.value.get(name) || name })),
+    return this.operands.flatMap(({ names, files }) =>
+      names.map((name, i) => ({ name, file: files[i], dataset: this.#datasets.value.get(name) || name })),
     );
   }
 
   chooseKind(kind: QuestionKind): void {
     this.kind.value = kind;
-    this.claimedMatrix.value = undefined;
     if (formOf(kind) !== this.data.form) this.data.read(undefined, formOf(kind));
+  }
+
+  /** Takes a result, and turns to the question that it answers. */
+  bring(claim: Claim, stay = claim.kinds.includes(this.kind.value)): void {
+    batch(() => {
+      const kind = claim.kinds.find((each) => this.data.offers(formOf(each)));
+      if (kind && !stay) this.chooseKind(kind);
+      const { k: _ownK, ...kept } = this.entries;
+      this.#entries.value = { ...this.#entries.value, [this.kind.value]: { ...kept, ...claim.entries } };
+      this.claim.value = claim;
+    });
   }
 
   enter(changes: Entries): void {
@@ -101,7 +161,7 @@ export class Workbench {
   async openSecond(file: File): Promise<void> {
     const second = (await isSketchFile(file))
       ? await Data.fromSketchFile(file)
-      : Data.fromFile(file, "matrix");
+      : Data.fromFiles([file], "matrix");
     if (second.form !== "matrix") throw new Error(`${file.name} is a sketch of points, not of a matrix.`);
     if (second.name === this.data.name)
       throw new Error("The prover knows files by name: rename one of the two.");
@@ -110,8 +170,7 @@ export class Workbench {
   }
 
   send(files: File[], replace = false): Promise<boolean> {
-    const total = files.reduce((sum, file) => sum + file.size, 0);
-    return this.upload.run("Sending", total, async ({ signal: cancel, onProgress }) => {
+    return this.upload.run("Sending", sizeOf(files), async ({ signal: cancel, onProgress }) => {
       let sent = 0;
       for (const file of files) {
         await this.prover.upload(file, {
@@ -157,9 +216,11 @@ export class Workbench {
       await this.#prove(cancel);
     } catch (error) {
       if (cancel.aborted) return;
-      const text = failedWith(error, "NoTicket")
-        ? "This sketch has no ticket left. Refill it, and ask again."
-        : (error as Error).message;
+      const noTicket =
+        this.data.doubtful && this.data.ticketsLeft.value > 0
+          ? DOUBTFUL
+          : "This sketch has no ticket left. Refill it, and ask again.";
+      const text = failedWith(error, "NoTicket") ? noTicket : (error as Error).message;
       this.outcome.value = wasCancelled(error) ? WAITING : { state: "problem", headline: "Not asked", text };
     } finally {
       await this.data.countTickets();
@@ -172,12 +233,10 @@ export class Workbench {
       this.outcome.value = { state: "working", headline, text };
     };
     const kind = this.kind.value;
-    const { space, format, ...question }: Question & { space?: number; format?: string } = buildQuestion(
-      kind,
-      this.fields,
-      this.entries,
-    );
     working("Sketching", "Reading your file, in this browser.");
+    // The form has a field for each of the sketch's columns.
+    await this.data.ready(false);
+    const { space, format, ...question }: Question & { space?: number; format?: string } = this.#question();
     const sketches = await this.#sketches(space, cancel);
     await Promise.all([this.upload.settled, this.prover.settled]);
     if (!this.prover.url.value) throw new Error("Enter a prover's address, and connect to it.");
@@ -191,15 +250,20 @@ export class Workbench {
       events.push(event);
       this.events.value = [...events];
     };
-    const file = this.claimedMatrix.value;
+    const file = this.checked?.file;
     const outputName =
-      QUESTIONS[kind].output && !file
+      QUESTIONS[kind].output && format
         ? `${stem(this.data.name)}-${QUESTIONS[kind].output}.${format}`
         : undefined;
     const datasets = this.copies.map((copy) => copy.dataset);
     const proof = await engine.verify(
       { question, sketches, datasets, claimedMatrix: file && { file }, output: outputName },
-      { dial: this.prover.dial(kind), ledger, onEvent, signal: cancel },
+      {
+        dial: this.prover.dial(kind),
+        ledger: this.data.doubtful ? closedLedger : ledger,
+        onEvent,
+        signal: cancel,
+      },
     );
     await this.data.countTickets();
     cancel.throwIfAborted();
@@ -216,7 +280,7 @@ export class Workbench {
     if (operands.length === 1) return sketches;
 
     // Factors must be sketched alike, so one whose file is at hand follows the other.
-    const [left, right] = operands.map((data) => data.input);
+    const [left, right] = operands.map((data) => data.inputs.at(0));
     if (space && !(left && right))
       throw new Error("Clear “Sketch space”: a saved sketch has its own already.");
     if (left && (space || !right)) {

@@ -1,5 +1,6 @@
 // A scene on the sphere. Its places are longitude and latitude.
 import { geoCentroid, geoCircle, geoDistance, geoGraticule10, geoOrthographic, geoPath } from "d3-geo";
+import { loadBorders, paintBorders } from "./borders";
 import type { Chart, Stage } from "./chart";
 import { densityImage } from "./density";
 import { clamp, contains, middle, type Point, type Rect, rectOf, type Vector } from "./geometry";
@@ -76,6 +77,7 @@ export function globeChart(stage: Stage): Chart {
   }
 
   return {
+    ready: loadBorders(scene),
     paint(surface, frame) {
       area = frame;
       const [longitude, latitude] = facing();
@@ -90,6 +92,12 @@ export function globeChart(stage: Stage): Chart {
         surface.path(path(SPHERE) ?? "", { fill: theme.muted, fillOpacity: 0.05, stroke: theme.muted });
         surface.path(path(geoGraticule10()) ?? "", { stroke: theme.border, strokeOpacity: 0.7, width: 0.75 });
         if (scene.cells.length > 0) paintCells(surface);
+        paintBorders(
+          surface,
+          theme,
+          DEGREES / radius,
+          (lines) => path({ type: "MultiLineString", coordinates: lines.map(({ points }) => points) }) ?? "",
+        );
         paintSample(surface, scene, place, theme);
         for (const { outlines = [], pen } of scene.layers)
           for (const outline of outlines) surface.path(path(cap(outline)) ?? "", styleOf(pen, theme));

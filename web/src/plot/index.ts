@@ -4,7 +4,7 @@ import { Drawing, type Tool } from "./drawing";
 import type { Point } from "./geometry";
 import { KEYS_HELP, listen } from "./gestures";
 import { globeChart } from "./globe";
-import { describe, paintWithLegend } from "./legend";
+import { describe, paintWithLegend, stampOf } from "./legend";
 import { orbitChart } from "./orbit";
 import { planeChart } from "./plane";
 import css from "./plot.css";
@@ -128,8 +128,10 @@ export class Plot {
   toSVG(): string {
     const { chart, shown } = this.exportable();
     const [width, height] = this.size();
-    const surface = new SvgSurface(width, height, shown.theme.font, describe(shown.scene));
+    const stamp = stampOf(shown, width);
+    const surface = new SvgSurface(width, height + stamp.height, shown.theme.font, describe(shown.scene));
     paintWithLegend(surface, chart, shown, width, height);
+    stamp.paint(surface, height);
     return surface.toString();
   }
 
@@ -137,7 +139,9 @@ export class Plot {
     // A view that fails to load is replaced by another, which is then the one to save.
     for (let awaited: unknown; awaited !== this.opening; await awaited) awaited = this.opening;
     const canvas = create("canvas");
-    this.paintOn(canvas, PNG_SCALE);
+    const [width, height] = this.size();
+    const stamp = stampOf(this.exportable().shown, width);
+    stamp.paint(this.paintOn(canvas, PNG_SCALE, stamp.height), height);
     const blob = await new Promise<Blob | null>((resolve) => canvas.toBlob(resolve));
     if (!blob) throw new Error("The browser could not encode the plot.");
     return blob;
@@ -232,10 +236,10 @@ export class Plot {
     this.painted = true;
   }
 
-  private paintOn(canvas: HTMLCanvasElement, scale: number): CanvasSurface {
+  private paintOn(canvas: HTMLCanvasElement, scale: number, below = 0): CanvasSurface {
     const { chart, shown } = this.exportable();
     const [width, height] = this.size();
-    Object.assign(canvas, { width: Math.round(width * scale), height: Math.round(height * scale) });
+    Object.assign(canvas, { width: Math.round(width * scale), height: Math.round((height + below) * scale) });
     const context = canvas.getContext("2d");
     if (!context) throw new Error("The browser has no canvas to draw on.");
     context.scale(scale, scale);

@@ -2,7 +2,7 @@ import type { Chart, Stage } from "./chart";
 import type { Rect } from "./geometry";
 import { paintGlyph } from "./marks";
 import type { Scene } from "./scene";
-import { rectPath, type Surface, shorten, textWidth } from "./surface";
+import { rectPath, type Surface, segmentPath, shorten, textWidth } from "./surface";
 
 const LINE = 19;
 const PADDING = 6;
@@ -60,6 +60,26 @@ export function paintWithLegend(
   }
   for (const [i, note] of notes.entries())
     surface.text(note, [left, lineY(keyLines + i)], { color: theme.muted });
+}
+
+/** What a saved picture has below the legend. */
+export function stampOf({ subject: { stamp = [] }, theme }: Stage, width: number) {
+  const left = PADDING + 4;
+  const lines = stamp.flatMap((text, paragraph) =>
+    wrap(text, width - 2 * left, theme.font).map((line) => ({
+      line,
+      color: paragraph ? theme.muted : theme.text,
+    })),
+  );
+  const height = lines.length && lines.length * LINE + 2 * PADDING;
+  function paint(surface: Surface, top: number): void {
+    if (height === 0) return;
+    surface.path(rectPath({ x0: 0, y0: top - 1, x1: width, y1: top + height }), { fill: theme.surface });
+    surface.path(segmentPath(left, top, width - left, top), { stroke: theme.border });
+    for (const [i, { line, color }] of lines.entries())
+      surface.text(line, [left, top + PADDING + (i + 0.5) * LINE], { color });
+  }
+  return { height, paint };
 }
 
 /** The picture in words, for a screen reader and for the SVG's title. */

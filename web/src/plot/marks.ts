@@ -13,6 +13,8 @@ export type Placer = (point: Vector) => Point | undefined;
 /** Over cells, one dot to a square of this many pixels is enough: more would black the density out. */
 const SAMPLE_SPACING = 4;
 const REACH = 9;
+/** Marks this close hide each other. */
+const PILE_REACH = 4;
 const MOST_COLUMNS = 8;
 
 export function paintSample(surface: Surface, { sample, cells }: Scene, place: Placer, theme: Theme): void {
@@ -41,15 +43,21 @@ export function paintMarks(
   for (const layer of scene.layers) {
     const { marks = [], glyph } = layer;
     const fits = marks.every(({ text = [] }) => text.every((line) => textWidth(line, theme.font) + 6 < room));
+    const piles: { at: Point; count: number }[] = [];
     for (const { at, text = [] } of marks) {
       const pixel = place(at);
       if (!pixel) continue;
+      const pile = layer.stacked && nearest(piles, pixel, PILE_REACH);
+      if (pile) pile.count++;
+      else if (layer.stacked) piles.push({ at: pixel, count: 1 });
       paintGlyph(surface, layer, pixel, theme);
       for (const [i, line] of fits ? text.entries() : []) {
         const y = pixel[1] - 15 * (text.length - i - (glyph ? 0 : 1));
         surface.text(line, [pixel[0], y], { color: theme.text, align: "middle", halo: theme.surface });
       }
     }
+    for (const { at, count } of piles.filter((pile) => pile.count > 1))
+      surface.text(`×${count}`, [at[0] + 7, at[1] - 8], { color: theme.text, halo: theme.surface });
   }
 }
 
@@ -90,8 +98,8 @@ export function sampleTip({ scene, subject }: Stage, place: Placer, pointer: Poi
   );
 }
 
-export function cellTip({ subject }: Stage, index: number | undefined, at: Point): Tip | undefined {
-  const cell = subject.result?.cells?.[index ?? -1];
+export function cellTip({ subject, scene }: Stage, index: number | undefined, at: Point): Tip | undefined {
+  const cell = subject.result?.cells?.[scene.cells[index ?? -1]?.number];
   if (!cell) return undefined;
   const range = (i: number) => (cell.lo[i] === cell.hi[i] ? cell.lo[i] : `${cell.lo[i]} to ${cell.hi[i]}`);
   return {

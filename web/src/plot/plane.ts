@@ -1,5 +1,6 @@
 import { least } from "d3-array";
 import { paintAxes } from "./axes";
+import { flatTrace, loadBorders, paintBorders, paintScaleBar } from "./borders";
 import type { Chart, Stage, Tip } from "./chart";
 import { densityImage } from "./density";
 import { contains, grow, middle, type Point, rectOf, type Vector } from "./geometry";
@@ -57,6 +58,7 @@ export function planeChart(stage: Stage): Chart {
   }
 
   return {
+    ready: loadBorders(scene),
     board: scene.columns && { viewport, columns: scene.columns },
     paint(surface, frame) {
       paintAxes(
@@ -74,11 +76,16 @@ export function planeChart(stage: Stage): Chart {
         paintHeat(surface, stage, viewport.rectToPixels(rectOf(scene)));
         for (const { path, style } of shapes) surface.path(path, { ...style, stroke: undefined });
         paintCells(surface);
+        if (scene.map) {
+          const limit = scene.axes[0].limit ?? 180;
+          paintBorders(surface, theme, viewport.step[0], (lines) => flatTrace(viewport, limit, lines));
+        }
         paintSample(surface, scene, within(2), theme);
         const halo = { stroke: theme.surface, strokeOpacity: 0.6, width: 4 };
         if (!ordinals) surface.path(shapes.map(({ path }) => path).join(""), halo);
         for (const { path, style } of shapes) surface.path(path, { ...style, fill: undefined });
         paintMarks(surface, scene, within(1e4), theme, ordinals && 1 / viewport.step[0]);
+        if (scene.map) paintScaleBar(surface, viewport, theme);
       });
     },
     stops: () => (scene.heat ? [probe(middle(viewport.area)) ?? []].flat() : markTips(scene, within(0))),

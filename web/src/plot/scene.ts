@@ -10,6 +10,8 @@ export interface Subject {
   /** Row after row. */
   sample?: ArrayLike<number>;
   entries?: Entries;
+  /** Paragraphs under a saved picture, which must speak for itself. */
+  stamp?: string[];
 }
 
 export interface Entries {
@@ -40,7 +42,11 @@ export interface Scene {
   lo: Vector;
   hi: Vector;
   columns?: number[];
-  cells: Cell[];
+  map?: boolean;
+  /** Loads the file of coasts and borders. Only a map has it. */
+  atlas?: () => Promise<ArrayBuffer>;
+  /** Each has the number of the subject's cell that it shows. */
+  cells: (Cell & { number: number })[];
   sample: Vector[];
   heat?: { ramp: RampName; width: number; shares: Float64Array };
   layers: Layer[];
@@ -61,6 +67,7 @@ export interface Layer {
   pen: Pen;
   outlines?: Outline[];
   glyph?: { path: string; pen: Pen }[];
+  stacked?: boolean;
   marks?: { at: Vector; text?: string[]; title?: string; rows?: [string, string][] }[];
 }
 

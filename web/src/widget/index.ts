@@ -45,7 +45,7 @@ async function gather(
     });
     files.push(new File([content], name));
   }
-  const wasm = (name: string) => async () =>
+  const asset = (name: string) => async () =>
     (await shared(`${build}/${name}`, () => kernel.read(name))).arrayBuffer();
   return {
     ...order,
@@ -55,8 +55,9 @@ async function gather(
     engine: {
       worker,
       terms: "python",
-      wasm: wasm("verifier.wasm.gz"),
-      parquetWasm: wasm("verifier-parquet.wasm.gz"),
+      wasm: asset("verifier.wasm.gz"),
+      parquetWasm: asset("verifier-parquet.wasm.gz"),
+      borders: asset("borders.json.gz"),
     },
   };
 }

@@ -64,6 +64,7 @@ for (const release of readdirSync(`${FIXTURES}/releases`)) {
     assert.equal(await visitor.ticketsLeft(), 0);
     await visitor.open(await stage.folder.write("semicolons.sketch", saved));
     assert.equal(await visitor.ticketsLeft(), balls["semicolons.csv"].ticketsLeft);
+    await visitor.takeTheRisk();
     await visitor.verify();
     await assertSameBall(visitor, "semicolons.csv");
   });

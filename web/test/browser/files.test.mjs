@@ -2,15 +2,12 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { utimes } from "node:fs/promises";
 import { test } from "node:test";
-import { fileURLToPath } from "node:url";
 import { csv, GRID } from "../support/data.mjs";
 import { watchSketching, withCores, writeDisc } from "../support/large.mjs";
 import { setStage } from "../support/stage.mjs";
 
 const stage = setStage();
-const PARQUET = fileURLToPath(
-  new URL("../../../../shared/data/alltypes_tiny_pages.parquet", import.meta.url),
-);
+const PARQUET = `${process.env.SKETCHPROOF_TEST_DATA}/alltypes_tiny_pages.parquet`;
 
 test("bad files each get their own message", async (t) => {
   const visitor = await stage.visit(t);
@@ -50,14 +47,7 @@ test("a dropped file's columns and weights are picked", async (t) => {
   ];
   const visitor = await stage.visit(t);
   const { page } = visitor;
-  await page.evaluate(
-    (content) => {
-      const dataTransfer = new DataTransfer();
-      dataTransfer.items.add(new File([content], "picked.csv"));
-      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
-    },
-    csv("id,label,x,y,times", rows),
-  );
+  await visitor.drop({ "picked.csv": csv("id,label,x,y,times", rows) });
   assert.ok(await page.getByRole("checkbox", { name: "label" }).isDisabled());
   await page.getByRole("checkbox", { name: "id" }).uncheck();
   await visitor.text("Preview and reading options").click();
@@ -98,7 +88,11 @@ test("a large file is sketched on several workers, and can be cancelled", async 
 });
 
 test("a file with quoted line breaks falls back to one worker", async (t) => {
-  const rows = Array.from({ length: 60_000 }, (_, index) => [index, index % 7, `"${"a remark\n".repeat(8)}"`]);
+  const rows = Array.from({ length: 60_000 }, (_, index) => [
+    index,
+    index % 7,
+    `"${"a remark\n".repeat(8)}"`,
+  ]);
   const visitor = await stage.visit(t, { prepare: withCores(2) });
   await visitor.open(await stage.folder.write("quoted.csv", csv("x,y,remark", rows)));
   await visitor.sendCopy();

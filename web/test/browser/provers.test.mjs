@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { REMOTE_NAME } from "../support/browser.mjs";
 import { csv, GRID } from "../support/data.mjs";
-import { makeFolder, startProver, startStaticHost } from "../support/servers.mjs";
+import { makeFolder, STATIC, startProver, startStaticHost } from "../support/servers.mjs";
 import { setStage } from "../support/stage.mjs";
 
 const stage = setStage();
@@ -73,6 +73,36 @@ test("a plain file server's page uses a prover on another port, with a token", a
   await visitor.connect(prover.url, token);
   await visitor.sendCopy();
   assert.match(await visitor.verify(), /^Verified.*radius 13(\.0+1)? covers/);
+
+  await visitor.page.getByRole("checkbox", { name: "y", exact: true }).uncheck();
+  await visitor.choose("Count", { "x from": "12" });
+  const link = await visitor.link();
+  assert.doesNotMatch(decodeURIComponent(link), /s3cret/);
+  const receiver = await stage.visit(t, { url: link });
+  await receiver.text("This link asks “Count” of static.csv").waitFor();
+  await receiver.open(`${stage.folder.path}/static.csv`);
+  await receiver.text(`${new URL(prover.url).host} needs a token`).waitFor();
+  await receiver.page.getByLabel("Token").fill(token);
+  await receiver.button("Connect").click();
+  assert.match(await receiver.verify(), /holds 21 of/);
+  assert.deepEqual((await receiver.result(stage.folder)).columns, ["x"]);
+});
+
+test("a page on HTTPS that is kept from loopback says why", async (t) => {
+  const asked = [];
+  const prepare = (page) =>
+    page.context().route("**/*", (route) => {
+      const { origin, pathname } = new URL(route.request().url());
+      if (origin === `https://${REMOTE_NAME}`) return route.fulfill({ path: STATIC + pathname });
+      asked.push(origin);
+      return route.abort("accessdenied");
+    });
+  const visitor = await stage.visit(t, { url: `https://${REMOTE_NAME}/index.html`, prepare });
+  await visitor.open(await stage.folder.write("secure.csv", grid));
+  await visitor.connect(new URL(stage.demo.url).host);
+  assert.match(await visitor.page.getByRole("alert").textContent(), /local network access.*Safari blocks it/);
+  assert.deepEqual(asked, [stage.demo.url]);
+  expectLogged(visitor, /ACCESS_DENIED/);
 });
 
 test("a prover with no copy, with other data, or down spends no ticket", async (t) => {

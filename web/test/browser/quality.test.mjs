@@ -1,30 +1,13 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import axe from "axe-core";
+import { audit } from "../support/audit.mjs";
 import { setStage } from "../support/stage.mjs";
 
 const stage = setStage();
 
-async function audit({ page }, state) {
-  await page.evaluate(axe.source);
-  const { violations } = await page.evaluate(() => axe.run({ preload: false, resultTypes: ["violations"] }));
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  assert.deepEqual(
-    serious.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html)}`),
-    [],
-    state,
-  );
-  assert.ok(
-    await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth),
-    `${state} overflows`,
-  );
-}
-
 for (const [colorScheme, width] of [
-  ["light", 400],
+  ["light", 1366],
   ["dark", 400],
-  ["light", 1280],
-  ["dark", 1280],
 ]) {
   test(`${colorScheme}, ${width} px: nothing overflows, and axe-core finds nothing serious`, async (t) => {
     const visitor = await stage.visit(t, {
@@ -33,6 +16,8 @@ for (const [colorScheme, width] of [
       reducedMotion: "reduce",
     });
     await visitor.button("US airports").click();
+    await visitor.link();
+    await audit(visitor, "a box and a link");
     await visitor.choose("Ball");
     await visitor.page.getByLabel("Make the prover cheat").check();
     assert.match(await visitor.verify(), /^Rejected/);
@@ -46,9 +31,53 @@ for (const [colorScheme, width] of [
 
     await visitor.button("Other data").click();
     await visitor.text("Your sketches").waitFor();
+    await visitor.drop({ "ball.json": '{"center": [-98, 39], "radius": 20}' });
+    await visitor.text("Now add the data").waitFor();
     await audit(visitor, "welcome");
+    await visitor.page.locator(".stored").getByRole("button").first().click();
+    assert.match(await visitor.verify(), /^Refuted/);
+    await audit(visitor, "refuted");
   });
 }
+
+test("no control is covered, and on a laptop all are in sight", async (t) => {
+  const visitor = await stage.visit(t);
+  const { page } = visitor;
+  const hidden = (controls, mayScroll) =>
+    controls
+      .filter((control) => {
+        if (mayScroll) control.scrollIntoView({ block: "nearest" });
+        const { left, right, top, bottom } = control.getBoundingClientRect();
+        return [top + 2, bottom - 2].some(
+          (y) => !control.contains(document.elementFromPoint((left + right) / 2, y)),
+        );
+      })
+      .map((control) => control.outerHTML);
+  const controls = page.locator(".workbench :is(button, input, select, textarea, summary):visible");
+  await visitor.open(
+    await stage.folder.write(
+      "airports.csv",
+      "iata,name,city,state,country,latitude,longitude\nA,B,C,D,E,1,2\n",
+    ),
+  );
+  for (const [width, height] of [
+    [1366, 660],
+    [1440, 900],
+    [400, 800],
+  ]) {
+    await page.setViewportSize({ width, height });
+    for (const [title, fields] of [
+      ["Count"],
+      ["k-means"],
+      ["k-center", { "The exact optimum, not within 2×": true }],
+    ]) {
+      await visitor.choose(title, fields);
+      await page.evaluate(() => scrollTo(0, 0));
+      const own = controls.and(page.locator(":is(.steps, .ask) *"));
+      assert.deepEqual(await own.evaluateAll(hidden, width === 400), [], `${title} at ${width}`);
+    }
+  }
+});
 
 test("the theme follows the system until it is switched", async (t) => {
   const visitor = await stage.visit(t, { colorScheme: "dark" });

@@ -24,14 +24,23 @@ const QUESTIONS = [
   },
   {
     title: "Count",
-    fields: { Numbers: "0, 1, 0, 2" },
+    fields: { "x from": "0", "x to": "1", "y from": "0", "y to": "2" },
     content: grid,
     proven: /holds 15 of the 1,029 points/,
   },
-  { title: "Point", fields: { Coordinates: "12, -5" }, content: grid, proven: /occurs 1 time in the data/ },
-  { title: "Summary", content: grid, proven: /summary of 2 columns of 1,029 points is exact/ },
+  {
+    title: "Point",
+    fields: { "x coordinate": "12", "y coordinate": "-5" },
+    content: grid,
+    proven: /occurs 1 time in the data/,
+  },
   // The variance of x is 50 · 1029/1028.
-  { title: "PCA", content: grid, proven: /variances of about \(50\.04864, 9\.175584\)/ },
+  {
+    title: "PCA",
+    content: grid,
+    proven: /variances of about \(50\.04864, 9\.175584\), together 100% of the total/,
+  },
+  { title: "k-means", fields: { "Clusters (k)": "2" }, content: blocks, proven: /inertia of about 1,?344/ },
   {
     title: "Eigenpairs",
     fields: { "Eigenpairs (k)": "2" },
@@ -101,9 +110,9 @@ test("every dishonest prover of a ball is rejected, and tickets never run out be
 test("every sample is two clicks from a verdict", async (t) => {
   const visitor = await stage.visit(t);
   const samples = await (await fetch(`${stage.demo.url}/samples/index.json`)).json();
-  for (const { title } of samples) {
+  for (const { title, verdict = "Verified" } of samples) {
     await visitor.page.locator(".gallery").getByRole("button", { name: title }).click();
-    assert.match(await visitor.verify(), /^Verified/, title);
+    assert.match(await visitor.verify(), new RegExp(`^${verdict}`), title);
     await visitor.button("Other data").click();
   }
 });
@@ -124,10 +133,7 @@ test("a claim is verified or refuted", async (t) => {
   assert.equal(await visitor.page.locator(".sp-verdict .sp-icon-verified").count(), 0);
   await visitor.page.getByRole("application", { name: /Measured: a ball/ }).waitFor();
 
-  await visitor.chooseFile(
-    "Open a claim",
-    await stage.folder.write("claim.json", '{"center": [0, 0], "radius": 12.9}'),
-  );
+  await visitor.drop({ "claim.json": '{"center": [0, 0], "radius": 12.9}' });
   await visitor.text("No verdict yet").waitFor();
   assert.match(await visitor.verify(), /^Refuted.*\(-?12, -?5\)/);
 
@@ -159,7 +165,9 @@ test("a box drawn on the plot is counted", async (t) => {
   await page.mouse.up();
   await visitor.button("Draw it on the plot").waitFor();
 
-  const [left, right, bottom, top] = (await page.getByLabel("Numbers").inputValue()).split(",").map(Number);
+  const [left, right, bottom, top] = await page
+    .locator(".place input")
+    .evaluateAll((all) => all.map(({ value }) => Number(value)));
   const inside = GRID.filter(([x, y]) => left <= x && x <= right && bottom <= y && y <= top).length;
   assert.ok(inside > 0);
   assert.match(await visitor.verify(), new RegExp(`holds ${inside} of`));
@@ -182,15 +190,7 @@ test("the product of two files is saved, and a wrong one is refuted", async (t) 
     "4,5\n10,11\n",
   );
 
-  await visitor.text("Check a claim from elsewhere").click();
-  await visitor.chooseFile("Open a claim", await stage.folder.write("wrong.csv", "4,5\n10,12\n"));
+  await visitor.chooseFile("Open a result", await stage.folder.write("wrong.csv", "4,5\n10,12\n"));
+  await visitor.text("Checking wrong.csv").waitFor();
   assert.match(await visitor.verify(), /^Refuted Row 2, column 2/);
-});
-
-test("the plot is exported as SVG and PNG", async (t) => {
-  const visitor = await stage.visit(t);
-  await visitor.button("US airports").click();
-  await visitor.verify();
-  assert.match(await readFile(await visitor.save("SVG", stage.folder), "utf8"), /<svg/);
-  assert.equal((await readFile(await visitor.save("PNG", stage.folder))).toString("latin1", 1, 4), "PNG");
 });

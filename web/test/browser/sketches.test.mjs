@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { audit } from "../support/audit.mjs";
 import { csv, GRID } from "../support/data.mjs";
 import { runCommand } from "../support/servers.mjs";
 import { setStage } from "../support/stage.mjs";
@@ -35,6 +36,7 @@ test("the command opens the page's sketch, whose tickets leave the page", async 
 
   await visitor.open(sketch);
   assert.equal(await visitor.ticketsLeft(), 6);
+  await visitor.takeTheRisk();
   assert.match(await visitor.verify(), PROVEN);
 });
 
@@ -42,6 +44,7 @@ test("the page opens the command's sketch, and an old copy brings no ticket back
   const sketch = await sketchByCommand("old", 1);
   const visitor = await stage.visit(t);
   await visitor.open(sketch);
+  await visitor.takeTheRisk();
   assert.match(await visitor.verify(), PROVEN);
   await visitor.page.reload();
   await visitor.open(sketch);
@@ -53,15 +56,46 @@ test("the page opens the command's sketch, and an old copy brings no ticket back
   );
   await visitor.text("not the data that was sketched").waitFor();
   await visitor.chooseFile("Refill from the file", `${stage.folder.path}/old.csv`);
+  await visitor.text("No verdict yet").waitFor();
   assert.match(await visitor.verify(), PROVEN);
 
   await visitor.button("Refill from the prover").click();
   assert.match(await visitor.verify(), PROVEN);
 });
 
+test("a ticket from a file is not spent until it is vouched for, and new ones need no vouching", async (t) => {
+  const persist = () => {
+    navigator.storage.persist = async () => document.documentElement.toggleAttribute("data-asked", true);
+  };
+  const visitor = await stage.visit(t, { prepare: (page) => page.addInitScript(persist) });
+  await visitor.open(await sketchByCommand("doubted", 2));
+  await visitor.page.locator("html[data-asked]").waitFor();
+  await visitor.reopen("doubted.sketch");
+  assert.match(await visitor.verify(), /^Not asked.*cannot vouch/);
+  assert.equal(await visitor.ticketsLeft(), 2);
+  await audit(visitor, "doubtful");
+  await visitor.choose("PCA");
+  assert.match(await visitor.verify(), /^Verified/);
+
+  await visitor.button("Refill from the prover").click();
+  await visitor.button("Save the sketch").waitFor();
+  await visitor.reopen("doubted.sketch");
+  assert.match(await visitor.verify(), PROVEN);
+});
+
+test("opening a saved file gives the sketch that stayed here no ticket back", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.open(await stage.folder.write("stayed.csv", grid));
+  await visitor.open(await visitor.save("Save the sketch", stage.folder));
+  await visitor.reopen("stayed.csv");
+  assert.equal(await visitor.ticketsLeft(), 0);
+});
+
 test("two tabs never spend the same ticket", async (t) => {
   const first = await stage.visit(t);
   await first.open(await sketchByCommand("shared", 3));
+  await first.takeTheRisk();
+  await first.button("Save the sketch").waitFor();
   const second = new Visitor(await first.page.context().newPage());
   await second.page.goto(stage.demo.url);
   await second.reopen("shared.sketch");

@@ -1,15 +1,32 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome"];
 
 /** A name that a page takes for remote, and that this browser resolves to loopback. */
 export const REMOTE_NAME = "prover.test";
 
+const onPath = (names) =>
+  process.env.PATH.split(delimiter)
+    .flatMap((dir) => names.map((name) => join(dir, name)))
+    .find(existsSync);
+
+export const findFirefox = () => process.env.FIREFOX || onPath(["firefox-esr", "firefox"]);
+
+/** Starts the installed Firefox, which is driven by WebDriver BiDi, with its own network traffic off. */
+export function launchFirefox() {
+  if (!findFirefox())
+    throw new Error("No Firefox found: put firefox-esr on PATH, or set FIREFOX to its path.");
+  return firefox.launch({
+    channel: "moz-firefox",
+    executablePath: findFirefox(),
+    firefoxUserPrefs: { "network.proxy.type": 0, "network.dns.forceResolve": "127.0.0.1" },
+  });
+}
+
 function findChromium() {
-  const candidates = process.env.PATH.split(delimiter).flatMap((dir) => NAMES.map((name) => join(dir, name)));
-  const found = process.env.CHROMIUM || candidates.find(existsSync);
+  const found = process.env.CHROMIUM || onPath(NAMES);
   if (!found) throw new Error("No Chromium found: put it on PATH, or set CHROMIUM to its path.");
   return found;
 }

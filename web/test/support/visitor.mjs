@@ -50,9 +50,41 @@ export class Visitor {
     await chooser.setFiles(file);
   }
 
+  /** Gives a file to the input of a labelled region. */
+  pick(region, file) {
+    return this.page
+      .getByRole("region", { name: region, exact: true })
+      .locator("input[type=file]")
+      .setInputFiles(file);
+  }
+
+  /** Drops files on the page. Their contents go by their names. */
+  drop(files) {
+    return this.page.evaluate((files) => {
+      const dataTransfer = new DataTransfer();
+      for (const [name, content] of Object.entries(files)) dataTransfer.items.add(new File([content], name));
+      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    }, files);
+  }
+
+  /** The plot in words, once it is painted. */
+  async plot() {
+    await this.page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done))));
+    return this.page.locator("canvas[aria-busy=false]").getAttribute("aria-label");
+  }
+
+  async link() {
+    await this.button("Copy a link").click();
+    return this.page.getByLabel("Link", { exact: true }).inputValue();
+  }
+
+  takeTheRisk() {
+    return this.button("I take the risk").click();
+  }
+
   async sendCopy() {
     await this.button("Send the prover a copy").click();
-    await this.page.locator("option", { hasText: "None yet" }).waitFor({ state: "detached" });
+    await this.page.locator("option", { hasText: "None yet" }).first().waitFor({ state: "detached" });
   }
 
   async connect(address, token = "") {
@@ -74,7 +106,6 @@ export class Visitor {
   }
 
   async claim(answer) {
-    await this.text("Check a claim from elsewhere").click();
     await this.page.getByLabel("Claim, as JSON").fill(JSON.stringify(answer));
   }
 

@@ -1,0 +1,53 @@
+// What can be taken away from the page: files and the link.
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { Result } from "../model";
+import { Button, TextField } from "./controls";
+import { download, stem } from "./download";
+import { linkTo } from "./link";
+import type { Workbench } from "./workbench";
+
+export function Exports({ bench, result }: { bench: Workbench; result: Result }): JSX.Element {
+  const { output, outputName, date } = bench.proof.value ?? {};
+  const json = (): string => `${JSON.stringify({ ...result, cells: undefined, date }, null, 2)}\n`;
+  return (
+    <div class="row">
+      <Button onClick={() => download(`${stem(bench.data.name)}-${result.question}.json`, json())}>
+        Save the result as JSON
+      </Button>
+      {output && outputName && (
+        <Button onClick={() => download(outputName, output)}>Save {outputName}</Button>
+      )}
+    </div>
+  );
+}
+
+/** The link is also shown, because a page on plain HTTP has no clipboard. */
+export function LinkButton({ bench }: { bench: Workbench }): JSX.Element {
+  const [made, setMade] = useState<{ url: string; copied: boolean }>();
+  const { url, whole } = linkTo(bench);
+  const copy = async (): Promise<void> => {
+    const copied = await navigator.clipboard?.writeText(url).then(
+      () => true,
+      () => false,
+    );
+    setMade({ url, copied });
+  };
+  return (
+    <>
+      <Button look="link" onClick={copy}>
+        Copy a link
+      </Button>
+      {made?.url === url && (
+        <div class="made-link">
+          <TextField label="Link" readOnly value={url} onFocus={(event) => event.currentTarget.select()} />
+          <p class="hint" aria-live="polite">
+            {made.copied && "Copied. "}It holds the question{bench.checked && whole && ", your result"} and
+            the prover's address, and no token, sketch or row.
+            {!whole && " Your result does not fit in it: send its file too."}
+          </p>
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,120 @@
+// What the visitor has opened, and what waits for data: a result, or a link's question.
+import { batch, signal } from "@preact/signals";
+import type { Reading } from "../engine";
+import { Data, isMatrixFile, isSketchFile } from "./data";
+import { nameOf } from "./files";
+import { type Linked, readLink } from "./link";
+import { Prover } from "./prover";
+import { formOf } from "./questions";
+import { type Claim, claimOfFile, claimOfText, sortOut } from "./recognise";
+import { fetchSample, SAMPLES, type Sample } from "./samples";
+import { askToPersist, type StoredSketch } from "./storage";
+import { type Start, Workbench } from "./workbench";
+
+export const prover = new Prover();
+export const workbench = signal<Workbench | undefined>(undefined);
+export const problem = signal("");
+export const waitingClaim = signal<Claim | undefined>(undefined);
+export const waitingLink = signal<Linked | undefined>(undefined);
+let latestOpening = 0;
+
+export function show(bench?: Workbench): void {
+  workbench.value?.close();
+  batch(() => {
+    workbench.value = bench;
+    problem.value = "";
+    if (bench) waitingClaim.value = waitingLink.value = undefined;
+  });
+  document.title = bench ? `${bench.data.name} · Sketchproof` : "Sketchproof";
+  scrollTo(0, 0);
+}
+
+function report(error: Error): void {
+  problem.value = error.message;
+}
+
+function waiting(): Start {
+  const [claim, link] = [waitingClaim.value, waitingLink.value];
+  return { claim, kind: link?.kind ?? claim?.kinds[0], entries: link?.entries };
+}
+
+async function open(start: Start, load: () => Promise<Data>): Promise<void> {
+  const opening = ++latestOpening;
+  try {
+    const data = await load();
+    if (opening !== latestOpening) return data.task.cancel();
+    // One history entry, so that Back returns to the samples.
+    if (!workbench.value) history.pushState(null, "");
+    if (!start.sample) askToPersist();
+    show(new Workbench(data, prover, start));
+  } catch (error) {
+    if (opening === latestOpening) report(error as Error);
+  }
+}
+
+/** Each kind of file that the page opens has a line here. */
+async function dataOf(files: File[], { kind }: Start): Promise<Data> {
+  for (const file of files) {
+    if (!(await isSketchFile(file))) continue;
+    if (files.length > 1) throw new Error(`${file.name} is a sketch: open it alone.`);
+    return Data.fromSketchFile(file);
+  }
+  const link = waitingLink.value;
+  const form = isMatrixFile(files[0].name) ? "matrix" : formOf(kind ?? "ball");
+  return Data.fromFiles(files, form, link?.data === nameOf(files) ? link.reading : undefined);
+}
+
+function take(claim: Claim): void {
+  problem.value = "";
+  if (workbench.value) workbench.value.bring(claim);
+  else waitingClaim.value = claim;
+}
+
+/** Takes data, a result, or both. */
+export function openFiles(files: File[]): Promise<void> {
+  return sortOut(files, Boolean(workbench.value)).then(({ data, claim }) => {
+    if (data.length === 0) return claim && take(claim);
+    const start = claim ? { ...waiting(), claim, kind: claim.kinds[0] } : waiting();
+    return open(start, () => dataOf(data, start));
+  }, report);
+}
+
+/** Takes one file as a result, whatever it looks like. */
+export function openResult(files: File[]): Promise<void> {
+  return files.length > 1 ? openFiles(files) : claimOfFile(files[0]).then(take, report);
+}
+
+export function openStored(sketch: StoredSketch): Promise<void> {
+  return open(waiting(), () => Data.fromStored(sketch));
+}
+
+export function openSample(
+  sample: Sample,
+  start?: Start,
+  reading: Reading | undefined = sample.reading,
+): Promise<void> {
+  const { question, options, result } = sample;
+  const claim = result && claimOfText(result.text, result.name);
+  const settled = { sample, ...(start ?? { kind: question, entries: options, claim }) };
+  return open(settled, async () =>
+    Data.fromFiles([await fetchSample(sample)], formOf(settled.kind ?? question), reading),
+  );
+}
+
+/** Returns whether a link has chosen the prover. */
+export function followLink(): boolean {
+  try {
+    const link = readLink(location.hash);
+    if (!link) return false;
+    history.replaceState(null, "", location.pathname + location.search);
+    waitingLink.value = link;
+    waitingClaim.value = link.claim ? claimOfText(link.claim, "the link's result") : undefined;
+    const sample = SAMPLES.find(({ title }) => title === link.sample);
+    if (sample) openSample(sample, waiting(), link.reading);
+    if (link.prover && link.prover !== prover.url.value) prover.connect(link.prover, "");
+    return Boolean(link.prover);
+  } catch (error) {
+    report(error as Error);
+    return false;
+  }
+}

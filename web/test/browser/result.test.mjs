@@ -1,0 +1,122 @@
+import assert from "node:assert/strict";
+import { mkdir, readFile } from "node:fs/promises";
+import { test } from "node:test";
+import { csv, GRID, TWO_BLOCKS } from "../support/data.mjs";
+import { checkBothWays } from "../support/flows.mjs";
+import { setStage } from "../support/stage.mjs";
+
+const stage = setStage();
+const blocks = csv("x,y", TWO_BLOCKS);
+const CENTERS = [
+  [4, 3],
+  [104, 103],
+];
+
+test("a result and its data, in either order, honest and dishonest", async (t) => {
+  await checkBothWays(await stage.visit(t), stage.folder);
+});
+
+test("data and a result that are dropped together are told apart", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.drop({ "out.json": JSON.stringify({ centers: CENTERS, radius: 4.9 }), "both.csv": blocks });
+  await visitor.text("Checking out.json").waitFor();
+  assert.ok(await visitor.page.getByRole("radio", { name: "k-center" }).isChecked());
+  await visitor.sendCopy();
+  assert.match(await visitor.verify(), /^Refuted/);
+
+  await visitor.choose("Count");
+  await visitor.text("so this one is not checked").waitFor();
+  await visitor.button("Switch to k-center").click();
+  await visitor.claim({ centers: CENTERS, radius: 5 });
+  assert.match(await visitor.verify(), /^Verified As claimed/);
+});
+
+test("Verify stands out only once the prover has a copy", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.open(await stage.folder.write("unsent.csv", blocks));
+  await visitor.text("has no copy of this data yet").waitFor();
+  const urged = visitor.page.locator(".workbench .primary");
+  assert.deepEqual(await urged.allTextContents(), ["Send the prover a copy"]);
+  await visitor.sendCopy();
+  assert.deepEqual(await urged.allTextContents(), ["Verify"]);
+});
+
+test("latitude before longitude: a box by name, kilometres, and a map on demand", async (t) => {
+  const rows = GRID.map(([x, y]) => [39 + y, x - 105]);
+  const loaded = [];
+  const visitor = await stage.visit(t, {
+    prepare: (page) => page.on("request", (r) => loaded.push(r.url())),
+  });
+  const { page } = visitor;
+  await visitor.open(await stage.folder.write("flat.csv", blocks));
+  await visitor.plot();
+  assert.ok(!loaded.some((url) => url.includes("borders")));
+
+  await visitor.open(await stage.folder.write("places.csv", csv("latitude,longitude", rows)));
+  await visitor.sendCopy();
+  await visitor.choose("Count", { "longitude from": "-109", "longitude to": "-102", "latitude from": "37" });
+  assert.match(await visitor.verify(), /holds 225 of/);
+  await visitor.choose("k-center");
+  await visitor.button("Measure in km").click();
+  assert.match(await visitor.verify(), /^Verified.* km/);
+  assert.match(await visitor.plot(), /^Plot of latitude against longitude/);
+  assert.equal(loaded.filter((url) => url.includes("borders")).length, 1);
+  assert.match(
+    await readFile(await visitor.save("SVG", stage.folder), "utf8"),
+    /stroke-width="0.7".*>\d+ km</,
+  );
+
+  await page.getByLabel("The exact optimum").check();
+  assert.equal(await page.getByLabel("Distance").inputValue(), "haversine");
+  assert.match(await visitor.verify(), /^Not asked.*euclidean/i);
+});
+
+test("a folder is one data set, whatever the order of each file's columns", async (t) => {
+  await mkdir(`${stage.folder.path}/parts`);
+  await stage.folder.write("parts/part-0.csv", csv("x,y", GRID.slice(0, 400)));
+  await stage.folder.write("parts/part-1.csv", csv("x,y", GRID.slice(400, 700)));
+  await stage.folder.write(
+    "parts/part-2.csv",
+    csv(
+      "y,x",
+      GRID.slice(700).map(([x, y]) => [y, x]),
+    ),
+  );
+  await stage.folder.write("parts/_SUCCESS", "");
+  const visitor = await stage.visit(t);
+  await visitor.chooseFile("a folder", `${stage.folder.path}/parts`);
+  await visitor.text("from 3 files").waitFor();
+  await visitor.sendCopy();
+  assert.match(await visitor.verify(), /^Verified.*radius 13(\.0+1)? covers the 1,029 points/);
+  await visitor.page.getByLabel("Make the prover cheat").check();
+  assert.match(await visitor.verify(), /^Rejected/);
+});
+
+test("saved files name the question, the data and the date", async (t) => {
+  const visitor = await stage.visit(t);
+  await visitor.button("US airports").click();
+  await visitor.verify();
+  const { asked, date } = await visitor.result(stage.folder);
+  assert.deepEqual([asked.files, asked.box], [["mainland-airports.csv"], [-109.05, -102.05, 37, 41]]);
+  assert.ok(Math.abs(Date.parse(date) - Date.now()) < 600_000, date);
+  await visitor.plot();
+  const svg = await readFile(await visitor.save("SVG", stage.folder), "utf8");
+  for (const part of [
+    "Verified: The region holds 49",
+    "Asked: count (box",
+    ...asked.files,
+    asked.checksum,
+    date.slice(0, 10),
+  ])
+    assert.ok(svg.includes(part), part);
+  assert.equal((await readFile(await visitor.save("PNG", stage.folder))).toString("latin1", 1, 4), "PNG");
+});
+
+test("a link to a sample brings its question back", async (t) => {
+  const sender = await stage.visit(t);
+  await sender.button("US airports").click();
+  await sender.choose("Count", { "latitude to": "39" });
+  const verdict = await sender.verify();
+  const receiver = await stage.visit(t, { url: await sender.link() });
+  assert.equal(await receiver.verify(), verdict);
+});
