@@ -16,6 +16,8 @@ type Subject struct {
 	Question verifier.Question `json:"question"`
 	Columns  []string          `json:"columns"`
 	Result   *verifier.Result  `json:"result"`
+	// Scaled means that the values are not in their columns' units. A result says so itself.
+	Scaled bool `json:"scaled"`
 	// Unproven is the answer of a prover that was rejected, or the claim that was refuted.
 	Unproven *verifier.Answer `json:"unproven"`
 	// Sample is some rows of the file. They are never drawn as proven.
@@ -119,7 +121,7 @@ func (s Statement) Tone() string { return cmp.Or(standings[s.Look].tone, "muted"
 func newFigure(s Subject) *figure {
 	r := cmp.Or(s.Result, &verifier.Result{})
 	f := &figure{Subject: s, standing: standings[lookOf(r)]}
-	if len(r.Columns) > 0 {
+	if f.Scaled = s.Scaled || !askedOf(r).Scale.IsZero(); len(r.Columns) > 0 {
 		f.Columns = r.Columns
 	}
 	if len(s.Sample) > 0 && len(s.Sample[0]) != len(f.Columns) {
@@ -238,6 +240,9 @@ func (f *figure) through(l lens) Scene {
 	}
 	if l.finish != nil {
 		l.finish(&s)
+	}
+	if f.Scaled {
+		s.note("The values are scaled.")
 	}
 	return s
 }

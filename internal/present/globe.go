@@ -35,7 +35,7 @@ func (f *figure) makeMap(l *lens) {
 		seen.add([]float64{max(image.lo[0], min(0, image.hi[0])), max(image.lo[1], min(0, image.hi[1]))})
 	}
 	east, north := max(-seen.lo[0], seen.hi[0]), max(-seen.lo[1], seen.hi[1])
-	if l.Map = east <= 360 && north <= 90; !l.Map {
+	if l.Map = !f.Scaled && east <= 360 && north <= 90; !l.Map {
 		return
 	}
 	l.Axes[0].Limit, l.Axes[1].Limit = 180*math.Ceil(max(east/180, 1)), 90

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"syscall/js"
 
+	"github.com/sketchproof/sketchproof/internal/format/dataset"
 	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -16,15 +17,15 @@ import (
 var errUnreadable = errors.New("it was changed, moved or deleted after it was opened; open it again")
 
 // A jsFile reads through the OpenFile of web/src/engine/open-file.ts.
-type jsFile struct {
-	mu   sync.Mutex // it has one buffer
-	file js.Value
-}
+type jsFile struct{ file js.Value }
+
+// loading guards the one buffer that all files share.
+var loading sync.Mutex
 
 // ReadAt is called only within the file's bounds, by an io.SectionReader.
-func (f *jsFile) ReadAt(buffer []byte, offset int64) (n int, err error) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
+func (f jsFile) ReadAt(buffer []byte, offset int64) (n int, err error) {
+	loading.Lock()
+	defer loading.Unlock()
 	for n < len(buffer) {
 		length, err := await(context.Background(), f.file.Call("load", offset+int64(n), len(buffer)-n))
 		if err != nil || length.Int() == 0 {
@@ -35,18 +36,25 @@ func (f *jsFile) ReadAt(buffer []byte, offset int64) (n int, err error) {
 	return n, nil
 }
 
-func inputOf(request js.Value) (verifier.Input, error) {
-	file := request.Get("file")
-	in := verifier.Input{
-		Name:   file.Get("name").String(),
-		Reader: io.NewSectionReader(&jsFile{file: file}, 0, int64(file.Get("size").Float())),
+// inputOf takes the Input of web/src/engine/types.ts.
+func inputOf(request js.Value) (in verifier.Input, err error) {
+	if file, folder := request.Get("file"), request.Get("folder"); folder.Truthy() {
+		in.Name, in.Folder = folder.Get("name").String(), folderOf(folder.Get("files"))
+	} else {
+		in.Name, in.Reader = file.Get("name").String(), io.NewSectionReader(jsFile{file}, 0, int64(file.Get("size").Float()))
 	}
-	err := errors.Join(
+	scale := request.Get("scale")
+	if in.Standardize = scale.Equal(js.ValueOf("standard")); !in.Standardize {
+		err = decode(scale, &in.Scale)
+	}
+	return in, errors.Join(err,
 		decode(request.Get("columns"), &in.Columns),
 		decode(request.Get("weight"), &in.Weight),
 		decode(request.Get("dialect"), &in.Dialect),
+		decode(request.Get("where"), &in.Where),
+		decode(request.Get("label"), &in.Label),
+		decode(request.Get("label_rows"), &in.LabelRows),
 	)
-	return in, err
 }
 
 // inputsOf returns the files that a request lists, if any.
@@ -67,17 +75,39 @@ func dialectFlags(_, _ js.Value) (any, error) {
 	return flags, nil
 }
 
+// preview describes the first of the files that has rows.
 func preview(request, _ js.Value) (any, error) {
-	in, err := inputOf(request)
+	var schema table.Schema
+	inputs, err := inputsOf(request)
 	if err != nil {
 		return nil, err
 	}
-	schema, err := table.Preview(in.Name, in.Reader, table.Options{Columns: in.Columns, Weight: in.Weight, Dialect: in.Dialect})
+	for _, in := range inputs {
+		if schema, err = previewOf(in); !errors.Is(err, table.ErrNoRows) {
+			break
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
 	schema.Notes = words(schema.Notes)
 	return jsObject(schema)
+}
+
+func previewOf(in verifier.Input) (schema table.Schema, err error) {
+	o := table.Options{Columns: in.Columns, Weight: in.Weight, Dialect: in.Dialect}
+	if o.Label = in.Label; in.Folder == nil {
+		return table.Preview(in.Name, in.Reader, o)
+	}
+	files, err := dataset.List(in.Folder, ".")
+	for _, file := range files {
+		content, _ := file.Content() // It was just listed.
+		o.Keys = file.Keys
+		if schema, err = table.Preview(in.Name+"/"+file.Path, content, o); !errors.Is(err, table.ErrNoRows) {
+			break
+		}
+	}
+	return schema, err
 }
 
 // A blobWriter collects its output in blobs, which a browser may keep on disk.

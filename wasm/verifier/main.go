@@ -22,6 +22,7 @@ func main() {
 	for name, call := range map[string]binding{
 		"dialectFlags":     dialectFlags,
 		"preview":          preview,
+		"looseFiles":       looseFiles,
 		"newSketch":        newSketch,
 		"readPart":         readPart,
 		"merge":            merge,

@@ -18,7 +18,10 @@ import (
 
 // control returns the page's label for an option of a question. A reading option goes by its own name.
 func control(kind, name string) string {
-	label := cmp.Or(map[string]string{"columns": "Columns", "dataset": "Its copy of the data", "prover": "Address", "token": "Token"}[name], name)
+	label := cmp.Or(map[string]string{
+		"columns": "Columns", "dataset": "Its copy of the data", "prover": "Address", "token": "Token",
+		"where": "Filter", "scale": "Scale", "label": "Label", "label-rows": "Label: the row's number",
+	}[name], name)
 	for _, spec := range question.All {
 		for _, use := range spec.Options {
 			if use.Name == name && spec.Name == kind {

@@ -39,24 +39,30 @@ func newSketch(request, _ js.Value) (any, error) {
 	return jsSketch(sketch)
 }
 
-func sketchAndInput(request js.Value) (*verifier.Sketch, verifier.Input, error) {
+func sketchAndInputs(request js.Value) (*verifier.Sketch, []verifier.Input, error) {
 	sketch, openErr := openAs[*verifier.Sketch](request.Get("sketch"))
-	in, inputErr := inputOf(request)
-	return sketch, in, errors.Join(openErr, inputErr)
+	inputs, inputErr := inputsOf(request)
+	return sketch, inputs, errors.Join(openErr, inputErr)
 }
 
 func readPart(request, _ js.Value) (any, error) {
-	sketch, in, err := sketchAndInput(request)
+	sketch, inputs, err := sketchAndInputs(request)
 	if err != nil {
 		return nil, err
 	}
 	rows := sample{capacity: request.Get("sampleRows").Int()}
-	in.Part, in.Parts, in.Observe = request.Get("part").Int(), request.Get("parts").Int(), rows.observe
-	report, err := sketch.Read(context.Background(), in)
+	for i := range inputs {
+		inputs[i].Part, inputs[i].Parts, inputs[i].Observe = request.Get("part").Int(), request.Get("parts").Int(), rows.observe
+	}
+	reports, err := sketch.ReadAll(context.Background(), inputs...)
 	if err != nil {
 		return nil, err
 	}
-	return jsSketched(sketch, report.Notes, rows.values)
+	var notes []string
+	for _, report := range reports {
+		notes = append(notes, report.Notes...)
+	}
+	return jsSketched(sketch, notes, rows.values)
 }
 
 func merge(request, _ js.Value) (any, error) {
@@ -99,8 +105,8 @@ func describe(request, _ js.Value) (any, error) {
 			_, named, globe = shape.GlobeMetric(info.Columns[0], info.Columns[1])
 		}
 		return map[string]any{
-			"globe": globe && named == 2,
-			"form":  "points", "files": jsStrings(info.Datasets), "rows": info.Points, "skipped_rows": info.SkippedRows,
+			"globe": globe && named == 2 && info.Scale.IsZero(), "scaled": !info.Scale.IsZero(), "where": jsStrings(info.Where),
+			"form": "points", "files": jsStrings(info.Datasets), "rows": info.Points, "skipped_rows": info.SkippedRows,
 			"width": len(info.Columns), "columns": jsStrings(info.Columns), "tickets": jsStrings(info.Tickets),
 		}, err
 	case *verifier.Seal:
@@ -130,9 +136,8 @@ func keepTickets(request, _ js.Value) (any, error) {
 }
 
 func refillFromFiles(request, _ js.Value) (any, error) {
-	sketch, openErr := openAs[*verifier.Sketch](request.Get("sketch"))
-	inputs, inputErr := inputsOf(request)
-	if err := errors.Join(openErr, inputErr); err != nil {
+	sketch, inputs, err := sketchAndInputs(request)
+	if err != nil {
 		return nil, err
 	}
 	if err := sketch.Refill(context.Background(), 0, inputs...); err != nil {

@@ -105,7 +105,7 @@ const FAA = "Federal Aviation Administration (US government work), from vega-dat
 /** results/fit.py wrote these. */
 const fitted = async (name) => ({
   name,
-  text: await readFile(new URL(`results/${name}`, import.meta.url), "utf8"),
+  text: JSON.stringify(JSON.parse(await readFile(new URL(`results/${name}`, import.meta.url)))),
 });
 
 const SAMPLES = [

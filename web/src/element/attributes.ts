@@ -34,7 +34,19 @@ const OPTIONS = new Map(
     .map((option) => [option.name, option]),
 );
 
-export const ATTRIBUTES = ["src", "prover", "dataset", "columns", "weight", "question", ...OPTIONS.keys()];
+export const ATTRIBUTES = [
+  "src",
+  "prover",
+  "dataset",
+  "columns",
+  "weight",
+  "where",
+  "scale",
+  "label",
+  "label-rows",
+  "question",
+  ...OPTIONS.keys(),
+];
 
 export function questionOf(element: Element): Question {
   const fields = [...OPTIONS.values()].flatMap(({ name, key, type }) => {
@@ -56,5 +68,21 @@ export function listOf(element: Element, name: string, separator: RegExp = /\s*,
 }
 
 export function readingOf(element: Element): Reading {
-  return { columns: listOf(element, "columns"), weight: element.getAttribute("weight") ?? undefined };
+  const text = (name: string): string | undefined => element.getAttribute(name) ?? undefined;
+  const parsed = (name: string, json: string) => {
+    try {
+      return JSON.parse(json);
+    } catch {
+      throw new Error(`The attribute ${name} cannot be read: it is not JSON.`);
+    }
+  };
+  const [where, scale] = [text("where"), text("scale")];
+  return {
+    columns: listOf(element, "columns"),
+    weight: text("weight"),
+    where: where?.startsWith("[") ? parsed("where", where) : where ? [where] : undefined,
+    scale: scale === undefined || scale === "standard" ? scale : parsed("scale", scale),
+    label: text("label"),
+    label_rows: element.hasAttribute("label-rows"),
+  };
 }

@@ -65,8 +65,8 @@ export async function runJob(
     show({ outcome: working("Sketching", "Reading the data, in this browser.") });
     const sketched = await sketchFiles(engine, job, signal);
     const sketches = sketched.map(({ sketch }) => sketch);
-    const { columns } = await engine.describe(sketches[0]);
-    const subject: Subject = { columns: columns ?? [], question, sample: sketched[0].sample };
+    const { columns, scaled } = await engine.describe(sketches[0]);
+    const subject: Subject = { columns: columns ?? [], scaled, question, sample: sketched[0].sample };
     const notes = [...new Set(sketched.flatMap((each) => each.notes ?? []))];
     show({
       outcome: working("Asking", "The prover is working on the answer."),

@@ -10,6 +10,7 @@ import {
   type Asking,
   type Bytes,
   type DialectFlag,
+  type Folder,
   failedWith,
   type Host,
   type Input,
@@ -85,11 +86,17 @@ export class Engine {
     return this.#plain.call("dialectFlags", []);
   }
 
-  preview(input: Input, signal?: AbortSignal): Promise<Schema> {
-    return this.#reading((pool) => pool.call("preview", [input], signal));
+  preview(inputs: Input[], signal?: AbortSignal): Promise<Schema> {
+    return this.#reading((pool) => pool.call("preview", [{ inputs }], signal));
   }
 
-  /** Sketches tables as one, each on several workers if it can be split. */
+  /** The data files of a folder, or none if they mean less without it. */
+  async looseFiles(folder: Folder): Promise<File[]> {
+    const paths = new Set(await this.#plain.call("looseFiles", [{ folder }]));
+    return folder.files.filter(({ name }) => paths.has(name));
+  }
+
+  /** Sketches tables as one. A single file is read by several workers, if it can be split. */
   sketch(inputs: Input[], watch: Watch & { tickets?: number } = {}): Promise<Sketched> {
     return this.#reading((pool) => sketchTables(pool, inputs, watch));
   }

@@ -1,4 +1,4 @@
-// Sketches tables on several workers. The sketch is linear, so files and byte ranges
+// Sketches tables on several workers. The sketch is linear, so byte ranges
 // that are read with the same secrets add up to the whole.
 import { proxy } from "comlink";
 import type { Pool } from "./pool";
@@ -23,50 +23,40 @@ export async function sketchTables(
   watch: Watch & { tickets?: number },
 ): Promise<Sketched> {
   const cores = Math.min(navigator.hardwareConcurrency || 2, MAX_WORKERS);
+  const size = inputs.length === 1 ? (inputs[0].file?.size ?? 0) : 0;
+  const parts = Math.min(cores, Math.floor(size / MIN_PART_BYTES));
   const blank = await pool.call("newSketch", [{ tickets: watch.tickets }], watch.signal);
-  const total = inputs.reduce((sum, { file }) => sum + file.size, 0);
-  // The first file decides the columns, which the others may hold in another order.
-  const first = inputs.length > 1 ? await pool.call("preview", [inputs[0]], watch.signal) : undefined;
-  const read: Sketched[] = [];
-  let done = 0;
-  for (const [index, given] of inputs.entries()) {
-    const input = index > 0 ? { ...given, columns: first?.selection, weight: first?.weight } : given;
-    const { size } = input.file;
-    // A sample of rows that have weights could show points that were deleted.
-    const sampleRows = input.weight ? 0 : (SAMPLE_ROWS * size) / Math.max(total, 1);
-    const inParts = (parts: number): Promise<Sketched[]> =>
-      readParts(
-        pool,
-        { ...input, sketch: blank, parts, sampleRows: Math.floor(sampleRows / parts) },
-        {
-          signal: watch.signal,
-          onProgress: (bytes) => watch.onProgress?.(done + bytes),
-        },
-      );
-    const parts = await inParts(Math.max(1, Math.min(cores, Math.floor(size / MIN_PART_BYTES)))).catch(
-      (error) => (failedWith(error, "NotSplittable") ? inParts(1) : Promise.reject(error)),
-    );
-    read.push(...parts);
-    done += size;
+  try {
+    const read = parts > 1 && (await readParts(pool, inputs, blank, parts, watch));
+    // Only a reader of the whole file can say why it has no rows.
+    if (read && (await pool.call("describe", [{ sketch: read.sketch }])).rows > 0) return read;
+  } catch (error) {
+    if (!failedWith(error, "NotSplittable")) throw error;
   }
+  return readParts(pool, inputs, blank, 1, watch);
+}
+
+async function readParts(
+  pool: Pool,
+  inputs: Input[],
+  sketch: Bytes,
+  parts: number,
+  watch: Watch,
+): Promise<Sketched> {
+  const siblings = new AbortController();
+  const signal = AbortSignal.any(watch.signal ? [watch.signal, siblings.signal] : [siblings.signal]);
+  const onBytes = proxy(byteCounter(watch));
+  // A sample of rows that have weights could show points that were deleted.
+  const sampleRows = inputs[0].weight ? 0 : Math.floor(SAMPLE_ROWS / parts);
+  const request = { inputs, sketch, parts, sampleRows };
+  const read = await Promise.all(
+    Array.from({ length: parts }, (_, part) =>
+      pool.call("readPart", [{ ...request, part }, onBytes], signal),
+    ),
+  ).finally(() => siblings.abort());
   return {
     sketch: await pool.call("merge", [{ sketches: read.map((part) => part.sketch) }], watch.signal),
     notes: [...new Set(read.flatMap((part) => part.notes))],
     sample: Float64Array.from(read.flatMap((part) => [...part.sample])),
   };
-}
-
-function readParts(
-  pool: Pool,
-  request: Input & { sketch: Bytes; parts: number; sampleRows: number },
-  watch: Watch,
-): Promise<Sketched[]> {
-  const siblings = new AbortController();
-  const signal = AbortSignal.any(watch.signal ? [watch.signal, siblings.signal] : [siblings.signal]);
-  const onBytes = proxy(byteCounter(watch));
-  return Promise.all(
-    Array.from({ length: request.parts }, (_, part) =>
-      pool.call("readPart", [{ ...request, part }, onBytes], signal),
-    ),
-  ).finally(() => siblings.abort());
 }

@@ -1,5 +1,5 @@
 // The JSON and the calls of wasm/verifier.
-import type { Answer, ProofEvent, Question, Result, Verdict } from "../model";
+import type { Answer, ProofEvent, Question, Result, Scaling, Verdict } from "../model";
 import type { Entries, Scene, Viewpoint } from "../plot/scene";
 import type { SealBindings, SealInfo } from "./seals";
 
@@ -10,11 +10,19 @@ export interface Reading {
   columns?: string[];
   weight?: string;
   dialect?: Record<string, string>;
+  where?: string[];
+  scale?: "standard" | Scaling;
+  label?: string;
+  label_rows?: boolean;
 }
 
-export interface Input extends Reading {
-  file: File;
+/** The parts of one data set. Their names are their paths below the folder. */
+export interface Folder {
+  name: string;
+  files: File[];
 }
+
+export type Input = Reading & ({ file: File; folder?: never } | { folder: Folder; file?: never });
 
 export interface DialectFlag {
   name: string;
@@ -25,9 +33,6 @@ export interface DialectFlag {
 
 export interface Schema {
   all: { name: string; numeric: boolean; chosen: boolean }[];
-  /** These pick the same columns in another file. */
-  selection: string[];
-  weight: string;
   preview: string[][] | null;
   notes: string[] | null;
   format: string;
@@ -50,6 +55,8 @@ export interface SketchInfo {
   tickets: string[];
   /** The two columns are named as a latitude and a longitude. */
   globe?: boolean;
+  scaled?: boolean;
+  where?: string[];
 }
 
 export interface Sketched {
@@ -145,10 +152,11 @@ export type Terms = "page" | "element" | "python";
 /** The functions of one worker. `onBytes` gets the size of each piece that is read. */
 export interface Bindings extends SealBindings {
   dialectFlags(): Promise<DialectFlag[]>;
-  preview(input: Input): Promise<Schema>;
+  preview(request: { inputs: Input[] }): Promise<Schema>;
+  looseFiles(request: { folder: Folder }): Promise<string[]>;
   newSketch(request: { tickets?: number }): Promise<Bytes>;
   readPart(
-    request: Input & { sketch: Bytes; part: number; parts: number; sampleRows: number },
+    request: { inputs: Input[]; sketch: Bytes; part: number; parts: number; sampleRows: number },
     onBytes: OnBytes,
   ): Promise<Sketched>;
   merge(request: { sketches: Bytes[] }): Promise<Bytes>;

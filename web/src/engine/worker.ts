@@ -1,7 +1,7 @@
 // Runs wasm/verifier in a Web Worker. The build puts Go's wasm_exec.js in front of it.
 import { expose } from "comlink";
 import { OpenFile } from "./open-file";
-import type { Bindings, OnBytes, Terms } from "./types";
+import type { Bindings, Folder, OnBytes, Terms } from "./types";
 
 declare class Go {
   env: Record<string, string>;
@@ -16,12 +16,14 @@ interface Request {
   file?: File;
   claimedMatrix?: Request;
   inputs?: Request[];
+  folder?: Folder;
 }
 
-function withOpenFiles({ file, claimedMatrix, inputs, ...rest }: Request, onBytes?: OnBytes): object {
+function withOpenFiles({ file, folder, claimedMatrix, inputs, ...rest }: Request, onBytes?: OnBytes): object {
   return {
     ...rest,
     file: file && new OpenFile(file, onBytes),
+    folder: folder && { ...folder, files: folder.files.map((each) => new OpenFile(each, onBytes)) },
     claimedMatrix: claimedMatrix && withOpenFiles(claimedMatrix),
     inputs: inputs?.map((input) => withOpenFiles(input, onBytes)),
   };

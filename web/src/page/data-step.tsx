@@ -8,6 +8,7 @@ import { Button, FileButton, Problem, Progress, Select, Step, TextField } from "
 import { contents, type Data } from "./data";
 import { dialectFlags } from "./engine";
 import { ProverError } from "./prover";
+import { Filters, ShapingFields } from "./shaping-fields";
 import type { StoredSketch } from "./storage";
 import { Tickets } from "./tickets";
 import type { Workbench } from "./workbench";
@@ -204,7 +205,7 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
         {sketch && (
           <p class="hint">
             {contents(sketch.info)}
-            {data.files.length > 1 && `, from ${data.files.length} files`}
+            {sketch.info.scaled && ", scaled"}
             {data.atHand ? `, sketched in ${duration(data.seconds.value)}` : ", without the file"}
             {skipped ? `. ${counted(skipped, "row")} skipped for a missing value.` : ""}
           </p>
@@ -214,6 +215,7 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
         )}
       </div>
       {schema && <Columns data={data} schema={schema} />}
+      <Filters data={data} />
       {sketch &&
         data.notes.value.map((note) => (
           <p key={note} class="hint sp-remark">
@@ -240,6 +242,7 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
         </div>
       )}
       {data.notice.value && <p class="notice">{data.notice.value}</p>}
+      {schema && data.form === "points" && <ShapingFields data={data} schema={schema} />}
       {data.atHand && (
         <details class="fold" ref={options}>
           <summary>Preview and reading options</summary>

@@ -3,7 +3,7 @@ import { counted, sentence, whole } from "../components/format";
 import type { Bytes, Form, Input, Link, Reading, Schema, SketchInfo, Watch } from "../engine";
 import { download, stem } from "./download";
 import { engine } from "./engine";
-import { nameOf, pathOf, sizeOf } from "./files";
+import { filesOf, inputsOf, nameOf, renamed, sizeOf, titleOf } from "./files";
 import { ProverError } from "./prover";
 import {
   isDoubtful,
@@ -45,19 +45,26 @@ export class Data {
   /** Where the sketch's tickets have gone, or come from. */
   readonly notice = signal("");
   readonly task = new Task();
+  /** The files and folders, if they are at hand. */
+  readonly sources;
+  /** The same data as files alone, which a prover takes as uploads. Not every folder has that form. */
+  readonly loose = signal<File[] | undefined>(undefined);
 
   private constructor(
     readonly name: string,
     public form: Form,
-    readonly files: File[] = [],
-  ) {}
+    sources: Input[] = [],
+  ) {
+    this.sources = signal(sources);
+  }
 
   static fromFiles(files: File[], form: Form, reading?: Reading): Data {
-    const twin = files.find((file, i) => files.findIndex(({ name }) => name === file.name) < i);
-    if (twin) throw new Error(`The prover knows files by name, and two are called ${twin.name}: rename one.`);
-    if (form === "matrix" && files.length > 1)
+    const sources = inputsOf(files);
+    const twin = twinAmong(sources.map(nameOf));
+    if (twin) throw new Error(`The prover knows files by name, and two are called ${twin}: rename one.`);
+    if (form === "matrix" && (sources.length > 1 || sources[0].folder))
       throw new Error("Open one matrix first. “Product” then asks for the second.");
-    const data = new Data(nameOf(files), form, files);
+    const data = new Data(titleOf(sources), form, sources);
     data.read(reading);
     return data;
   }
@@ -74,23 +81,27 @@ export class Data {
     if (file.size > MAX_SKETCH_BYTES) throw new Error(`${file.name} is too large to be a sketch.`);
     const bytes = new Uint8Array(await file.arrayBuffer());
     const info = await engine.describe(bytes);
-    const key = keyOf([file], info.form);
+    const key = keyOf([{ file }], info.form);
     const sketch = { key, name: file.name, bytes, info, storedAt: Date.now(), vouched: false };
     await storeSketch(sketch);
     return Data.fromStored(sketch);
   }
 
   get atHand(): boolean {
-    return this.files.length > 0;
+    return this.sources.value.length > 0;
+  }
+
+  get files(): File[] {
+    return filesOf(this.sources.value);
   }
 
   get inputs(): Input[] {
-    return this.files.map((file) => ({ ...this.reading.value, file }));
+    return this.sources.value.map((source) => ({ ...this.reading.value, ...source }));
   }
 
   /** The names under which a prover is expected to hold the data. */
   get names(): string[] {
-    return this.atHand ? this.files.map(({ name }) => name) : (this.sketch.value?.info.files ?? []);
+    return this.atHand ? this.sources.value.map(nameOf) : (this.sketch.value?.info.files ?? []);
   }
 
   get doubtful(): boolean {
@@ -112,41 +123,54 @@ export class Data {
 
   /** Whether it can be asked about in this form, if need be after another reading. */
   offers(form: Form): boolean {
-    return form === this.form || (this.files.length === 1 && !isMatrixFile(this.name));
+    return (
+      form === this.form ||
+      (this.sources.value.length === 1 && !this.sources.value[0].folder && !isMatrixFile(this.name))
+    );
   }
 
-  /** Previews and sketches the file, with fresh secrets. */
+  /** Sketches a folder's files one by one, so that the sketch names the copies that will be sent. */
+  loosen(): void {
+    if (!this.loose.value || !this.sources.value.some(({ folder }) => folder)) return;
+    this.sources.value = this.loose.value.map((file) => ({ file }));
+    this.read();
+  }
+
+  /** Previews and sketches the files, with fresh secrets. */
   read(changes?: Reading, form = this.form): void {
     this.form = form;
     if (changes) this.reading.value = { ...this.reading.value, ...changes };
-    const { inputs } = this;
     if (!this.atHand) return;
+    // A matrix has no rows to filter, scale or label.
+    const { where, scale, label, label_rows, ...plain } = this.reading.value;
+    if (form === "matrix" && (where || scale || label || label_rows)) this.reading.value = plain;
+    const { inputs } = this;
     batch(() => {
       this.sketch.value = undefined;
       this.sample.value = undefined;
       this.notice.value = "";
     });
-    this.task.run("Sketching", sizeOf(this.files), (watch) => this.#sketchFiles(inputs, form, watch));
+    const passes = this.reading.value.scale === "standard" && form === "points" ? 2 : 1;
+    this.task.run("Sketching", passes * sizeOf(this.files), (watch) =>
+      this.#sketchFiles(inputs, form, watch),
+    );
   }
 
   async #sketchFiles(inputs: Input[], form: Form, watch: Required<Watch>): Promise<void> {
     const [input] = inputs;
     if (!isMatrixFile(this.name)) {
       // A matrix reader may take what the table reader refuses, and it has its own errors.
-      const previewed = engine.preview(input, watch.signal);
+      const previewed = engine.preview(inputs, watch.signal);
       this.schema.value = await (form === "matrix" ? previewed.catch(() => this.schema.value) : previewed);
     }
     if (input.columns?.length === 0) throw new Error("Choose at least one column.");
+    this.loose.value ??= await looseFiles(inputs);
     const startedAt = performance.now();
     const made = await (form === "matrix"
       ? engine.sketchMatrix(input, {}, watch)
       : engine.sketch(inputs, watch));
     const seconds = (performance.now() - startedAt) / 1000;
-    await this.#keep(
-      made.sketch,
-      { key: keyOf(this.files, form), fileBytes: sizeOf(this.files) },
-      watch.signal,
-    );
+    await this.#keep(made.sketch, { key: keyOf(inputs, form), fileBytes: sizeOf(this.files) }, watch.signal);
     batch(() => {
       this.sample.value = made.sample;
       this.notes.value = made.notes;
@@ -214,11 +238,7 @@ export class Data {
     return this.task.run("Refilling", Array.isArray(from) ? sizeOf(from) : undefined, async (watch) => {
       if (!sketch) return;
       const refilled = await (Array.isArray(from)
-        ? engine.refillFromFiles(
-            sketch.bytes,
-            from.map((file) => ({ file })),
-            watch,
-          )
+        ? engine.refillFromFiles(sketch.bytes, inputsOf(from), watch)
         : streamedBack(sketch.bytes, from.datasets, { ...from, ...watch }));
       await this.#keep(refilled, sketch, watch.signal);
       this.notice.value = "";
@@ -227,8 +247,28 @@ export class Data {
 }
 
 /** Sketching one file again replaces its stored sketch; another file of the same name does not. */
-function keyOf(files: File[], form: Form): string {
-  return JSON.stringify([...files.flatMap((file) => [pathOf(file), file.size, file.lastModified]), form]);
+function keyOf(inputs: Input[], form: Form): string {
+  return JSON.stringify([
+    ...filesOf(inputs).flatMap((file) => [file.name, file.size, file.lastModified]),
+    form,
+  ]);
+}
+
+function twinAmong(names: string[]): string | undefined {
+  const seen = new Set<string>();
+  return names.find((name) => seen.size === seen.add(name).size);
+}
+
+/** A folder's files are named after it, since every job calls its parts alike. */
+async function looseFiles(inputs: Input[]): Promise<File[] | undefined> {
+  const all: File[] = [];
+  for (const { file, folder } of inputs) {
+    const named = (part: File): File => renamed(part, `${folder?.name}/${part.name}`.replaceAll("/", "-"));
+    const files = file ? [file] : (await engine.looseFiles(folder)).map(named);
+    if (files.length === 0) return undefined;
+    all.push(...files);
+  }
+  return twinAmong(all.map(({ name }) => name)) ? undefined : all;
 }
 
 async function streamedBack(bytes: Bytes, datasets: string[], link: Link): Promise<Bytes> {

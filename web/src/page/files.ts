@@ -1,31 +1,47 @@
 // The files that a user drops or chooses, singly or in folders.
+import type { Input } from "../engine";
 
-/** What Spark, Hadoop and file managers leave beside the data. */
-const isLitter = (name: string): boolean => /^[._]|\.crc$/.test(name);
-
-const folders = new WeakMap<File, string>();
+const paths = new WeakMap<File, string>();
 
 /** A file's path, from the folder that was given. A file that came alone has its name. */
-export const pathOf = (file: File): string => folders.get(file) ?? (file.webkitRelativePath || file.name);
+export const pathOf = (file: File): string => paths.get(file) ?? (file.webkitRelativePath || file.name);
 
 export const sizeOf = (files: File[]): number => files.reduce((sum, file) => sum + file.size, 0);
 
-/** In the order of their paths, and without the litter of a folder. */
+export const renamed = (file: File, name: string): File =>
+  new File([file], name, { lastModified: file.lastModified });
+
+/** In the order of their paths, and without what a Spark job leaves beside its parts. */
 export function tidy(files: Iterable<File>): File[] {
-  const kept = [...files].filter((file) => !pathOf(file).split("/").slice(1).some(isLitter));
+  const kept = [...files].filter((file) => !/^_SUCCESS$|\.crc$/.test(pathOf(file)));
   return kept.sort((a, b) => (pathOf(a) < pathOf(b) ? -1 : 1));
 }
 
-export function nameOf(files: File[]): string {
-  const [folder, rest] = pathOf(files[0]).split("/");
-  if (rest && files.every((file) => pathOf(file).startsWith(`${folder}/`))) return folder;
-  return files.length === 1 ? files[0].name : `${files[0].name} and ${files.length - 1} more`;
+/** An input for each folder, and for each file that came alone. */
+export function inputsOf(files: File[]): Input[] {
+  const inputs: Input[] = [];
+  for (const file of files) {
+    const [name, ...below] = pathOf(file).split("/");
+    const last = inputs.at(-1)?.folder;
+    if (below.length === 0) inputs.push({ file });
+    else if (last?.name === name) last.files.push(renamed(file, below.join("/")));
+    else inputs.push({ folder: { name, files: [renamed(file, below.join("/"))] } });
+  }
+  return inputs;
 }
+
+export const nameOf = ({ file, folder }: Input): string => (file ?? folder).name;
+
+export const filesOf = (inputs: Input[]): File[] =>
+  inputs.flatMap(({ file, folder }) => file ?? folder.files);
+
+export const titleOf = (inputs: Input[]): string =>
+  nameOf(inputs[0]) + (inputs.length > 1 ? ` and ${inputs.length - 1} more` : "");
 
 async function walk(entry: FileSystemEntry): Promise<File[]> {
   if (entry.isFile) {
     const file = await new Promise<File>((...settle) => (entry as FileSystemFileEntry).file(...settle));
-    folders.set(file, entry.fullPath.slice(1));
+    paths.set(file, entry.fullPath.slice(1));
     return [file];
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();

@@ -3,6 +3,7 @@
 import type { Reading } from "../engine";
 import type { QuestionKind } from "../model";
 import { type Entries, KINDS } from "./questions";
+import { scalingOf } from "./shaping";
 import type { Workbench } from "./workbench";
 
 const VERSION = "1";
@@ -61,6 +62,7 @@ export function readLink(hash: string): Linked | undefined {
     }
   };
   const reading = json("reading");
+  const { weight, label } = textsByName(reading);
   return {
     kind,
     entries: textsByName(json("options")),
@@ -68,8 +70,12 @@ export function readLink(hash: string): Linked | undefined {
     data: fields.get("data") ?? "",
     reading: {
       columns: texts(reading.columns),
-      weight: textsByName(reading).weight,
+      weight,
       dialect: textsByName(reading.dialect),
+      where: texts(reading.where),
+      scale: reading.scale === "standard" ? "standard" : scalingOf(reading.scale),
+      label,
+      label_rows: reading.label_rows === true,
     },
     sample: fields.get("sample") ?? undefined,
     claim: fields.get("claim") ?? undefined,

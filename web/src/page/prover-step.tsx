@@ -1,9 +1,8 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { Hearsay } from "../components";
-import { bytes, inert } from "../components/format";
+import { inert } from "../components/format";
 import { Button, Problem, Progress, Select, Step, Switch, TextField } from "./controls";
-import { sizeOf } from "./files";
 import { type Offer, type Prover, ProverError } from "./prover";
 import type { Copy, Workbench } from "./workbench";
 
@@ -62,39 +61,18 @@ function CopyChoice({ bench, copy, offer }: { bench: Workbench; copy: Copy; offe
 function Copies({ bench, offer }: { bench: Workbench; offer: Offer }): JSX.Element {
   const copies = [...new Map(bench.copies.map((copy) => [copy.name, copy])).values()];
   const lacking = copies.filter(({ dataset }) => !offer.datasets.includes(dataset));
-  const files = lacking.flatMap(({ file }) => file ?? []);
   const choices = copies
     .slice(0, MOST_CHOICES)
     .map((copy) => <CopyChoice key={copy.name} bench={bench} copy={copy} offer={offer} />);
+  if (copies.length <= 2) return <>{choices}</>;
   return (
-    <>
-      {copies.length <= 2 ? (
-        choices
-      ) : (
-        <details class="fold">
-          <summary>
-            It has {copies.length - lacking.length} of the {copies.length} files
-          </summary>
-          <div class="stack">{choices}</div>
-        </details>
-      )}
-      {files.length > 0 && offer.uploads && !bench.upload.work.value && (
-        <div class="row">
-          <Button look="primary" onClick={() => bench.send(files)}>
-            Send the prover a copy
-          </Button>
-          <span class="hint">
-            Uploads all {bytes(sizeOf(files))} to {bench.prover.host}.
-          </span>
-        </div>
-      )}
-    </>
+    <details class="fold">
+      <summary>
+        It has {copies.length - lacking.length} of the {copies.length} files
+      </summary>
+      <div class="stack">{choices}</div>
+    </details>
   );
-}
-
-/** The files at hand, each once. */
-export function filesToSend(bench: Workbench): File[] {
-  return [...new Set(bench.copies.flatMap(({ file }) => file ?? []))];
 }
 
 /** Shows an upload, and offers the way out if it failed. */
@@ -103,7 +81,7 @@ export function Upload({ bench, onSent }: { bench: Workbench; onSent?(): void })
     work: { value: work },
     error: { value: error },
   } = bench.upload;
-  const replace = async (): Promise<unknown> => (await bench.send(filesToSend(bench), true)) && onSent?.();
+  const replace = async (): Promise<unknown> => (await bench.send(bench.sendable(true), true)) && onSent?.();
   return (
     <>
       {work && <Progress work={work} />}
@@ -190,7 +168,6 @@ export function ProverStep({ bench }: { bench: Workbench }): JSX.Element {
         </p>
       )}
       {offer && <Copies bench={bench} offer={offer} />}
-      {bench.outcome.value.state !== "done" && <Upload bench={bench} />}
       <Cheating prover={prover} question={bench.kind.value} />
     </Step>
   );

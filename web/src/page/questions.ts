@@ -109,7 +109,7 @@ function parseClaim(kind: QuestionKind, text: string): Answer {
       `The result is not JSON. Give ${exampleClaim ? `it like ${exampleClaim}` : matrixClaim}.`,
     );
   }
-  if (typeof claim !== "object" || !claim) throw new Error("The result must be a JSON object or list.");
+  if (claim === null) throw new Error("The result is empty.");
   return (claim.verdict && claim.answer) || claim;
 }
 

@@ -1,13 +1,15 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import { Rounds, stampOf, VerdictCard } from "../components";
+import { bytes } from "../components/format";
 import type { Statement } from "../engine";
 import type { Result } from "../model";
 import { Plot, type Subject } from "../plot";
 import { Button } from "./controls";
 import { engine } from "./engine";
+import { sizeOf } from "./files";
 import { spread } from "./places";
-import { filesToSend, Upload } from "./prover-step";
+import { Upload } from "./prover-step";
 import { formOf } from "./questions";
 import { Exports, LinkButton } from "./share";
 import type { Workbench } from "./workbench";
@@ -17,12 +19,22 @@ function useSubject(bench: Workbench): Subject {
   const done = outcome.state === "done" ? outcome : undefined;
   const columns = bench.data.columns.value;
   const sample = bench.data.sample.value;
+  const scaled = bench.data.sketch.value?.info.scaled;
   const question = done?.question ?? bench.draft.value;
   return useMemo(() => {
     const { result, unproven, entries } = done ?? {};
     const stamp = done && stampOf(done);
-    return { columns: result?.columns ?? columns, sample, question, result, unproven, entries, stamp };
-  }, [done, columns, sample, question]);
+    return {
+      columns: result?.columns ?? columns,
+      scaled,
+      sample,
+      question,
+      result,
+      unproven,
+      entries,
+      stamp,
+    };
+  }, [done, columns, scaled, sample, question]);
 }
 
 function Picture({ bench }: { bench: Workbench }): JSX.Element {
@@ -48,12 +60,31 @@ function Picture({ bench }: { bench: Workbench }): JSX.Element {
   );
 }
 
-/** Offers the prover a copy when it has none, or another. */
+function SendCopy({ bench }: { bench: Workbench }): JSX.Element {
+  const files = bench.sendable();
+  const offered = bench.lacksCopy && bench.sendable(true).length > 0 && !bench.upload.work.value;
+  return (
+    <>
+      {offered && (
+        <div class="row">
+          <Button look="primary" onClick={() => bench.send(files)}>
+            Send the prover a copy
+          </Button>
+          <span class="hint">
+            Uploads {bytes(sizeOf(files))} to {bench.prover.host}.
+          </span>
+        </div>
+      )}
+      <Upload bench={bench} />
+    </>
+  );
+}
+
+/** Offers a copy after a prover has said that it has none, or another. */
 function Remedy({ bench, result }: { bench: Workbench; result: Result }): JSX.Element | null {
-  const files = filesToSend(bench);
+  const files = bench.sendable(true);
   const lacking = ["no-dataset", "other-data", "bad-data"].includes(result.cause ?? "");
-  if (result.verdict !== "unanswered" || !lacking || files.length === 0 || !bench.prover.offer?.uploads)
-    return null;
+  if (result.verdict !== "unanswered" || !lacking || files.length === 0) return null;
   const send = async (): Promise<unknown> => (await bench.send(files)) && bench.ask();
   return (
     <div class="stack">
@@ -128,7 +159,7 @@ export function Results({ bench }: { bench: Workbench }): JSX.Element {
         outcome={outcome.state === "waiting" ? { ...outcome, text: bench.obstacle ?? invitation } : outcome}
         shownNotes={bench.data.notes.value}
       >
-        {result && <Remedy bench={bench} result={result} />}
+        {result ? <Remedy bench={bench} result={result} /> : <SendCopy bench={bench} />}
       </VerdictCard>
       {(formOf(bench.kind.value) === "points" || result) && <Picture bench={bench} />}
       {(events.length > 0 || outcome.state === "working") && <Rounds events={events} result={result} />}

@@ -2,7 +2,7 @@
 import { batch, signal } from "@preact/signals";
 import type { Reading } from "../engine";
 import { Data, isMatrixFile, isSketchFile } from "./data";
-import { nameOf } from "./files";
+import { inputsOf, pathOf, titleOf } from "./files";
 import { type Linked, readLink } from "./link";
 import { Prover } from "./prover";
 import { formOf } from "./questions";
@@ -55,13 +55,13 @@ async function open(start: Start, load: () => Promise<Data>): Promise<void> {
 /** Each kind of file that the page opens has a line here. */
 async function dataOf(files: File[], { kind }: Start): Promise<Data> {
   for (const file of files) {
-    if (!(await isSketchFile(file))) continue;
+    if (pathOf(file) !== file.name || !(await isSketchFile(file))) continue;
     if (files.length > 1) throw new Error(`${file.name} is a sketch: open it alone.`);
     return Data.fromSketchFile(file);
   }
   const link = waitingLink.value;
-  const form = isMatrixFile(files[0].name) ? "matrix" : formOf(kind ?? "ball");
-  return Data.fromFiles(files, form, link?.data === nameOf(files) ? link.reading : undefined);
+  const form = isMatrixFile(pathOf(files[0]).split("/")[0]) ? "matrix" : formOf(kind ?? "ball");
+  return Data.fromFiles(files, form, link?.data === titleOf(inputsOf(files)) ? link.reading : undefined);
 }
 
 function take(claim: Claim): void {

@@ -42,7 +42,7 @@ function ResultZone(): JSX.Element {
         <Button onClick={remove}>Remove</Button>
       ) : (
         <FileButton look="primary" onFiles={openResult}>
-          Choose the result
+          Choose a result
         </FileButton>
       )}
     </section>
@@ -183,7 +183,7 @@ export function Welcome(): JSX.Element {
       <div class="hero">
         <div>
           <h1>
-            Let the cloud do the work. <span>Check its result.</span>
+            The cloud computes. <span>You check the result.</span>
           </h1>
           <p class="lead">
             Your browser reads the data once and keeps a tiny secret sketch. With it, you question a server

@@ -30,7 +30,6 @@ export interface Start {
 export interface Copy {
   name: string;
   dataset: string;
-  file?: File;
 }
 
 export class Workbench {
@@ -116,8 +115,8 @@ export class Workbench {
     const { offer, link } = this.prover;
     if (!offer)
       return link.value.state === "connecting" ? "Connecting to the prover." : "First connect to a prover.";
-    if (this.copies.some(({ dataset }) => !offer.datasets.includes(dataset))) {
-      const send = offer.uploads && this.data.atHand ? "Send it one" : "Put one in its folder";
+    if (this.lacksCopy) {
+      const send = this.sendable(true).length > 0 ? "Send it one" : "Put one in its folder";
       return `The prover has no copy of this data yet. ${send}, or choose one that it has.`;
     }
     const needsTicket = QUESTIONS[this.kind.value].ticket && this.data.ticketsLeft.value > 0;
@@ -129,9 +128,23 @@ export class Workbench {
   }
 
   get copies(): Copy[] {
-    return this.operands.flatMap(({ names, files }) =>
-      names.map((name, i) => ({ name, file: files[i], dataset: this.#datasets.value.get(name) || name })),
-    );
+    return this.operands
+      .flatMap(({ names }) => names)
+      .map((name) => ({ name, dataset: this.#datasets.value.get(name) || name }));
+  }
+
+  /** The files that could be uploaded: all of them, or those of which the prover has no copy. */
+  sendable(all = false): File[] {
+    const { offer } = this.prover;
+    const held = ({ name }: File): boolean =>
+      Boolean(offer?.datasets.includes(this.#datasets.value.get(name) || name));
+    const files = new Set(this.operands.flatMap(({ loose }) => loose.value ?? []));
+    return offer?.uploads ? [...files].filter((file) => all || !held(file)) : [];
+  }
+
+  get lacksCopy(): boolean {
+    const { offer } = this.prover;
+    return offer !== undefined && this.copies.some(({ dataset }) => !offer.datasets.includes(dataset));
   }
 
   chooseKind(kind: QuestionKind): void {
@@ -170,6 +183,7 @@ export class Workbench {
   }
 
   send(files: File[], replace = false): Promise<boolean> {
+    this.data.loosen();
     return this.upload.run("Sending", sizeOf(files), async ({ signal: cancel, onProgress }) => {
       let sent = 0;
       for (const file of files) {

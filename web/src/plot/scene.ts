@@ -4,6 +4,7 @@ import type { Vector } from "./geometry";
 
 export interface Subject {
   columns: readonly string[];
+  scaled?: boolean;
   question?: Question;
   result?: Result;
   unproven?: Answer;

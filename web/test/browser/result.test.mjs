@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { mkdir, readFile } from "node:fs/promises";
 import { test } from "node:test";
 import { csv, GRID, TWO_BLOCKS } from "../support/data.mjs";
-import { checkBothWays } from "../support/flows.mjs";
+import { makeFolder, startProver } from "../support/servers.mjs";
 import { setStage } from "../support/stage.mjs";
 
 const stage = setStage();
@@ -12,8 +12,29 @@ const CENTERS = [
   [104, 103],
 ];
 
+// Each block of 63 points has an inertia of 63 · (20/3 + 4).
 test("a result and its data, in either order, honest and dishonest", async (t) => {
-  await checkBothWays(await stage.visit(t), stage.folder);
+  const visitor = await stage.visit(t);
+  const { page } = visitor;
+  const fit = (inertia) => JSON.stringify({ cluster_centers_: CENTERS, inertia_: inertia });
+  const data = await stage.folder.write("blocks.csv", csv("x,y", TWO_BLOCKS));
+
+  await visitor.pick("The result", await stage.folder.write("right.json", fit(1344)));
+  await visitor.text("It looks like a result of k-means").waitFor();
+  await visitor.open(data);
+  await visitor.sendCopy();
+  assert.match(await visitor.verify(), /^Verified.*inertia of about 1,?344/);
+  assert.match(await visitor.plot(), /Proven/);
+  await page.getByLabel("Make the prover cheat").check();
+  assert.match(await visitor.verify(), /^Rejected/);
+  await page.getByLabel("Make the prover cheat").uncheck();
+
+  await visitor.button("Other data").click();
+  await visitor.text("Your sketches").waitFor();
+  await visitor.open(data);
+  await visitor.pick("Result to check", await stage.folder.write("wrong.json", fit(1340)));
+  await visitor.text("Checking wrong.json").waitFor();
+  assert.match(await visitor.verify(), /^Refuted/);
 });
 
 test("data and a result that are dropped together are told apart", async (t) => {
@@ -24,8 +45,7 @@ test("data and a result that are dropped together are told apart", async (t) => 
   await visitor.sendCopy();
   assert.match(await visitor.verify(), /^Refuted/);
 
-  await visitor.choose("Count");
-  await visitor.text("so this one is not checked").waitFor();
+  await visitor.choose("Width");
   await visitor.button("Switch to k-center").click();
   await visitor.claim({ centers: CENTERS, radius: 5 });
   assert.match(await visitor.verify(), /^Verified As claimed/);
@@ -85,11 +105,53 @@ test("a folder is one data set, whatever the order of each file's columns", asyn
   await stage.folder.write("parts/_SUCCESS", "");
   const visitor = await stage.visit(t);
   await visitor.chooseFile("a folder", `${stage.folder.path}/parts`);
-  await visitor.text("from 3 files").waitFor();
+  await visitor.text("3 files as one data set").waitFor();
   await visitor.sendCopy();
   assert.match(await visitor.verify(), /^Verified.*radius 13(\.0+1)? covers the 1,029 points/);
   await visitor.page.getByLabel("Make the prover cheat").check();
   assert.match(await visitor.verify(), /^Rejected/);
+});
+
+test("a folder whose names are a column is asked of a prover that holds it", async (t) => {
+  const root = await makeFolder();
+  for (const year of [2025, 2026]) {
+    await mkdir(`${root.path}/table/year=${year}`, { recursive: true });
+    await root.write(`table/year=${year}/part-0.csv`, csv("x,y", GRID.slice(0, year - 2000)));
+  }
+  const prover = await startProver("serve", "--data", root.path);
+  t.after(() => prover.stop().then(root.remove));
+  const visitor = await stage.visit(t, { url: prover.url });
+  await visitor.chooseFile("a folder", `${root.path}/table`);
+  await visitor.filter("year", "=", "2026");
+  assert.match(await visitor.verify(), /^Verified.*the 26 points.*only the rows where year=2026/);
+});
+
+test("rows are filtered and scaled, and the link keeps that", async (t) => {
+  const rows = [...GRID.map((point) => [...point, "a=b"]), [500, 0, "other"]];
+  const file = await stage.folder.write("kinds.csv", csv("x,y,kind", rows));
+  const visitor = await stage.visit(t);
+  await visitor.open(file);
+  await visitor.sendCopy();
+  await visitor.filter("kind", "=", "none");
+  assert.match(await visitor.page.getByRole("alert").textContent(), /“Filter”/);
+  await visitor.button("Remove this filter").click();
+  await visitor.filter("kind", "=", "a=b");
+  assert.match(await visitor.verify(), /^Verified.*radius 13(\.0+1)? covers the 1,029 points.*only the rows/);
+
+  await visitor.page.getByLabel("Scale", { exact: true }).selectOption("standard");
+  await visitor.choose("PCA");
+  assert.match(await visitor.verify(), /^Verified.*\(1\.000973, 1\.000973\).*in scaled units/);
+  await visitor.chooseFile(
+    "Open a scaler",
+    await stage.folder.write("s.json", '{"mean_": [0, 0], "scale_": [2, 2]}'),
+  );
+  await visitor.text("No verdict yet").waitFor();
+  await visitor.choose("Ball");
+  const receiver = await stage.visit(t, { url: await visitor.link() });
+  await receiver.open(file);
+  assert.match(await receiver.verify(), /^Verified.*radius 6\.5(0+1)? covers the 1,029 points/);
+  await receiver.page.getByLabel("Make the prover cheat").check();
+  assert.match(await receiver.verify(), /^Rejected/);
 });
 
 test("saved files name the question, the data and the date", async (t) => {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { chromium, firefox } from "playwright-core";
+import { chromium } from "playwright-core";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome"];
 
@@ -13,17 +13,6 @@ const onPath = (names) =>
     .find(existsSync);
 
 export const findFirefox = () => process.env.FIREFOX || onPath(["firefox-esr", "firefox"]);
-
-/** Starts the installed Firefox, which is driven by WebDriver BiDi, with its own network traffic off. */
-export function launchFirefox() {
-  if (!findFirefox())
-    throw new Error("No Firefox found: put firefox-esr on PATH, or set FIREFOX to its path.");
-  return firefox.launch({
-    channel: "moz-firefox",
-    executablePath: findFirefox(),
-    firefoxUserPrefs: { "network.proxy.type": 0, "network.dns.forceResolve": "127.0.0.1" },
-  });
-}
 
 function findChromium() {
   const found = process.env.CHROMIUM || onPath(NAMES);

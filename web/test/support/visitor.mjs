@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 
 const PATIENCE_MS = 45_000;
-const SETTLED = '.sp-verdict:not([data-verdict="waiting"], [data-verdict="working"])';
+export const SETTLED = '.sp-verdict:not([data-verdict="waiting"], [data-verdict="working"])';
 
 /** Uses the page as a person would, and notes its console errors. */
 export class Visitor {
@@ -84,7 +84,16 @@ export class Visitor {
 
   async sendCopy() {
     await this.button("Send the prover a copy").click();
-    await this.page.locator("option", { hasText: "None yet" }).first().waitFor({ state: "detached" });
+    await this.text("Press Verify to").waitFor();
+  }
+
+  async filter(column, comparison, value) {
+    const button = this.button("Add the filter");
+    if (!(await button.isVisible())) await this.text("Filter, scale and label").click();
+    await this.page.getByLabel("Filter by").selectOption(column);
+    await this.page.getByLabel("Comparison").selectOption(comparison);
+    await this.page.getByLabel("Value", { exact: true }).fill(value);
+    await button.click();
   }
 
   async connect(address, token = "") {
