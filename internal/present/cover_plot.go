@@ -95,6 +95,7 @@ func (f *figure) addSlabs(slabs []verifier.Slab) {
 	for _, slab := range slabs {
 		if length, normal := norm(slab.Normal, 2), unit(slab.Normal); f.fits(normal) && slab.Low <= slab.High {
 			planes := [][]float64{append(opposite(normal), -slab.Low/length), append(slices.Clone(normal), slab.High/length)}
+			planes = slices.DeleteFunc(planes, func(p []float64) bool { return p[len(normal)] > 1e300 }) // an open side
 			f.regions = append(f.regions, region{Outline: Outline{Planes: planes}})
 			normals, names = append(normals, normal), append(names, strconv.Itoa(len(names)+1))
 		}

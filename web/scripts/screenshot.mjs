@@ -13,9 +13,7 @@ try {
   await visitor.button("A million points").click();
   assert.match(await visitor.verify(), /^Verified/);
   await visitor.page.mouse.move(0, 0);
-  await visitor.page.evaluate(
-    () => new Promise((painted) => requestAnimationFrame(() => setTimeout(painted, 200))),
-  );
+  await visitor.plot();
   await visitor.page.screenshot({
     path: fileURLToPath(new URL("../../docs/screenshot.png", import.meta.url)),
   });

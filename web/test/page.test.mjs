@@ -31,9 +31,14 @@ test("a page on HTTPS names what keeps it from a prover", () => {
 });
 
 test("a region follows its columns' names, whatever their order", () => {
-  const entries = spread("box", ["lon", "lat"], {}, [-109, -102, 37, 1e308]);
+  const entries = spread("box", ["lon", "lat"], {}, [-109, -102, 37, Number.MAX_VALUE]);
   assert.equal(entries["box lat to"], "");
-  assert.deepEqual(numbersOf("box", ["lat", "lon"], entries), [37, 1e308, -109, -102]);
+  assert.deepEqual(numbersOf("box", ["lat", "lon"], entries), [37, Number.MAX_VALUE, -109, -102]);
+  assert.deepEqual(numbersOf("box", ["x"], { "box x from": "-inf", "box x to": "1" }), [
+    -Number.MAX_VALUE,
+    1,
+  ]);
+  assert.throws(() => numbersOf("box", ["x"], { "box x from": "inf" }), /not a number/);
   assert.deepEqual(numbersOf("at", ["x", "x"], spread("at", ["x", "x"], {}, [1, 2])), [1, 2]);
   assert.throws(() => numbersOf("ball", ["x"], { "ball x centre": "1" }), /Fill in “radius”/);
   assert.throws(() => numbersOf("at", ["x"], { "at x coordinate": "3,5" }), /not a number/);
@@ -54,6 +59,8 @@ test("a result suggests its question", () => {
     [{ cluster_centers_: [[0, 0]], inertia_: 1, n_iter_: 3, labels_: [0] }, "kmeans"],
     [[[0, 0]], "kmeans"],
     [{ normal: [0, 1], low: 0, high: 1 }, "width"],
+    [{ coef_: [1], intercept_: 0 }, "regress"],
+    [{ mean: [0], max: [1] }, "summary"],
     [{ slabs: [] }, "kslab"],
     [{ components: [[1, 0]], variances: [2], mean: [0, 0] }, "pca"],
     [{ verdict: "verified", question: "kcenter", answer: {} }, "kcenter"],

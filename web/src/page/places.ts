@@ -2,8 +2,8 @@
 // that neither the order of the file nor that of the plot can swap two numbers.
 import type { Entries } from "./questions";
 
-/** What stands for no limit. */
-const UNBOUNDED = 1e308;
+/** JSON has no infinity. As a limit, the largest float holds the same points. */
+const UNBOUNDED = Number.MAX_VALUE;
 
 export interface Slot {
   /** Its key among the entries. */
@@ -87,6 +87,8 @@ export function numbersOf(shape: string, columns: string[], entries: Entries): n
   if (!slotsOf(grid).some(text))
     throw new Error(`Fill in the ${shape === "at" ? "point" : shape}, under “Question”.`);
   return slotsOf(grid).map((slot) => {
+    const infinite = /^([-−+]?)(inf|infinity|∞)$/i.exec(text(slot));
+    if (infinite && slot.blank === (/[-−]/.test(infinite[1]) ? -UNBOUNDED : UNBOUNDED)) return slot.blank;
     if (text(slot)) return parseNumber(slot.label, text(slot));
     if (slot.blank === undefined) throw new Error(`Fill in “${slot.label}”.`);
     return slot.blank;

@@ -10,7 +10,7 @@ import type { Theme } from "./theme";
 export type Tool = "box" | "ball" | "polygon";
 
 /** The limit of a box in a column that is not on the screen. */
-const UNBOUNDED = 1e308;
+const UNBOUNDED = Number.MAX_VALUE;
 /** Two places this close, in pixels, are the same place. */
 const SNAP = 7;
 

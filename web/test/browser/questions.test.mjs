@@ -41,6 +41,8 @@ const QUESTIONS = [
     proven: /variances of about \(50\.04864, 9\.175584\), together 100% of the total/,
   },
   { title: "k-means", fields: { "Clusters (k)": "2" }, content: blocks, proven: /inertia of about 1,?344/ },
+  { title: "Summary", fields: { Quantiles: "0.1, 0.5" }, content: grid, proven: /2 columns of 1,029 points/ },
+  { title: "Regression", fields: { "Column to predict": "x" }, content: blocks, proven: /126 points/ },
   {
     title: "Eigenpairs",
     fields: { "Eigenpairs (k)": "2" },
