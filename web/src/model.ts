@@ -139,6 +139,7 @@ export interface Answer {
   mean?: number[];
   variances?: number[];
   components?: number[][];
+  total_variance?: number;
   target?: string;
   features?: string[];
   coefficients?: number[];
@@ -231,6 +232,8 @@ export interface Spec {
   matrices: number;
   ticket: boolean;
   options: Option[];
+  /** The fields of its answer. */
+  answer: string[];
   exampleClaim: string;
   matrixClaim: string;
   output: string;
@@ -252,6 +255,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "via", key: "via", label: "Proof by", help: "which census a sketch uses", type: "choice", choices: { auto: "The quicker", cells: "Cells, on a ticket", roll: "The roll", } },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["center", "radius"],
   },
   width: {
     title: "Width",
@@ -268,6 +272,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "via", key: "via", label: "Proof by", help: "which census a sketch uses", type: "choice", choices: { auto: "The quicker", cells: "Cells, on a ticket", roll: "The roll", } },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["normal", "low", "high"],
   },
   kcenter: {
     title: "k-center",
@@ -288,6 +293,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "via", key: "via", label: "Proof by", help: "which census a sketch uses", type: "choice", choices: { auto: "The quicker", cells: "Cells, on a ticket", roll: "The roll", } },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["centers", "radius"],
   },
   kmeans: {
     title: "k-means",
@@ -306,6 +312,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "via", key: "via", label: "Proof by", help: "which census a sketch uses", type: "choice", choices: { auto: "The quicker", cells: "Cells, on a ticket", roll: "The roll", } },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["centers", "sizes", "means", "inertia", "gain", "error_bound", "tolerance"],
   },
   kslab: {
     title: "k-slab",
@@ -324,6 +331,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "via", key: "via", label: "Proof by", help: "which census a sketch uses", type: "choice", choices: { auto: "The quicker", cells: "Cells, on a ticket", roll: "The roll", } },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["slabs"],
   },
   nearest: {
     title: "Nearest",
@@ -343,6 +351,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "via", key: "via", label: "Proof by", help: "which census a sketch uses", type: "choice", choices: { auto: "The quicker", cells: "Cells, on a ticket", roll: "The roll", } },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["distances", "neighbors", "labels", "recall", "recalls"],
   },
   count: {
     title: "Count",
@@ -361,6 +370,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "via", key: "via", label: "Proof by", help: "which census a sketch uses", type: "choice", choices: { auto: "The quicker", cells: "Cells, on a ticket", roll: "The roll", } },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["count"],
   },
   point: {
     title: "Point",
@@ -374,6 +384,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
     options: [
       { name: "at", key: "at", label: "Coordinates", help: "one number for each column: x1,…,xd", type: "numbers", required: true },
     ],
+    answer: ["count"],
   },
   summary: {
     title: "Summary",
@@ -389,6 +400,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "within", key: "within", label: "A claimed value may miss by this share", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive" },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["sum", "mean", "variance", "min", "max", "levels", "quantiles", "correlation"],
   },
   regress: {
     title: "Regression",
@@ -406,6 +418,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "within", key: "within", label: "Largest excess of a claim's residual", help: "the share by which an answer or a claim may miss the best, as in 0.01; for kmeans, the largest gain of one more step", type: "positive" },
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
     ],
+    answer: ["target", "features", "coefficients", "error_bounds", "intercept", "rss", "mean", "deviations", "standard_errors", "r_squared", "intercept_error_bound", "intercept_standard_error", "collinear", "claimed_coefficients", "excess", "worst_coefficient"],
   },
   pca: {
     title: "PCA",
@@ -422,6 +435,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
       { name: "output", key: "output", label: "Save the matrix as", help: "a .npy, .csv or .mtx file to write once verified", type: "file" },
     ],
+    answer: ["mean", "variances", "components", "total_variance", "error_bounds"],
   },
   product: {
     title: "Product",
@@ -438,6 +452,7 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
       { name: "output", key: "output", label: "Save the matrix as", help: "a .npy, .csv or .mtx file to write once verified", type: "file" },
     ],
+    answer: ["rows", "columns", "error_bound"],
   },
   eigen: {
     title: "Eigenpairs",
@@ -456,5 +471,14 @@ export const QUESTIONS: Record<QuestionKind, Spec> = {
       { name: "claim", key: "claim", label: "Claim", help: "a result from elsewhere, to check: JSON like the answer, a table of centres or coefficients, or a matrix", type: "file" },
       { name: "output", key: "output", label: "Save the matrix as", help: "a .npy, .csv or .mtx file to write once verified", type: "file" },
     ],
+    answer: ["values", "residuals", "max_cosine", "error_bounds"],
   },
 };
+
+export const GROUPS: [title: string, kinds: QuestionKind[]][] = [
+  ["Shapes", ["ball", "width", "kslab"]],
+  ["Clusters", ["kmeans", "kcenter"]],
+  ["Statistics", ["summary", "regress", "pca"]],
+  ["Search", ["nearest", "count", "point"]],
+  ["Matrices", ["product", "eigen"]],
+];

@@ -118,6 +118,7 @@ class Components:
     mean: list[float]
     variances: list[float]
     components: list[list[float]]
+    total_variance: float | None = None
     error_bounds: list[float] | None = None
 
 

@@ -248,7 +248,10 @@ test("a box drawn on two of three columns leaves the third unbounded", async () 
   await page.getByLabel("Up").selectOption("z");
   await settled();
   await press("Enter", "ArrowRight", "ArrowUp", "Enter");
-  assert.deepEqual((await page.evaluate(() => window.numbers)).slice(2, 4), [-Number.MAX_VALUE, Number.MAX_VALUE]);
+  assert.deepEqual((await page.evaluate(() => window.numbers)).slice(2, 4), [
+    -Number.MAX_VALUE,
+    Number.MAX_VALUE,
+  ]);
 });
 
 test("the 3-D view turns, and holds no WebGL context at rest", async () => {

@@ -161,9 +161,9 @@ test("a box drawn on the plot is counted", async (t) => {
   await visitor.button("Draw it on the plot").click();
   await visitor.button("Stop drawing").waitFor();
   const plot = page.getByRole("application");
-  await plot.hover({ position: { x: 300, y: 200 } });
+  await plot.hover({ position: { x: 180, y: 120 } });
   await page.mouse.down();
-  await plot.hover({ position: { x: 500, y: 320 } });
+  await plot.hover({ position: { x: 330, y: 200 } });
   await page.mouse.up();
   await visitor.button("Draw it on the plot").waitFor();
 

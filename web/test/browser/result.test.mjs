@@ -83,7 +83,7 @@ test("latitude before longitude: a box by name, kilometres, and a map on demand"
   assert.equal(loaded.filter((url) => url.includes("borders")).length, 1);
   assert.match(
     await readFile(await visitor.save("SVG", stage.folder), "utf8"),
-    /stroke-width="0.7".*>\d+ km</,
+    /stroke-width="0.7".*>[\d,]+ km</,
   );
 
   await page.getByLabel("The exact optimum").check();
