@@ -94,8 +94,10 @@ func (s *Points) ReadAll(ctx context.Context, inputs ...Input) (reports []Report
 	sum := known.blank()
 	sum.ReadTime = time.Since(started)
 	var all scanned
+	// A day's rows, or one machine's, may hold none that the filter keeps.
+	filtered, extends := len(known.Reading.Where) > 0, known.Columns != nil || known.examples != nil
 	for _, in := range inputs {
-		o := known.options(in, len(inputs) > 1 || len(known.Reading.Where) > 0 && known.Columns != nil)
+		o := known.options(in, len(inputs) > 1 || filtered && extends)
 		part, found, err := known.readPart(ctx, in, o)
 		if err == nil {
 			known, err = known.plus(part)
@@ -109,13 +111,12 @@ func (s *Points) ReadAll(ctx context.Context, inputs ...Input) (reports []Report
 		all.add(found)
 		reports = append(reports, Report{slices.Clone(part.Columns), found.Rows, found.Skipped, found.notes})
 	}
-	// A day's rows may hold none that the filter keeps.
-	if appends := all.Dropped+all.unread > 0 && known.Summary.Points > 0; all.Rows == 0 && !appends && inputs[0].Parts <= 1 {
+	switch dropsSome := all.Dropped+all.unread > 0; {
+	case inputs[0].Parts > 1: // a share cannot speak for its file
+	case all.Rows == 0 && (!extends || !dropsSome):
 		return nil, all.errNothing(inputs, known.Reading)
-	}
-	if len(known.Reading.Where) > 0 && all.Dropped == 0 && all.unread == 0 && inputs[0].Parts <= 1 && len(known.parts) == len(sum.parts) {
-		const note = "`where` keeps every row"
-		sum.Notes, reports[0].Notes = withNotes(sum.Notes, []string{note}), append(reports[0].Notes, note)
+	case filtered && !extends && !dropsSome:
+		reports[0].Notes = append(reports[0].Notes, "`where` keeps every row")
 	}
 	return reports, s.absorb(sum)
 }

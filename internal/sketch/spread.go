@@ -9,11 +9,14 @@ type spread struct {
 }
 
 func (s *spread) sample(columns int, values []float64) {
-	const mostRows = 64
+	const mostRows, enough = 64, 1024
 	if s.mean == nil {
 		s.mean, s.squares = make([]float64, columns), make([]float64, columns)
 	}
 	step := (1 + len(values)/columns/mostRows) * columns
+	if s.rows >= enough {
+		step = len(values)
+	}
 	for at := 0; at < len(values); at += step {
 		s.rows++
 		share := 1 / s.rows

@@ -93,8 +93,8 @@ func Copies(files []File, part protocol.Part, otherParts bool) []Copy {
 func (c Copy) Open() (Table, error) {
 	asked := c.Part
 	t, failure := c.openAs(asked.Columns, asked.Dialect)
-	if failure == nil {
-		return t, nil
+	if failure == nil || c.OneOfMany && errors.Is(failure, table.ErrNoRows) {
+		return t, failure
 	}
 	for _, guess := range slices.Concat([]protocol.Part{{Columns: asked.Columns}}, c.asReleased(), []protocol.Part{{Dialect: asked.Dialect}, {}}) {
 		t, err := c.openAs(guess.Columns, guess.Dialect)
