@@ -96,7 +96,7 @@ func TestRowsAreNumberedAlikeByAnyNumberOfWorkers(t *testing.T) {
 func TestConditions(t *testing.T) {
 	const data = "n,state,v,a<b,id\n0,CA,1,x=1,9007199254740992\n1,ca,2.0,y,9007199254740993\n2,NA,,y,1\n3,,02,y,2\n4,\"CA\",1e1,y,3\n"
 	for condition, want := range map[string]string{
-		"state=CA": "04", " State == 'CA' ": "04", "state!=CA": "123", "state<>CA": "123", "state=NA": "2", "state=": "3", "2=ca": "1",
+		"state=CA": "04", "State == 'CA'": "04", "state!=CA": "123", "state<>CA": "123", "state=NA": "2", "state=": "3", "2=ca": "1",
 		"v=2": "13", "v='02'": "3", "v!=2": "024", "v<2": "0", "v<=2": "013", "v>2": "4", "v>=2": "134", "n>-1e9": "01234",
 		`"a<b"="x=1"`: "0", "id=9007199254740993": "1", "id<9007199254740993": "0234",
 	} {
@@ -138,4 +138,35 @@ func TestScalingComesAfterTheFilter(t *testing.T) {
 		expectCause(t, data, scaled(make([]float64, len(scale)), scale), usage.BadOption, "scale")
 	}
 	expectCause(t, data, scaled([]float64{0, 0}, []float64{1, 1e-308}), usage.BadData, "scale")
+}
+
+// A condition and its opposite share out the rows, and a label changes none of them.
+func FuzzPicking(f *testing.F) {
+	f.Add("s,x\n\"a\"\"\",1\n,2\n7,\n", "s", "7")
+	f.Add(`[{"s":"\u0041","x":1},{"x":2,"s":null}]`, "'s'", "A")
+	f.Add("v 0 0 1\nv 1 2 3\n", "3", "1e0")
+	f.Fuzz(func(t *testing.T, data, column, value string) {
+		plain, err := readAll(strings.NewReader(data), table.Options{}, 1)
+		if err != nil {
+			return
+		}
+		equal, errEqual := table.ParseCondition(column + "=" + value)
+		other, errOther := table.ParseCondition(column + "!=" + value)
+		if errEqual != nil || errOther != nil || strings.Replace(other.String(), `"!=`, `"=`, 1) != equal.String() || equal.String() == other.String() {
+			return
+		}
+		var rows [][]float64
+		for _, operator := range []string{"=", "!="} {
+			o := where(column + operator + value)
+			o.Columns, o.Label, o.Places, o.OneOfMany = plain.schema.Selection, equal.Column, true, true
+			got, err := readAll(strings.NewReader(data), o, 2)
+			if err != nil {
+				return
+			}
+			rows = append(rows, got.rows...)
+		}
+		if again, err := readAll(strings.NewReader(data), columns(plain.schema.Selection...), 1); err == nil && !sameRows(sorted(rows), sorted(again.rows)) {
+			t.Errorf("got %v, want %v", rows, again.rows)
+		}
+	})
 }

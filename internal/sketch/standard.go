@@ -27,7 +27,7 @@ func (c Contents) standardScaling(ctx context.Context, inputs []Input) (protocol
 			return protocol.Scaling{}, usage.Errorf(usage.BadOption, "`scale=standard` reads the data twice, and a stream can be read only once: save it to a file, or give `scale` the means and scales")
 		}
 		o := c.options(in, len(inputs) > 1)
-		o.Reading.LabelRows = false
+		o.LabelRows = false
 		found, err := scan(ctx, in, o, c.checkColumns, func(at batchOrigin, b table.Batch) error {
 			workers[at.worker].add(len(at.columns), b)
 			return nil

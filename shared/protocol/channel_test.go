@@ -97,6 +97,7 @@ func TestAnotherVersionIsRefused(t *testing.T) {
 
 func FuzzRequest(f *testing.F) {
 	f.Add([]byte("\x01\x04ball\x01\x01a\x01\x01x\x00\x01\x01k\x01v"))
+	f.Add([]byte("\x02\x04ball\x01\x01a\x00\x00\x00\x01\x03x>1\x01AAAAAAAA\x01BBBBBBBB\x01k\x00\x01"))
 	f.Fuzz(func(t *testing.T, payload []byte) {
 		request, err := NewChannel(t.Context(), &script{append([]byte{frameLast}, payload...)}, MaxFrame).Request()
 		if err != nil {

@@ -63,4 +63,7 @@ func (c *Channel) reading(p *Part) {
 		}
 	}
 	p.Label, p.LabelRows, p.FirstRow = c.Text(MaxName), c.Bool(), c.Signed(1<<60)
+	if !p.LabelRows {
+		p.FirstRow = 0
+	}
 }
