@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/sketchproof/sketchproof/internal/core/cluster"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
@@ -76,7 +77,7 @@ func (j *clusterJudge) judgeInertia() {
 		j.caveats = append(j.caveats, fmt.Sprintf("this proof checks the claimed inertia only to %.2g of itself", c.allowed/inertia))
 	}
 	j.answer.Tolerance = &c.allowed
-	if j.require(c, 1, "the claimed inertia is %v and the proven one is %v, so it is off by", claimed, inertia); j.refuted != "" {
+	if j.require(c, 1, "the claimed inertia is %s and the proven one is %s, so it is off by", inFull(claimed), inFull(inertia)); j.refuted != "" {
 		j.flaws = append(j.flaws, j.refuted)
 	}
 }
@@ -159,6 +160,14 @@ func (j *clusterJudge) warnOfSmallColumn() {
 	if worst >= 0 {
 		j.caveats = append(j.caveats, fmt.Sprintf("in the column %q the centres are far from the means: a step would gain %.3g%% of that column's own inertia, which is too small beside the others' to count", j.Columns[worst], 100*most))
 	}
+}
+
+// inFull loses no digit, and has an exponent only if x is very large or small.
+func inFull(x float64) string {
+	if x >= 1 && x < 1e15 {
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	return fmt.Sprint(x)
 }
 
 // percents prints two shares with enough digits to tell them apart.
