@@ -188,7 +188,7 @@ func (c *Sketch) settle(id *identity) error {
 		return err
 	}
 	if last != field.Mul(id.dataAtR, id.atR) {
-		return protocol.Reject("sumcheck-final", "the prover's counts do not match the sketch: they are not those of your data")
+		return protocol.Reject("sumcheck-final", "the prover's counts or sums do not match the sketch: they are not those of your data")
 	}
 	c.RiskDegree(2*len(id.r) + 32)
 	c.Step("final", "The last claim equals the value that the sketch kept.")
