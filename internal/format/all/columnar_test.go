@@ -180,14 +180,15 @@ func TestArrowBombs(t *testing.T) {
 	stream := arrowStream(rows, 1)
 	checkBomb(t, "a large buffer", bytes.Replace(stream, stated(8*rows), stated(1<<30), 1), "needs more memory")
 	checkBomb(t, "a buffer larger than it says", bytes.Replace(stream, stated(8*rows), stated(8), 1), "damaged")
-	checkBomb(t, "more rows than values", bytes.ReplaceAll(stream, stated(rows)[:8], stated(1 << 39)[:8]), "damaged")
+	checkBomb(t, "more rows than values", bytes.ReplaceAll(stream, stated(rows)[:8], stated(1 << 20)[:8]), "damaged")
+	checkBomb(t, "many batches of zeros", bytes.ReplaceAll(arrowStream(rows, 40), stated(rows)[:8], stated(1 << 20)[:8]), "values for each of its bytes")
 	checkBomb(t, "a deep schema", nestedSchema(1000, 1), "deeper than the limit")
 	checkBomb(t, "shared fields", nestedSchema(40, 2), "too many columns")
 	checkBomb(t, "a long list of fields", bytes.Replace(nestedSchema(0, 77), []byte{77, 0, 0, 0}, []byte{77, 0, 0, 77}, 1), "damaged")
 }
 
 func FuzzArrow(f *testing.F) {
-	fuzz(f, "data", nil, fixture(f, "kinds.arrow"), fixture(f, "spark.arrow"), fixture(f, "polars.arrows"), fixture(f, "geo_interleaved.arrow"))
+	fuzz(f, "data", nil, fixture(f, "kinds.arrow"), fixture(f, "spark.arrow"), fixture(f, "polars.arrows"), fixture(f, "geo_interleaved.arrow"), fixture(f, "runs.arrow"))
 }
 
 func FuzzColumns(f *testing.F) {

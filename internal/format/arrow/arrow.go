@@ -21,16 +21,22 @@ const (
 	magic      = "ARROW1"
 	// maxBatches bounds the list of them.
 	maxBatches = 1 << 22
+	// Compression and runs let a small file state any number of values.
+	freeValues, valuesPerByte = 1 << 25, 64
 )
 
 var errOverBudget = columnar.OverLimit("a batch of the Arrow file needs more memory than the limit of 256 MiB plus 16 times the file's size; " +
 	"write it in smaller batches, or without compression")
+
+var errManyValues = columnar.OverLimit("the Arrow file expands to more than the limit of %d values for each of its bytes; "+
+	"if it is really data, write it without compression or runs", valuesPerByte)
 
 func init() { table.Register(table.Format{Name: "arrow", Open: open}) }
 
 type file struct {
 	*io.SectionReader
 	groups []int64
+	values int64 // in all batches
 	schema *arrow.Schema
 	load   func(group int) (arrow.RecordBatch, error)
 
@@ -111,9 +117,12 @@ func (f *file) message(at int64) (next int64) {
 	if length == 0 {
 		return -1
 	}
-	rows, bodyBytes := checkMessage(f.read(at, int64(length)))
+	rows, values, bodyBytes := checkMessage(f.read(at, int64(length)))
 	if at += int64(length); bodyBytes < 0 || bodyBytes > f.Size()-at {
 		panic(io.ErrUnexpectedEOF)
+	}
+	if f.values += values; f.values > freeValues+valuesPerByte*f.Size() {
+		panic(errManyValues)
 	}
 	if rows >= 0 {
 		f.groups = append(f.groups, rows)

@@ -123,7 +123,7 @@ func checkFields(r record, slot, depth, pathBytes int) {
 	})
 }
 
-func checkBatch(r record) (rows int64) {
+func checkBatch(r record) (rows, values int64) {
 	_, buffers := r.vector(2, 16)
 	for at, n := r.vector(4, 8); n > 0; at, n = at+8, n-1 {
 		if uint64(r.GetInt64(at)) > uint64(buffers) {
@@ -133,24 +133,28 @@ func checkBatch(r record) (rows int64) {
 	if rows = r.long(0); rows < 0 || rows > maxRows {
 		panic(errors.New("a batch has an impossible length"))
 	}
-	return rows
+	for at, n := r.vector(1, 16); n > 0; at, n = at+16, n-1 { // each column's length, and then its nulls
+		values = min(values+int64(min(uint64(r.GetInt64(at)), maxRows)), maxRows)
+	}
+	return rows, max(values, rows)
 }
 
 // checkMessage returns -1 rows for anything but a batch.
-func checkMessage(data []byte) (rows, bodyBytes int64) {
+func checkMessage(data []byte) (rows, values, bodyBytes int64) {
 	message := root(data)
 	message.each(4, checkKeyValue)
 	switch kind, header := message.union(2); kind {
 	case batchMessage:
-		return checkBatch(header), message.long(3)
+		rows, values = checkBatch(header)
+		return rows, values, message.long(3)
 	case dictionaryMessage:
-		checkBatch(header.child(1))
+		_, values = checkBatch(header.child(1))
 	case schemaMessage:
 		checkSchema(header)
 	default:
 		panic(errors.New("it holds something other than a table"))
 	}
-	return -1, message.long(3)
+	return -1, values, message.long(3)
 }
 
 // checkFooter returns where the dictionaries and the batches start.
