@@ -14,7 +14,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-WIDGET_ASSETS = ("widget*.js", "*.wasm.gz", "borders.json.gz")
+WIDGET_ASSETS = ("widget*.js", "verifier.wasm.br", "verifier-parquet.wasm.gz", "borders.json.gz")
 COMMAND_SOURCES = (
     *("LICENSE", "go.mod", "go.sum", "web/embed.go", "web/static"),
     *("cmd", "internal", "server", "shared", "verifier"),

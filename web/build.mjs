@@ -8,6 +8,8 @@ import { promisify } from "node:util";
 import zlib from "node:zlib";
 import { build } from "esbuild";
 import { bordersJSON } from "./scripts/borders.mjs";
+import { dropLines } from "./scripts/drop-lines.mjs";
+import { joinData } from "./scripts/join-data.mjs";
 import { writeSamples } from "./scripts/samples.mjs";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -18,7 +20,7 @@ const gzip = (content) => promisify(zlib.gzip)(content, { level: 9 });
 function brotli(content) {
   const { BROTLI_PARAM_QUALITY, BROTLI_PARAM_LGWIN } = zlib.constants;
   return promisify(zlib.brotliCompress)(content, {
-    params: { [BROTLI_PARAM_QUALITY]: 10, [BROTLI_PARAM_LGWIN]: 24 },
+    params: { [BROTLI_PARAM_QUALITY]: 11, [BROTLI_PARAM_LGWIN]: 24 },
   });
 }
 
@@ -28,6 +30,8 @@ async function buildWasm() {
   const parquet = join(assets, "verifier-parquet.wasm");
   await writeFile(`${parquet}.gz`, await gzip(await readFile(parquet)));
   await rm(parquet);
+  const first = join(assets, "verifier.wasm");
+  await writeFile(first, joinData(await readFile(first), dropLines));
   await writeTwins("verifier.wasm");
 }
 

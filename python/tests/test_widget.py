@@ -48,6 +48,11 @@ def mock_prover(handler, **options):
         yield f"http://127.0.0.1:{server.socket.getsockname()[1]}"
 
 
+def test_the_verifier_is_sent_in_at_most_1_5_mb(open_widget):
+    reply = open_widget(POINTS, "ball").call("read", file="verifier.wasm.br", offset=0)
+    assert 0 < reply["size"] <= 1_500_000
+
+
 def test_options_become_the_verifiers_question(open_widget):
     box = np.array([[0, 1], [-math.inf, 2]])
     order = open_widget(POINTS, "count", box=box, columns=[1, 0]).call("start")

@@ -4,7 +4,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
@@ -70,18 +69,22 @@ func looksBinary(head []byte) bool {
 // DecodeText turns a name or a previewed cell into valid UTF-8.
 func (s *Settings) DecodeText(text []byte) string {
 	text = number.Trim(text)
-	page := charmap.Windows1252
+	page := windows1252
 	switch {
 	case s.Encoding == "windows-1250":
-		page = charmap.Windows1250
+		page = windows1250
 	case s.Encoding == "windows-1251":
-		page = charmap.Windows1251
+		page = windows1251
 	case s.Encoding == "utf-8" || s.Encoding != "windows-1252" && utf8.Valid(text):
 		return strings.ToValidUTF8(string(text), "\ufffd")
 	}
 	var decoded strings.Builder
 	for _, c := range text {
-		decoded.WriteRune(page.DecodeByte(c))
+		if c < utf8.RuneSelf {
+			decoded.WriteByte(c)
+		} else {
+			decoded.WriteRune(page[c-utf8.RuneSelf])
+		}
 	}
 	return decoded.String()
 }

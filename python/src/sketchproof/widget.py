@@ -22,7 +22,7 @@ from .widget_run import CHUNK_BYTES, Run
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_ASSETS = ("widget.js", "verifier.wasm.gz", "verifier-parquet.wasm.gz", "borders.json.gz")
+_ASSETS = ("widget.js", "verifier.wasm.br", "verifier-parquet.wasm.gz", "borders.json.gz")
 # A tab that is closed during a run never ends it, so the oldest runs give way.
 _MOST_RUNS = 4
 

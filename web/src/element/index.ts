@@ -24,7 +24,7 @@ async function engineOptions(): Promise<EngineOptions> {
   return {
     terms: "element",
     worker: foreignWorker ?? script,
-    wasm: asset("verifier.wasm.gz"),
+    wasm: asset("verifier.wasm"),
     parquetWasm: asset("verifier-parquet.wasm.gz"),
     borders: asset("borders.json.gz"),
   };

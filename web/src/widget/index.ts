@@ -1,4 +1,5 @@
 // The widget's front end. The kernel sends this module to the loader once for each page.
+import { decompress } from "brotli/decompress";
 import { sentence } from "../components/format";
 import type { Job } from "../element/job";
 import { Panel } from "../element/panel";
@@ -55,7 +56,8 @@ async function gather(
     engine: {
       worker,
       terms: "python",
-      wasm: asset("verifier.wasm.gz"),
+      // Not every browser unpacks Brotli for a script.
+      wasm: async () => decompress(new Uint8Array(await asset("verifier.wasm.br")())).slice(),
       parquetWasm: asset("verifier-parquet.wasm.gz"),
       borders: asset("borders.json.gz"),
     },

@@ -95,6 +95,15 @@ test("the example page reaches Verified, draws its plot, and hears the verdict",
   }
 });
 
+test("the element gets the wasm file in at most 1.5 MB", async () => {
+  const loading = page.waitForResponse("**/verifier.wasm*");
+  await page.route("**/verifier.wasm*", (route) => route.continue(), { times: 1 }); // so not from the cache
+  await embed({ src: "points.csv", question: "ball" });
+  const bytes = Number((await (await loading).allHeaders())["content-length"]);
+  assert.ok(bytes > 0 && bytes <= 1_500_000, `${bytes} bytes`);
+  await status("Verified");
+});
+
 test("under a strict CSP, a changed attribute takes the verdict away and asks again", async () => {
   await embed({ src: "points.csv", question: "ball" });
   await status("Verified");
