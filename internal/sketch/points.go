@@ -51,6 +51,7 @@ type Contents struct {
 	// The moments share the fingerprint's seed, which is never revealed.
 	KeepsMoments bool
 	moments      moments.Sum
+	onlyMoments  bool       // see [NewForMoments]
 	roll         *roll.Sums // of all the rows, or nil
 	rolling      rolling    // for the first rows
 
@@ -78,6 +79,12 @@ func New(o Options) (*Points, error) {
 		held.rolling = always
 	}
 	return &Points{held: held}, nil
+}
+
+// NewForMoments returns a sketch for questions that the moments decide, and spares each row all other
+// work. It has no tickets and no roll, and its fingerprint stays 0, so it must never be saved or refilled.
+func NewForMoments() *Points {
+	return &Points{held: Contents{fingerprint: newSecrets(1)[0], KeepsMoments: true, onlyMoments: true, rolling: never}}
 }
 
 func checkTickets(n int) error {
@@ -131,7 +138,7 @@ func (s *Points) Blank() *Points { return &Points{held: s.Snapshot().blank()} }
 
 func (c Contents) blank() Contents {
 	empty := Contents{capacity: c.capacity, fingerprint: secret{seed: c.fingerprint.seed}, KeepsMoments: c.KeepsMoments, rolling: c.rollingOfParts()}
-	empty.Reading, empty.nextRow = c.Reading, c.nextRow
+	empty.Reading, empty.nextRow, empty.onlyMoments = c.Reading, c.nextRow, c.onlyMoments
 	for _, ticket := range c.tickets {
 		empty.tickets = append(empty.tickets, secret{seed: ticket.seed})
 	}

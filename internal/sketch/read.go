@@ -270,7 +270,10 @@ func (s *summer) add(values []float64, weights []int64, labels []string) error {
 		return err
 	}
 	s.spread.sample(len(s.sum.Columns), values)
-	if s.kernel.Add(values, weights); s.moments != nil {
+	if !s.sum.onlyMoments {
+		s.kernel.Add(values, weights)
+	}
+	if s.moments != nil {
 		s.moments.Add(values, weights)
 	}
 	return s.addToRoll(values, weights, labels)

@@ -14,6 +14,7 @@ import (
 	"github.com/sketchproof/sketchproof/internal/question"
 	"github.com/sketchproof/sketchproof/internal/server/memshard"
 	"github.com/sketchproof/sketchproof/internal/server/store"
+	"github.com/sketchproof/sketchproof/internal/sketch"
 	"github.com/sketchproof/sketchproof/shared/protocol"
 	"github.com/sketchproof/sketchproof/verifier"
 )
@@ -124,7 +125,7 @@ func AboutMatrices(kind string) bool {
 
 // prepareFiles makes a sketch that is never saved, so one ticket does, and no ledger.
 func (j Verify) prepareFiles(ctx context.Context, console *terminal.Console, s *subject) error {
-	sketch, err := verifier.NewSketch(verifier.SketchOptions{Tickets: 1, Roll: j.Question.Via == "roll", SkipPCA: !j.spec.Moments && !j.spec.AlsoMoments})
+	sketch, err := j.newSketch()
 	if err != nil {
 		return err
 	}
@@ -146,6 +147,13 @@ func (j Verify) prepareFiles(ctx context.Context, console *terminal.Console, s *
 		return j.addPoints(ctx, console, sketch, j.Sources, sums.Add)
 	}
 	return j.preload(ctx, console, sketch, data)
+}
+
+func (j Verify) newSketch() (*verifier.Sketch, error) {
+	if j.spec.Moments && j.Question.Via == "" {
+		return (*verifier.Sketch)(sketch.NewForMoments()), nil
+	}
+	return verifier.NewSketch(verifier.SketchOptions{Tickets: 1, Roll: j.Question.Via == "roll", SkipPCA: !j.spec.Moments && !j.spec.AlsoMoments})
 }
 
 func (j Verify) prepareSketch(console *terminal.Console, s *subject) error {
