@@ -11,6 +11,7 @@ import (
 
 // Clusters implements [Census]. The prover states each cluster's sum S of the rounded rows y that
 // will not come in full. For fresh probes r, the roll then proves Σ ⟨r, y⟩, which must be ⟨r, S⟩.
+// Which rows those are is not the prover's choice, or it could pick them to fit the probes.
 func (c *Roll) Clusters(voronoi *cluster.Voronoi) (*cluster.Clustering, error) {
 	k, dim := len(voronoi.Centers), len(c.Sums.Columns)
 	proven, decoder := cluster.New(k, dim), matrix.Decoder{From: c.Channel}
@@ -41,7 +42,7 @@ func (c *Roll) Clusters(voronoi *cluster.Voronoi) (*cluster.Clustering, error) {
 		return nil, err
 	}
 
-	screen, bits := roll.NewClusterScreen(voronoi.Centers, probes), roll.Bits(dim)
+	screen, rounder, bits := roll.NewClusterScreen(voronoi.Centers, probes), roll.NewRounder(dim), roll.Bits(dim)
 	times := func(count, value int64, exponent int) *matrix.Exact {
 		if term.SetInt(value).Exp = exponent; count != 1 {
 			term.Mul(&term, factor.SetInt(count))
@@ -62,6 +63,9 @@ func (c *Roll) Clusters(voronoi *cluster.Voronoi) (*cluster.Clustering, error) {
 		proven.Drift.Add(times(count, int64(dim), 2*unit-2))
 		return nil
 	}, func(row []float64, _ string, count int64) error {
+		if screen.Owns(rounder, row) {
+			return protocol.Reject("roll-needless", "the roll gives a row in full whose scores settle its cluster, and so takes it out of the stated sums")
+		}
 		owner, tied, _ := voronoi.Place(row, row)
 		if proven.Sizes[owner] += count; tied {
 			proven.Ties += count

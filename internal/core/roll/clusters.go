@@ -58,6 +58,19 @@ func (s *Screen) Owner(x *Rounded, scores []int64) (center int, ok bool) {
 	return s.owners[best], true
 }
 
+// Owns reports whether [Screen.Owner] places a row, given in full.
+func (s *Screen) Owns(rounder *Rounder, row []float64) bool {
+	key, scores := rounder.Key(row, ""), make([]int64, len(s.owners))
+	for i := range scores {
+		for j, q := range s.Directions[i].Values {
+			scores[i] += int64(q) * rounder.Rounded[j]
+		}
+	}
+	x := s.Row(&key)
+	_, placed := s.Owner(&x, scores)
+	return placed
+}
+
 // ProbeShape returns how many probes check the clusters' sums, and the b for which their entries lie
 // from −2^b to 2^b − 1. A false sum passes each with probability at most 2^−(b+1), and all with 2⁻⁵⁴.
 func ProbeShape(dim int) (probes, b int) {
