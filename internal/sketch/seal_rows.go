@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sketchproof/sketchproof/internal/core/hashtree"
+	"github.com/sketchproof/sketchproof/internal/core/cell"
 	"github.com/sketchproof/sketchproof/internal/usage"
 )
 
@@ -69,7 +69,7 @@ func (k *keptRows) add(columns int, values []float64, weights []int64) {
 // distinct sorts the rows, and merges those that are equal.
 func (k *keptRows) distinct() (values []float64, counts []int64, err error) {
 	compare := func(a, b keptRow) int {
-		switch fork, ascending := hashtree.Fork(a.point, b.point); {
+		switch fork, ascending := cell.Fork(a.point, b.point); {
 		case fork == math.MaxInt:
 			return 0
 		case ascending:

@@ -45,3 +45,11 @@ def test_the_script_is_the_command():
     script = Path(sys.executable).with_name("sketchproof")
     assert subprocess.check_output([script, "--version"], text=True).startswith("sketchproof ")
     assert subprocess.run([script, "verify"], capture_output=True).returncode == 2
+
+
+def test_parts_merge():
+    first = sketchproof.sketch([[0, 0], [1, 1]])
+    whole = sketchproof.merge([first, sketchproof.sketch([[6, 8]], like=first)])
+    assert sketchproof.verify(whole, "ball").answer.center == [3, 4]
+    with pytest.raises(sketchproof.InputError, match="count twice"):
+        sketchproof.merge([whole, first])

@@ -2,7 +2,6 @@ package cluster
 
 import (
 	"context"
-	"encoding/gob"
 
 	"github.com/sketchproof/sketchproof/internal/core/boxes"
 	"github.com/sketchproof/sketchproof/internal/core/field"
@@ -10,15 +9,6 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/sealtree"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
-
-func init() {
-	for _, value := range []any{
-		shard.Rim{}, shard.Nearest{}, shard.Peak{}, &shard.Height{}, &shard.BallForm{}, &shard.SlabForm{}, shard.Covering{},
-		shard.Corners{}, shard.Closest{}, shard.Coarsest{}, shard.Beyond{}, &shard.Stretch{},
-	} {
-		gob.Register(value)
-	}
-}
 
 var (
 	place      = defineMethod("Place", func(s shard.Shard, ctx context.Context, p shard.Place) (none, error) { return false, s.Place(ctx, p) }, always)

@@ -5,6 +5,8 @@ import (
 	"context"
 	"sync"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/core/near"
 	"github.com/sketchproof/sketchproof/internal/format/table"
@@ -89,6 +91,9 @@ func (s *scope) readRows(ctx context.Context, own rowShare) (*rolled.Table, erro
 	builder := rolled.Builder{Share: own.Share, Shares: own.Shares}
 	if err := store.Read(ctx, inputs, len(inputs) > 1, func(columns int, batch table.Batch) error {
 		builder.Add(columns, batch.Values, batch.Weights, batch.Labels)
+		if limit := s.worker.memoryBytes; builder.Bytes() > limit {
+			return protocol.Refuse(protocol.OverLimit, "a shard's labelled rows need more than its %s of memory: use more shards, or raise --max-index", humanize.IBytes(uint64(limit)))
+		}
 		return nil
 	}); err != nil {
 		return nil, err

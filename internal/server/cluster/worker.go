@@ -39,7 +39,8 @@ type Worker struct {
 	shelf     *shelf.Shelf
 	temporary string
 
-	rows keptRows
+	rows        keptRows
+	memoryBytes int64
 }
 
 // NewWorker returns a worker that reads buckets through link. The caller must close it.
@@ -190,7 +191,7 @@ func (w *Worker) open(place seat) (err error) {
 	if err != nil {
 		return errors.Join(err, folder.Close())
 	}
-	w.folder = folder
+	w.folder, w.memoryBytes = folder, place.Limits.MemoryBytes
 	return nil
 }
 

@@ -39,7 +39,9 @@ func (m *merger) load(run int) {
 
 func (m *merger) play(n int) {
 	a, b := m.winners[2*n], m.winners[2*n+1]
-	if p, q := m.heads[a], m.heads[b]; p == nil || q != nil && cell.Compare(q, p) < 0 {
+	if p, q := m.heads[a], m.heads[b]; p == nil {
+		a = b
+	} else if _, earlier := cell.Fork(q, p); earlier {
 		a = b
 	}
 	m.winners[n] = a

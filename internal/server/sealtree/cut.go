@@ -73,8 +73,8 @@ func (t *Tree) Pieces(ctx context.Context, rows Rows, previous, next []float64, 
 		if len(other) == 0 {
 			return false
 		}
-		inner, _ := hashtree.Fork(rows.At(start), rows.At(end-1))
-		outer, _ := hashtree.Fork(rows.At(start), other)
+		inner, _ := cell.Fork(rows.At(start), rows.At(end-1))
+		outer, _ := cell.Fork(rows.At(start), other)
 		return outer >= inner
 	}
 	var divide func(start, end int)

@@ -48,9 +48,9 @@ func (t *Tree) entry(start, end int) []byte {
 // middle returns where a range of two or more points splits.
 func middle(at func(int) []float64, start, end int) int {
 	first := at(start)
-	split, _ := hashtree.Fork(first, at(end-1))
+	split, _ := cell.Fork(first, at(end-1))
 	return start + 1 + sort.Search(end-start-2, func(i int) bool {
-		fork, _ := hashtree.Fork(first, at(start+1+i))
+		fork, _ := cell.Fork(first, at(start+1+i))
 		return fork == split
 	})
 }

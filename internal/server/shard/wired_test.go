@@ -15,15 +15,6 @@ import (
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
-func init() {
-	for _, value := range []any{
-		shard.Rim{}, shard.Nearest{}, shard.Peak{}, &shard.Height{}, &shard.BallForm{}, &shard.SlabForm{}, shard.Covering{},
-		shard.Corners{}, shard.Closest{}, shard.Coarsest{}, shard.Beyond{}, &shard.Stretch{},
-	} {
-		gob.Register(value)
-	}
-}
-
 // wired is a shard that shares no memory with its caller: every value goes through gob.
 type wired struct {
 	inner   shard.Shard

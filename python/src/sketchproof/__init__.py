@@ -8,7 +8,7 @@
 from typing import TYPE_CHECKING
 
 from ._check import check
-from ._sketch import Sketch, sketch
+from ._sketch import Sketch, merge, sketch
 from .errors import InputError, RefutedError, RejectedError, SketchproofError, UnansweredError
 from .results import Result
 
@@ -28,6 +28,7 @@ __all__ = [
     "UnansweredError",
     "Widget",
     "check",
+    "merge",
     "sketch",
     "verify",
 ]

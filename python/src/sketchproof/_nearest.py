@@ -74,5 +74,7 @@ def _has_floats(value: Any) -> bool:
 def _without_fillers(value: Any) -> Any:
     if isinstance(value, list):
         return [_without_fillers(item) for item in value]
-    filler = isinstance(value, float) and (_NO_DISTANCE <= abs(value) < 3.41e38 or abs(value) > 1e308)
+    filler = isinstance(value, float) and (
+        _NO_DISTANCE <= abs(value) < 3.41e38 or abs(value) > 1e308
+    )
     return None if filler else value

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ class Sketch:
         self._workspace: Workspace | None = None
         # What this process read into the sketch, for the local prover to read too.
         self._files: list[Path] = []
+        self._parts: list[Sketch] = []  # Their files last as long as they do.
         self._indexes: dict[str, Any] = {}
 
     def info(self) -> dict[str, Any]:
@@ -101,6 +103,7 @@ def sketch(
     path: PathLike | None = None,
     *,
     tickets: int | None = None,
+    like: Sketch | PathLike | None = None,
     columns: Sequence[Column] | None = None,
     weight: Column | None = None,
     dialect: Mapping[str, str] | None = None,
@@ -117,6 +120,7 @@ def sketch(
     `data` is a path, a list of paths, a pandas or Polars frame, a NumPy array or a SciPy
     sparse matrix. A path may be a folder of parts. Each question about points spends one of
     the `tickets`. The sketch keeps `where`, `scale` and `label`, which are as for `verify`.
+    `like` takes another sketch's secrets and way of reading, so that `merge` can add the two.
     """
     if path is not None and not is_path(path):
         raise InputError('the data comes first and then the path, as in sketch(points, "a.sketch")')
@@ -135,5 +139,17 @@ def sketch(
         matrix=matrix,
         reading=reading,
     )
-    result._read(source, {"tickets": tickets, "matrix": matrix or None, "space": space})
+    options = {"tickets": tickets, "matrix": matrix or None, "space": space}
+    result._read(source, {**options, "like": None if like is None else os.fspath(like)})
     return result
+
+
+def merge(parts: Sequence[Sketch | PathLike], path: PathLike | None = None) -> Sketch:
+    """Adds up sketches that were made `like` one another. Their spent tickets stay spent."""
+    workspace = Workspace()
+    whole = Sketch(workspace.path / "data.sketch" if path is None else path)
+    whole._workspace = workspace
+    whole._parts = [part if isinstance(part, Sketch) else Sketch(part) for part in parts]
+    whole._files = [file for part in whole._parts for file in part._files]
+    _command.run(["merge"], [f"--output={whole.path}"], [part.path for part in whole._parts])
+    return whole

@@ -24,6 +24,9 @@ QUESTIONS = [
     ["count", "--box=-0.5,2,-1,0.25"],
     ["count", "--ball=0,0,0.7"],
     ["pca", "-k1"],
+    ["kmeans", "-k1"],
+    ["summary"],
+    ["nearest", "--at=0.1,0.2", "-k3"],
 ]
 
 
@@ -99,6 +102,9 @@ def data(tmp_path_factory):
         for number, (part, weight) in enumerate(parts):
             table = pa.table({"x": part[:, 0], "y": part[:, 1], "n": np.full(len(part), weight)})
             parquet.write_table(table, root / name / f"part-{number}.parquet")
+    (root / "wide").mkdir()
+    for number in range(2):
+        np.save(root / f"wide/{number}.npy", np.round(random.normal(size=(2000, 16)) * 64) / 64)
     return root
 
 
@@ -107,9 +113,8 @@ def ask(data, tmp_path):
     def ask(name, url, *question, tickets=32):
         sketch = tmp_path / f"{name}.sketch"
         if not sketch.exists():
-            parts = sorted((data / name).iterdir())
-            command("sketch", *parts, "--weight=n", f"--tickets={tickets}", "-o", sketch)
-        return command("verify", *question, sketch, "--prover", url, "--dataset", name)
+            command("sketch", data / name, "--weight=n", f"--tickets={tickets}", "-o", sketch)
+        return command("verify", *question, sketch, "--prover", url)
 
     return ask
 
@@ -181,7 +186,7 @@ def test_a_missing_bucket_is_named(bucket):
 
 
 @pytest.mark.parametrize("name", ["uniform", "clustered", "equal"])
-def test_answers_equal_one_machines(name, spread, alone, ask):
+def test_answers_equal_one_machines(name, spread, alone, ask, tmp_path):
     for question in QUESTIONS:
         got, want = ask(name, spread.url, *question), ask(name, alone.url, *question)
         assert got["verdict"] == want["verdict"] == "verified", (question, got)
@@ -190,6 +195,22 @@ def test_answers_equal_one_machines(name, spread, alone, ask):
         else:
             assert got["answer"] == want["answer"], question
     assert len(spread.metric("shard_rows")) == 2
+
+    sketch, seal = tmp_path / f"{name}.sketch", tmp_path / "all.seal"
+    sealed = [command("seal", sketch, "--prover", s.url, "-o", seal) for s in (alone, spread)]
+    assert sealed[0]["id"] == sealed[1]["id"]
+    by_seal = command("verify", "ball", seal, "--prover", spread.url)
+    assert (by_seal["verdict"], by_seal["proof"]) == ("verified", "seal")
+
+
+@pytest.mark.parametrize(
+    ("reading", "via", "proof"),
+    [([], "cells", "tally"), ([], "roll", "roll"), (["--label-rows"], "roll", "roll")],
+)
+def test_a_wide_table(reading, via, proof, spread, alone, data):
+    question = ["verify", "ball", data / "wide", *reading, f"--via={via}", "--prover"]
+    got, want = command(*question, spread.url), command(*question, alone.url)
+    assert (got["verdict"], got["proof"], got["answer"]) == ("verified", proof, want["answer"])
 
 
 def test_an_unreadable_part_is_named(spread, ask, tmp_path):
