@@ -47,12 +47,14 @@ def brute_force(points, centers):
 def test_scikit_learn_verifies_and_spoiled_results_do_not(name):
     points = table(name)
     model = KMeans(10, random_state=0).fit(points)
-    result = ask(points, claim_of(model))
     sizes, inertia = brute_force(points, model.cluster_centers_)
-    assert result.verdict == "verified"
-    assert list(result.answer.sizes) == sizes
-    error = 1e-12 * inertia if result.proof == "cells" else result.answer.error_bound
-    assert abs(result.answer.inertia - inertia) <= error
+    for via in ("cells", "auto"):
+        result = ask(points, claim_of(model), via=via)
+        assert result.verdict == "verified"
+        assert list(result.answer.sizes) == sizes
+        assert via == "auto" or (result.proof, result.answer.error_bound) == ("cells", None)
+        error = 1e-12 * inertia + (result.answer.error_bound or 0)
+        assert abs(result.answer.inertia - inertia) <= error
 
     for claim, flaw in [
         (points[:10], "not converged"),
