@@ -91,7 +91,7 @@ func addReadingFlags(cmd *cobra.Command, r *job.Reading) {
 		return nil
 	}
 	inGroup(cmd, fileGroup, func(flags *pflag.FlagSet) {
-		flags.BoolFunc(matrixfile.Symmetrize, "read a matrix as (A + Aᵀ)/2", func(text string) error {
+		flags.BoolFunc(matrixfile.Symmetrize, table.SymmetrizeFlag.Help, func(text string) error {
 			on, err := strconv.ParseBool(cmp.Or(map[string]string{"yes": "true", "no": "false"}[text], text))
 			if delete(r.Dialect, matrixfile.Symmetrize); on {
 				r.Dialect[matrixfile.Symmetrize] = "yes"

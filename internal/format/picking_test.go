@@ -170,3 +170,12 @@ func FuzzPicking(f *testing.F) {
 		}
 	})
 }
+
+func TestSymmetrizeIsPreviewedAndIsNotForPoints(t *testing.T) {
+	const data = "1,2\n3,4\n"
+	if schema, err := table.Preview("f", strings.NewReader(data), flags("symmetrize", "yes")); err != nil || len(schema.All) != 2 {
+		t.Errorf("got %v, %v", schema, err)
+	}
+	expectCause(t, data, flags("symmetrize", "yes"), usage.BadOption, "symmetrize")
+	expectRows(t, data, flags("symmetrize", "auto"), [][]float64{{1, 2}, {3, 4}})
+}

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"sync"
 	"syscall/js"
 
@@ -69,7 +70,7 @@ func inputsOf(request js.Value) (inputs []verifier.Input, err error) {
 
 func dialectFlags(_, _ js.Value) (any, error) {
 	var flags []any
-	for _, flag := range table.DialectFlags {
+	for _, flag := range append(slices.Clip(table.DialectFlags), table.SymmetrizeFlag) {
 		flags = append(flags, map[string]any{"name": flag.Name, "help": word(flag.Help), "values": jsStrings(flag.Values)})
 	}
 	return flags, nil
@@ -94,20 +95,12 @@ func preview(request, _ js.Value) (any, error) {
 	return jsObject(schema)
 }
 
-func previewOf(in verifier.Input) (schema table.Schema, err error) {
+func previewOf(in verifier.Input) (table.Schema, error) {
 	o := table.Options{Columns: in.Columns, Weight: in.Weight, Dialect: in.Dialect}
 	if o.Label = in.Label; in.Folder == nil {
 		return table.Preview(in.Name, in.Reader, o)
 	}
-	files, err := dataset.List(in.Folder, ".")
-	for _, file := range files {
-		content, _ := file.Content() // It was just listed.
-		o.Keys = file.Keys
-		if schema, err = table.Preview(in.Name+"/"+file.Path, content, o); !errors.Is(err, table.ErrNoRows) {
-			break
-		}
-	}
-	return schema, err
+	return dataset.Preview(in.Name, in.Folder, o)
 }
 
 // A blobWriter collects its output in blobs, which a browser may keep on disk.

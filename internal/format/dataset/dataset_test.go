@@ -49,6 +49,13 @@ func TestKeysAreColumnsAndRowsAreNumberedOn(t *testing.T) {
 	}
 }
 
+func TestAPreviewShowsTheKeysOfTheFirstPartWithRows(t *testing.T) {
+	folder := fstest.MapFS{"k=1/a.csv": {}, "k=2/a.csv": {Data: []byte("x\n7\n")}}
+	if schema, err := Preview("set", folder, table.Options{}); err != nil || fmt.Sprint(schema.Columns, schema.Preview) != "[x k] [[7 2]]" {
+		t.Errorf("got %+v, %v", schema, err)
+	}
+}
+
 func TestEachFileReadsAloneAsItDoesWithTheOthers(t *testing.T) {
 	copies := copiesOf(t, protocol.Part{Reading: protocol.Reading{Where: []string{"x!=12"}, Label: "_n"}})
 	var rows []string

@@ -24,7 +24,7 @@ type File interface {
 // Open is [table.OpenMatrix] with the setting [Symmetrize].
 func Open(name string, r io.Reader, o table.Options) (File, error) {
 	setting := o.Dialect[Symmetrize]
-	if setting != "" && setting != "yes" && setting != "no" {
+	if setting != "" && setting != "auto" && setting != "yes" && setting != "no" {
 		return nil, usage.Errorf(usage.BadOption, "`symmetrize` is yes or no, not %q", setting)
 	}
 	o.Dialect = maps.Clone(o.Dialect)

@@ -11,6 +11,9 @@ import (
 // Symmetrize is a key of Options.Dialect that package matrixfile applies. A preview shows the file as it is.
 const Symmetrize = "symmetrize"
 
+// SymmetrizeFlag describes it.
+var SymmetrizeFlag = Flag{Symmetrize, "read a matrix as (A + Aᵀ)/2", []string{"yes", "no"}}
+
 // Entries are some of a matrix.
 type Entries = matrix.Entries
 

@@ -97,6 +97,13 @@ func checkFlag(name, value string) (string, error) {
 		}
 		return usual, nil
 	}
+	switch {
+	case name != Symmetrize:
+	case value == "yes":
+		return "", usage.Errorf(usage.BadOption, "`symmetrize` is for a matrix, not for points: leave it out")
+	case value == "no" || value == "auto":
+		return "", nil
+	}
 	return "", usage.Errorf(usage.BadOption, "unknown file setting %s", Quote(name))
 }
 

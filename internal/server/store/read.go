@@ -19,7 +19,7 @@ func (in Input) Path() string { return in.file.Path }
 func (in Input) Bytes() int64 { return in.file.Info.Size() }
 
 // Read passes the files' rows to add, from several goroutines. Among many, a file may have none.
-// To read only some of a data set's files, first pass all of them to [Number].
+// To read only some of a data set's files with their labels, first pass all of them to [Number].
 func Read(ctx context.Context, inputs []Input, many bool, add func(columns int, batch table.Batch) error) error {
 	copies := make([]dataset.Copy, len(inputs))
 	for i, in := range inputs {
