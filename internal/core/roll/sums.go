@@ -60,11 +60,15 @@ func (s *Sums) SetBytes(data []byte, dim int) error {
 	return nil
 }
 
+// batch is how many keys are weighed at once, so that the processor overlaps their blocks.
+const batch = 16
+
 // weights give each key its α: the CBC-MAC of two AES-256 blocks, modulo p.
 // At one fixed length, that is a pseudorandom function.
 type weights struct {
 	cipher cipher.Block
-	block  [aes.BlockSize]byte
+	one    [1]Key
+	blocks [batch][aes.BlockSize]byte
 }
 
 func newWeights(seed field.Seed) *weights {
@@ -76,18 +80,31 @@ func newWeights(seed field.Seed) *weights {
 	return &weights{cipher: block}
 }
 
+// weigh multiplies each key's α into its factor. It takes at most a batch.
+func (w *weights) weigh(factors []field.Element, keys []Key) {
+	le := binary.LittleEndian
+	for i := range keys {
+		w.cipher.Encrypt(w.blocks[i][:], keys[i].Hash[:aes.BlockSize])
+	}
+	for i := range keys {
+		key, block := &keys[i], w.blocks[i][:]
+		le.PutUint64(block, le.Uint64(block)^uint64(le.Uint32(key.Hash[aes.BlockSize:]))^uint64(key.Exponent)<<32)
+		le.PutUint64(block[8:], le.Uint64(block[8:])^uint64(key.Norm))
+	}
+	for i := range keys {
+		w.cipher.Encrypt(w.blocks[i][:], w.blocks[i][:])
+	}
+	for i := range keys {
+		factors[i] = field.Mul(factors[i], field.FromWords(le.Uint64(w.blocks[i][:]), le.Uint64(w.blocks[i][8:])))
+	}
+}
+
 // times returns count·α.
 func (w *weights) times(key *Key, count int64) field.Element {
-	le, block := binary.LittleEndian, w.block[:]
-	w.cipher.Encrypt(block, key.Hash[:aes.BlockSize])
-	le.PutUint64(block, le.Uint64(block)^uint64(le.Uint32(key.Hash[aes.BlockSize:]))^uint64(key.Exponent)<<32)
-	le.PutUint64(block[8:], le.Uint64(block[8:])^uint64(key.Norm))
-	w.cipher.Encrypt(block, block)
-	alpha := field.FromWords(le.Uint64(block), le.Uint64(block[8:]))
-	if count == 1 {
-		return alpha
-	}
-	return field.Mul(alpha, field.FromInt(count))
+	w.one[0] = *key
+	factor := []field.Element{field.FromInt(count)}
+	w.weigh(factor, w.one[:])
+	return factor[0]
 }
 
 // A weight's word is cut into limbs, so that whole-number sums of limb·x̂ need no reduction for a while.

@@ -27,7 +27,7 @@ type partialSum struct {
 func (r *roller) RoundedSums(ctx context.Context, centers [][]float64) ([]matrix.Exact, error) {
 	t, screen := r.table, roll.NewClusterScreen(centers, nil)
 	var workers []*clusterSums
-	err := t.NewScanner(screen.Directions).Scan(ctx, 0, t.Len(), func() Visitor {
+	err := t.NewScanner(screen.Directions).ScanAll(ctx, func() Visitor {
 		sums := &clusterSums{t.Dim, make([]matrix.Exact, len(centers)*t.Dim), map[group]*partialSum{}}
 		workers = append(workers, sums)
 		return func(i int, rounded []float64, scores []int64) {

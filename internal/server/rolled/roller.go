@@ -8,12 +8,17 @@ import (
 	"github.com/sketchproof/sketchproof/internal/core/near"
 	"github.com/sketchproof/sketchproof/internal/core/roll"
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/internal/server/bigslice"
+	"github.com/sketchproof/sketchproof/internal/server/parallel"
 	"github.com/sketchproof/sketchproof/internal/server/shard"
 )
 
 // A roller serves one question from a table.
 type roller struct {
 	table *Table
+	// The latest search's queries, and unless there are too many, the scores of each row.
+	queries [][]float64
+	scores  []int64
 
 	// The roll that is being called:
 	screen    *roll.Screen
@@ -35,14 +40,21 @@ func (r *roller) DescribeRoll(context.Context) (shard.RollInfo, error) {
 func (r *roller) Search(ctx context.Context, search near.Search) (shard.Found, error) {
 	t := r.table
 	screen := roll.NewScreen(t.Dim, &near.Beyond{Metric: search.Metric, Queries: search.Queries})
+	const mostScores = 1 << 24
+	if r.queries, r.scores = search.Queries, nil; t.Len() <= mostScores/len(r.queries) {
+		r.scores = bigslice.Make[int64](t.Len() * len(r.queries))
+	}
 	var workers [][]shard.Least
-	err := t.NewScanner(screen.Directions).Scan(ctx, 0, t.Len(), func() Visitor {
+	err := t.NewScanner(screen.Directions).ScanAll(ctx, func() Visitor {
 		var least []shard.Least
 		for range search.Queries {
 			least = append(least, shard.NewLeast(search.K))
 		}
 		workers = append(workers, least)
 		return func(i int, _ []float64, scores []int64) {
+			if r.scores != nil {
+				copy(r.scores[i*len(scores):], scores)
+			}
 			x := screen.Row(&t.Keys[i])
 			for q, score := range scores {
 				least[q].Add(screen.Rank(q, &x, score), i)
@@ -87,6 +99,9 @@ func (r *roller) CallRoll(ctx context.Context, call shard.Call) (_ shard.Page, e
 		return shard.Page{}, err
 	}
 	r.scanner, r.clusters, r.labels, r.next = t.NewScanner(r.screen.Directions), len(call.Region.Centers) > 0, setOf(call.Labels), 0
+	if beyond := call.Region.Beyond; beyond == nil || !slices.EqualFunc(beyond.Queries, r.queries, slices.Equal) {
+		r.scores = nil
+	}
 	r.witnesses, r.norms = map[roll.Hash]bool{}, map[int64]bool{}
 	rounder := roll.NewRounder(t.Dim)
 	for _, witness := range call.Witnesses {
@@ -103,18 +118,33 @@ func (r *roller) NextPage(ctx context.Context) (shard.Page, error) {
 	}
 	t, width := r.table, len(r.screen.Directions)
 	start, end := r.next, min(t.Len(), r.next+1+min(1<<13, pageNumbers/(t.Dim+width)))
-	page, all := shard.Page{Rows: make([]shard.Row, end-start), Last: end == t.Len()}, make([]int64, (end-start)*width)
 	r.next = end
-	return page, r.scanner.Scan(ctx, start, end, func() Visitor {
+	page, all := shard.Page{Rows: make([]shard.Row, end-start), Last: end == t.Len()}, r.scores
+	if all != nil {
+		all = all[start*width:]
+	} else {
+		var rows []int32
+		for i := start; i < end; i++ {
+			rows = append(rows, int32(i))
+		}
+		all = make([]int64, len(rows)*width)
+		if err := r.scanner.Scan(ctx, rows, func() Visitor {
+			return func(i int, _ []float64, scores []int64) { copy(all[(i-start)*width:], scores) }
+		}); err != nil {
+			return page, err
+		}
+	}
+	parallel.Each(end-start, parallel.Shards((end-start)*width, 1<<15), func(_, from, to int) {
 		rounder := roll.NewRounder(t.Dim)
-		return func(i int, _ []float64, scores []int64) {
-			row := &page.Rows[i-start]
-			row.Key, row.Count, row.Scores = t.Keys[i], t.Counts[i], slices.Clip(all[(i-start)*width:][:width])
-			if copy(row.Scores, scores); !r.places(i, scores) || r.isNamed(i, rounder) {
+		for n := from; n < to; n++ {
+			i, row := start+n, &page.Rows[n]
+			row.Key, row.Count, row.Scores = t.Keys[i], t.Counts[i], slices.Clip(all[n*width:][:width])
+			if !r.places(i, row.Scores) || r.isNamed(i, rounder) {
 				row.Point, row.Label = t.Point(i), string(t.Label(i))
 			}
 		}
 	})
+	return page, context.Cause(ctx)
 }
 
 func (r *roller) places(i int, scores []int64) (placed bool) {
@@ -130,7 +160,7 @@ func (r *roller) places(i int, scores []int64) (placed bool) {
 func (r *roller) isNamed(i int, rounder *roll.Rounder) bool {
 	key, label := &r.table.Keys[i], r.table.Label(i)
 	if len(label) == 0 {
-		return r.witnesses[key.Hash]
+		return len(r.witnesses) > 0 && r.witnesses[key.Hash]
 	}
 	return r.labels[string(label)] || r.norms[key.Norm] && r.witnesses[rounder.Key(r.table.Point(i), "").Hash]
 }

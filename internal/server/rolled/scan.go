@@ -34,42 +34,55 @@ func (t *Table) NewScanner(directions []roll.Direction) *Scanner {
 	return s
 }
 
-// Scan visits the rows from start to end on all cores. Each worker gets its visitor from the
-// calling goroutine, and the workers' runs of rows follow one another in that order.
-func (s *Scanner) Scan(ctx context.Context, start, end int, worker func() Visitor) error {
-	visitors := make([]Visitor, parallel.Shards((end-start)*s.stride, 1<<15))
+// ScanAll visits every row on all cores, in the order that memory serves fastest. Each worker gets its visitor from the calling goroutine.
+func (s *Scanner) ScanAll(ctx context.Context, worker func() Visitor) error {
+	return s.Scan(ctx, s.table.stored, worker)
+}
+
+// Scan does the same for some rows.
+func (s *Scanner) Scan(ctx context.Context, rows []int32, worker func() Visitor) error {
+	visitors := make([]Visitor, parallel.Shards(len(rows)*s.stride, 1<<15))
 	for w := range visitors {
 		visitors[w] = worker()
 	}
-	parallel.Each(end-start, len(visitors), func(w, from, to int) { s.run(ctx, start+from, start+to, visitors[w]) })
+	parallel.Each(len(rows), len(visitors), func(w, from, to int) { s.run(ctx, rows[from:to], visitors[w]) })
 	return context.Cause(ctx)
 }
 
-func (s *Scanner) run(ctx context.Context, start, end int, visit Visitor) {
+func (s *Scanner) run(ctx context.Context, rows []int32, visit Visitor) {
+	const chunk, ahead = 64, 2
 	t, bits := s.table, roll.Bits(s.table.Dim)
 	tile, scores := make([]float64, tileRows*s.stride), make([]int64, s.n)
 	products := make([][tileDirections][tileRows]float64, len(s.directions)/s.stride/tileDirections)
-	for first := start; first < end && ((first-start)%1024 != 0 || ctx.Err() == nil); first += tileRows {
-		rows := min(tileRows, end-first)
-		for r := range rows {
-			// Hashes scatter the rows over memory, so each asks for one that comes later.
-			i, rounded := first+r, tile[r*s.stride:][:t.Dim]
-			wide, narrow := t.values.at(t.places[i])
-			nextWide, nextNarrow := t.values.at(t.places[min(i+2, end-1)])
-			if scale := t.Keys[i].Scale(bits); narrow != nil {
-				roundRest(rounded, narrow, scale, roundNarrow(rounded, narrow, nextNarrow, scale))
-			} else {
-				roundRest(rounded, wide, scale, roundWide(rounded, wide, nextWide, scale))
-			}
+	var places [chunk + ahead]int64
+	var scales [chunk]float64
+	for ; len(rows) > 0 && ctx.Err() == nil; rows = rows[min(chunk, len(rows)):] {
+		for n := range min(chunk, len(rows)) { // in so short a loop, the cache misses overlap
+			scales[n], places[n] = t.Keys[rows[n]].Scale(bits), t.places[rows[n]]
 		}
-		for p := range products {
-			multiply(&products[p], tile, s.directions[p*tileDirections*s.stride:][:tileDirections*s.stride])
+		for n := min(chunk, len(rows)); n < len(places); n++ {
+			places[n] = t.places[rows[min(n, len(rows)-1)]]
 		}
-		for r := range rows {
-			for i := range uint(len(scores)) {
-				scores[i] = int64(products[i/tileDirections][i%tileDirections][r])
+		for first := 0; first < min(chunk, len(rows)); first += tileRows {
+			own := rows[first:min(first+tileRows, len(rows))]
+			for r := range own {
+				n, rounded := first+r, tile[r*s.stride:][:t.Dim]
+				wide, narrow := t.values.at(places[n])
+				if nextWide, nextNarrow := t.values.at(places[n+ahead]); narrow != nil {
+					roundRest(rounded, narrow, scales[n], roundNarrow(rounded, narrow, nextNarrow, scales[n]))
+				} else {
+					roundRest(rounded, wide, scales[n], roundWide(rounded, wide, nextWide, scales[n]))
+				}
 			}
-			visit(first+r, tile[r*s.stride:][:t.Dim], scores)
+			for p := range products {
+				multiply(&products[p], tile, s.directions[p*tileDirections*s.stride:][:tileDirections*s.stride])
+			}
+			for r, row := range own {
+				for i := range uint(len(scores)) {
+					scores[i] = int64(products[i/tileDirections][i%tileDirections][r])
+				}
+				visit(int(row), tile[r*s.stride:][:t.Dim], scores)
+			}
 		}
 	}
 }

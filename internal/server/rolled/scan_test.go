@@ -29,7 +29,7 @@ func TestScoresAreExactForEitherFormOfRow(t *testing.T) {
 			directions = append(directions, roll.NewDirection(table.Point(i)))
 		}
 		scanner, rounder, seen := table.NewScanner(directions), roll.NewRounder(dim), 0
-		scanner.run(t.Context(), 0, table.Len(), func(i int, rounded []float64, scores []int64) {
+		scanner.run(t.Context(), table.stored, func(i int, rounded []float64, scores []int64) {
 			key, want := rounder.Key(table.Point(i), ""), make([]int64, len(directions))
 			for n, q := range directions {
 				for j, x := range rounder.Rounded {

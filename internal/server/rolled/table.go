@@ -13,7 +13,7 @@ import (
 )
 
 // RowBytes is the memory that a table holds for a row, beside its values and its label.
-const RowBytes = 48
+const RowBytes = 52
 
 // A list is rows without their values. Its slices are flat, and hold no pointers.
 type list struct {
@@ -53,6 +53,7 @@ type Table struct {
 	Points   int64
 	Checksum uint64
 
+	stored []int32 // the rows, in the order of their values in memory
 	values values
 	owned  int64 // bytes of values
 }
@@ -75,6 +76,7 @@ func (l *list) table(dim int, v values) (*Table, error) {
 	}
 	slices.SortFunc(order, func(a, b entry) int { return a.hash.Compare(&b.hash) })
 	t := &Table{Dim: dim, values: v, list: list{Keys: make([]roll.Key, 0, n), Counts: make([]int64, 0, n), places: make([]int64, 0, n)}}
+	t.stored = slices.Repeat([]int32{-1}, n)
 	var count int64
 	for i, e := range order {
 		row := int(e.row)
@@ -85,11 +87,13 @@ func (l *list) table(dim int, v values) (*Table, error) {
 			return nil, overDeleted(l.Label(row), count)
 		}
 		if count > 0 {
+			t.stored[row] = int32(t.Len())
 			t.add(l.Keys[row], count, l.places[row], l.Label(row))
 			t.Points, t.Checksum = t.Points+count, t.Checksum+e.hash.Checksum(count)
 		}
 		count = 0
 	}
+	t.stored = slices.DeleteFunc(t.stored, func(i int32) bool { return i < 0 })
 	return t, nil
 }
 
