@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"math/rand/v2"
 	"reflect"
 	"regexp"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sketchproof/sketchproof/internal/core/matrix"
 	"github.com/sketchproof/sketchproof/internal/present"
 	"github.com/sketchproof/sketchproof/internal/server/provertest"
 	"github.com/sketchproof/sketchproof/internal/sketch"
@@ -126,6 +128,32 @@ func TestNoMutationOfAProofFileProvesAnythingElse(t *testing.T) {
 		}
 		if rejected == 0 {
 			t.Errorf("%s: no mutation reached a check", truth.Question)
+		}
+	}
+}
+
+// Whoever sends a proof may have made up its seal too, with moments that no points have.
+func TestAMadeUpSealEndsInAVerdictOrAnError(t *testing.T) {
+	pair, random := provertest.FromPoints(t, cloud(40, 2, eighths), nil), rand.New(rand.NewPCG(1, 1))
+	seal := pair.Seal(t)
+	honest := (*sketch.Seal)(seal).Sealed()
+	for _, q := range []verifier.Question{{Kind: "pca", K: 2}, {Kind: "regress", Target: "column 1"}, {Kind: "summary"}, {Kind: "kmeans", K: 2}} {
+		_, proof := save(t, pair, seal, q)
+		for range 150 {
+			forged := honest
+			forged.Moments = nil
+			for range 5 {
+				moment := new(matrix.Exact).SetInt(int64(random.IntN(7) - 2))
+				moment.Exp = []int{0, 10, -2148, 2170}[random.IntN(4)]
+				forged.Moments = moment.Append(forged.Moments)
+			}
+			named, _ := forged.Open()
+			forged.ID = named.ID()
+			file := edited(proof, `"outcome":.*,"seal":{[^}]*}`, `"outcome":{},"seal":`+string(must(json.Marshal(forged))))
+			r, err := verifier.Check(t.Context(), file, nil, verifier.CheckOptions{})
+			if err == nil && (r.Seal.Trusted || r.Seal.ID == honest.ID || present.State(r, present.Style{}).Headline == "" || len(must(json.Marshal(r))) == 0) {
+				t.Fatalf("%s: got %+v", q.Kind, r)
+			}
 		}
 	}
 }

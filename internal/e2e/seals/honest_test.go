@@ -153,6 +153,7 @@ func everyQuestion(d int) []verifier.Question {
 		{Kind: "point", At: make([]float64, d)},
 		{Kind: "kmeans", Claim: []byte(`[` + zeros + `,` + ones + `]`)},
 		{Kind: "kmeans", K: 2},
+		{Kind: "nearest", K: 3, At: slices.Repeat([]float64{0.3}, d)},
 	}
 	if d <= 64 {
 		all = append(all, verifier.Question{Kind: "pca", K: 1}, verifier.Question{Kind: "summary"}, verifier.Question{Kind: "regress", Target: "column 1"})
@@ -181,7 +182,11 @@ func TestASealAndItsSavedProofsAnswerAsASketchDoes(t *testing.T) {
 		pair := provertest.FromPoints(t, points, nil)
 		seal := pair.Seal(t)
 		for _, q := range everyQuestion(len(points[0])) {
-			want := pair.Ask(t, q, nil)
+			byCells := q
+			if len(points[0]) > 64 && q.Kind != "point" {
+				byCells.Via = "cells"
+			}
+			want := pair.Ask(t, byCells, nil)
 			got, proof := save(t, pair, seal, q)
 			for _, r := range []*verifier.Result{got, must(verifier.Check(t.Context(), proof, seal, verifier.CheckOptions{}))} {
 				if r.Verdict != want.Verdict || r.Answer == nil && r.Counterexample == nil || !reflect.DeepEqual(r.Answer, want.Answer) || r.Proof != "seal" || r.Cost.RoundTrips > 1 {
