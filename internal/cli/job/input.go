@@ -103,7 +103,9 @@ func open(ctx context.Context, path string, progress *terminal.Progress) (io.Rea
 		go func() {
 			stream := bufio.NewReaderSize(countedFile{os.Stdin, progress}, 1<<20)
 			err := errors.New("it is a sketch, which must be given by its path, so that spent tickets can be removed")
-			if !sketchfile.Begins(stream) {
+			if sketchfile.BeginsPublic(stream) {
+				err = errors.New("it is a seal or a saved proof, which must be given by its path")
+			} else if !sketchfile.Begins(stream) {
 				_, err = stream.WriteTo(writer)
 			}
 			writer.CloseWithError(err)

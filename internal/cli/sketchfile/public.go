@@ -1,6 +1,7 @@
 package sketchfile
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"os"
@@ -16,6 +17,12 @@ func IsSeal(path string) bool { return sketch.SealFile.Begins(head(path)) }
 
 // IsProof reports whether path is a regular file that begins as a saved proof does.
 func IsProof(path string) bool { return sketch.ProofFile.Begins(head(path)) }
+
+// BeginsPublic reports whether a stream begins as either does. It consumes nothing.
+func BeginsPublic(stream *bufio.Reader) bool {
+	head, _ := stream.Peek(headBytes)
+	return sketch.SealFile.Begins(head) || sketch.ProofFile.Begins(head)
+}
 
 func head(path string) []byte {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
