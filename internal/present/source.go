@@ -29,5 +29,8 @@ func sourceOf(r *verifier.Result) string {
 	}
 	asked := choose(r.Asked.Claimed, "a claim for ", "") + r.Question + choose(options == nil, "", " ("+strings.Join(options, ", ")+")")
 	files := joined(len(r.Asked.Files), 3, func(i int) string { return r.Asked.Files[i] })
+	if r.Seal != nil {
+		return "asked: " + asked + ", of " + choose(files == "", "the data", files) + " with the seal " + r.Seal.ID
+	}
 	return "asked: " + asked + ", of " + files + " with the checksum " + r.Asked.Checksum
 }

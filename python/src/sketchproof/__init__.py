@@ -8,6 +8,7 @@
 from typing import TYPE_CHECKING
 
 from ._check import check
+from ._seal import Seal, seal
 from ._sketch import Sketch, merge, sketch
 from .errors import InputError, RefutedError, RejectedError, SketchproofError, UnansweredError
 from .results import Result
@@ -23,12 +24,14 @@ __all__ = [
     "RefutedError",
     "RejectedError",
     "Result",
+    "Seal",
     "Sketch",
     "SketchproofError",
     "UnansweredError",
     "Widget",
     "check",
     "merge",
+    "seal",
     "sketch",
     "verify",
 ]

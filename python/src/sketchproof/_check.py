@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from . import _command
-from ._data import Workspace, is_path, to_source
+from ._data import PathLike, Workspace, is_path, to_source
 from ._estimators import Model, read_model
 from ._frames import column_labels, is_a
 from ._labels import column_names
+from ._seal import check_proof
 from ._verify import Options, verify
 from .errors import InputError
 from .results import Result
@@ -25,7 +26,14 @@ if TYPE_CHECKING:
 _BY_FEATURE = ("centers", "mean", "components", "coefficients")
 
 
-def check(model: Any, data: Any = None, y: Any = None, **options: Unpack[Options]) -> Result[Any]:
+def check(
+    model: Any,
+    data: Any = None,
+    y: Any = None,
+    *,
+    seal: PathLike | None = None,
+    **options: Unpack[Options],
+) -> Result[Any]:
     """Proves that a fitted scikit-learn model is right for its data, or refutes it.
 
     `model` is a KMeans, MiniBatchKMeans, PCA, LinearRegression or Ridge, alone or after a
@@ -33,7 +41,18 @@ def check(model: Any, data: Any = None, y: Any = None, **options: Unpack[Options
     A regression also needs `y`: the target's values, or its column (also as `target=`).
 
     The options, the result and the errors are those of `verify`.
+
+    In place of a model, it takes the path of a saved proof, and checks that with no prover.
+    `seal` is then the Seal that the proof must be about, or its path or ID.
     """
+    if is_path(model):
+        if data is not None or y is not None or options.keys() - {"plot"}:
+            raise TypeError(
+                'a saved proof takes only seal= and plot=, as in check("a.proof", seal=own)'
+            )
+        return check_proof(model, seal, options.get("plot", True))
+    if seal is not None:
+        raise TypeError("seal= is for a saved proof: give a model its Seal as the data")
     if unknown := options.keys() - Options.__optional_keys__:
         raise TypeError(f"check() has no option {min(unknown)!r}")
     return _check_model(model, data, y, options)

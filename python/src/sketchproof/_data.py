@@ -133,11 +133,13 @@ def is_path(data: object) -> bool:
     return isinstance(data, str | os.PathLike)
 
 
-def is_sketch(path: Path) -> bool:
+def is_saved(path: Path) -> bool:
+    """Whether the file is a sketch or a seal."""
     if not path.is_file():
         return False
     with path.open("rb") as content:
-        return content.read(32).startswith((b"sketchproof sketch ", b"sketchproof matrix "))
+        kinds = (b"sketchproof sketch ", b"sketchproof matrix ", b"sketchproof seal ")
+        return content.read(32).startswith(kinds)
 
 
 def may_round(dialect: Mapping[str, str] | None) -> bool:

@@ -9,7 +9,7 @@ from numbers import Integral
 from typing import Any
 
 from . import _command
-from ._data import Source, Workspace, column_text, is_sketch, may_round
+from ._data import Source, Workspace, column_text, is_saved, may_round
 from ._frames import column_labels, row_labels
 from ._nearest import neighbor_claim
 from ._summary import summary_claim
@@ -157,12 +157,12 @@ def column_names(source: Source) -> Labels:
     """Which columns are read, and in which order, only the command knows."""
     with Workspace() as workspace, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The question itself repeats them.
-        if is_sketch(source.paths[0]):
+        if is_saved(source.paths[0]):
             info = _command.run(["info"], [], source.paths[:1])
         else:
             flags = [f"--output={workspace.path / 'names.sketch'}", "--tickets=1", *source.flags()]
             info = _command.run(["sketch"], flags, source.paths)
-    names: list[str] = info["columns"] if info["kind"] == "points" else []
+    names: list[str] = info["columns"] if info["kind"] != "matrix" else []
     # The command counts unnamed columns from 1, and a frame from 0.
     if all(name.startswith("column ") and name[7:].isdigit() for name in names):
         return [int(name[7:]) - 1 for name in names]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ._data import is_path, is_sketch
+from ._data import is_path, is_saved
 from ._question import plain
 from .errors import InputError
 
@@ -36,7 +36,7 @@ def with_row_numbers(data: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options. Claimed ids are row numbers, unless `label` or a sketch says otherwise."""
     claim = neighbor_claim(options.get("claim"))
     has_ids = isinstance(claim, dict) and "labels" in claim
-    if not has_ids or options.get("label") is not None or _is_sketched(data):
+    if not has_ids or options.get("label") is not None or _is_saved(data):
         return dict(options)
     return {"label_rows": True, **options}
 
@@ -62,8 +62,8 @@ def queries_file(queries: Any, folder: Path) -> Path:
     return path
 
 
-def _is_sketched(data: Any) -> bool:
-    return is_path(data) and is_sketch(Path(data).expanduser())
+def _is_saved(data: Any) -> bool:
+    return is_path(data) and is_saved(Path(data).expanduser())
 
 
 def _has_floats(value: Any) -> bool:

@@ -15,14 +15,14 @@ from .errors import InputError, raise_unless_proven
 from .results import Result
 
 
-class Sketch:
-    """A sketch file. Only its path is held here, so no secret can reach a notebook."""
+class Saved:
+    """A sketch or a seal. Only its path is held here, so no secret can reach a notebook."""
 
     def __init__(self, path: PathLike) -> None:
-        """Opens a sketch that `sketch`, the command or the page wrote."""
+        """Opens a file that this package, the command or the page wrote."""
         self.path = Path(path).expanduser().absolute()
         self._workspace: Workspace | None = None
-        # What this process read into the sketch, for the local prover to read too.
+        # What this process read into it, for the local prover to read too.
         self._files: list[Path] = []
         self._parts: list[Sketch] = []  # Their files last as long as they do.
         self._indexes: dict[str, Any] = {}
@@ -38,6 +38,16 @@ class Sketch:
     @property
     def points(self) -> int:
         return int(self.info().get("points", 0))
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({str(self.path)!r})"
+
+
+class Sketch(Saved):
+    """A sketch file, which is secret, and has tickets."""
 
     @property
     def tickets_left(self) -> int:
@@ -80,12 +90,6 @@ class Sketch:
             options = flags({"prover": prover, "dataset": dataset})
             output = _command.run(["refill"], options, [self.path, *files], token)
         raise_unless_proven(Result.from_json(output))
-
-    def __fspath__(self) -> str:
-        return str(self.path)
-
-    def __repr__(self) -> str:
-        return f"Sketch({str(self.path)!r})"
 
     def _folder(self) -> Path:
         self._workspace = self._workspace or Workspace()

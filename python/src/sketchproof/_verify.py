@@ -23,7 +23,7 @@ from ._labels import align, inner_order
 from ._nearest import queries_file, with_row_numbers
 from ._questions import QUESTIONS, QuestionOptions, Spec
 from ._reading import ReadingOptions
-from ._sketch import Sketch
+from ._sketch import Saved
 from .errors import InputError, raise_unless_proven
 from .results import Result, Row
 
@@ -48,6 +48,8 @@ class Options(SharedOptions, total=False):
     ca_file: PathLike | None
     output: PathLike | None
     plot: bool
+    #: With a Seal: where to keep the proof, for `check`.
+    save_proof: PathLike | None
     #: Whether to find the rows of witnesses. By default, a saved sketch's large files are spared.
     look_up: bool
 
@@ -55,8 +57,8 @@ class Options(SharedOptions, total=False):
 def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
     """Asks a prover a question about data, and returns what is proven.
 
-    `data` is a path, a list of paths, a Sketch, a pandas or Polars frame, a NumPy array or a
-    SciPy sparse matrix; for "product" it is a pair of those. Without `prover=`, a local one
+    `data` is a path, a list of paths, a Sketch, a Seal, a pandas or Polars frame, a NumPy array or
+    a SciPy sparse matrix; for "product" it is a pair of those. Without `prover=`, a local one
     answers. `claim=` checks a result from elsewhere: a dict in the shape of the answer, a
     matrix, or a path. `where="state=CA"` filters the rows, `scale="standard"` or a fitted
     StandardScaler scales them, and `label=` names them. The other options are the
@@ -82,6 +84,7 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
                 "prover",
                 "ca_file",
                 "output",
+                "save_proof",
             )
         }
         if "look_up" in options:
@@ -98,7 +101,7 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
         arguments = [*source.flags(), *_question.flags(settings), *_dataset_flags(data, options)]
         output = _command.run(["verify", question], arguments, source.paths, options.get("token"))
         svg = plot.read_text(encoding="utf-8") if plot.exists() else None
-        indexes = data._indexes if isinstance(data, Sketch) else source.indexes
+        indexes = data._indexes if isinstance(data, Saved) else source.indexes
         result = _with_indexes(Result.from_json(output, svg), indexes)
         raise_unless_proven(result)
         return _with_array(result, array) if array.exists() else result
@@ -130,12 +133,12 @@ def read_source(data: Any, question: str, folder: Path, options: Mapping[str, An
 
 
 def _dataset_flags(data: Any, options: Options) -> list[str]:
-    """Names the prover's data sets, or shows the local prover the files behind sketches."""
+    """Names the prover's data sets, or shows the local prover the files behind saved sources."""
     named = options.get("dataset")
     datasets: Sequence[PathLike] = [named] if isinstance(named, str) else named or []
     sources = data if isinstance(data, tuple | list) else [data]
     local = options.get("prover") is None
-    if local and not datasets and all(isinstance(each, Sketch) for each in sources):
+    if local and not datasets and all(isinstance(each, Saved) for each in sources):
         datasets = [file for each in sources for file in each._files]
     return [f"--dataset={dataset}" for dataset in datasets]
 

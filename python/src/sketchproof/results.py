@@ -83,6 +83,8 @@ class Result(Generic[Answer]):
     #: Where the witnesses and the counterexample stand in your data, if that is at hand.
     witness_rows: list[Row | None] = field(default_factory=list)
     counterexample_row: Row | None = None
+    #: With a seal: its `id`, and whether it is `trusted`, or only came with a saved proof.
+    seal: Mapping[str, Any] = field(default_factory=dict)
 
     @staticmethod
     def from_json(fields: Mapping[str, Any], svg: str | None = None) -> Result[Any]:
@@ -111,6 +113,8 @@ class Result(Generic[Answer]):
             shown.append(f"lower={self.lower!r}, upper={self.upper!r}, optimal={self.optimal}")
         if self._answer is not None:
             shown.append(f"answer={self._answer!r}")
+        if self.seal and not self.seal["trusted"]:
+            shown.append(f"untrusted_seal={self.seal['id']!r}")
         if self.reason:
             shown.append(f"reason={self.reason!r}")
         return f"Result({', '.join(shown)})"

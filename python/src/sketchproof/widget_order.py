@@ -12,7 +12,7 @@ from typing import Any, cast
 from urllib.parse import urlsplit
 
 from . import _question
-from ._data import Source, check_argument_order, is_sketch
+from ._data import Source, check_argument_order, is_saved
 from ._labels import align
 from ._nearest import query_rows, with_row_numbers
 from ._questions import OPTIONS
@@ -106,10 +106,10 @@ def _check_data_file(path: Path) -> None:
         raise InputError("a widget reads one file: use sketchproof.verify for a folder")
     if not path.is_file():
         raise InputError(f"there is no file {path}")
-    if is_sketch(path):
+    if is_saved(path):
         raise InputError(
-            "a widget takes data, not a sketch, whose tickets must stay with their ledger: "
-            "use sketchproof.verify"
+            "a widget takes data, not a sketch, whose tickets must stay with their ledger, "
+            "or a seal: use sketchproof.verify"
         )
 
 
