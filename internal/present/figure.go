@@ -184,10 +184,15 @@ func (f *figure) mark(p []float64, title string, rows ...[2]string) Mark {
 // addEvidence marks the points that are proven to be in the data, whatever the answer's standing.
 func (f *figure) addEvidence() {
 	witnesses := Layer{Label: Count(len(f.facts.Witnesses), "witness"), Glyph: dotGlyph(4.5, "witness"), Stacked: true}
-	for _, p := range f.facts.Witnesses {
-		if f.fits(p) {
-			witnesses.Marks = append(witnesses.Marks, f.mark(p, "Witness: proven to be in the data"))
+	for i, p := range f.facts.Witnesses {
+		if !f.fits(p) {
+			continue
 		}
+		m := f.mark(p, "Witness: proven to be in the data")
+		if rows := f.facts.WitnessRows; i < len(rows) {
+			m = named(m, rows[i], len(rows) <= 4)
+		}
+		witnesses.Marks = append(witnesses.Marks, m)
 	}
 	if len(witnesses.Marks) > 40 {
 		witnesses.Glyph = dotGlyph(3, "witness")
@@ -197,7 +202,7 @@ func (f *figure) addEvidence() {
 	}
 	if p := f.facts.Counterexample; f.fits(p) {
 		f.layers = append(f.layers, Layer{
-			Label: "Counterexample", Marks: []Mark{f.mark(p, "Counterexample: a point of the data that the claim leaves out")},
+			Label: "Counterexample", Marks: []Mark{named(f.mark(p, "Counterexample: a point of the data that the claim leaves out"), f.facts.CounterexampleRow, true)},
 			Glyph: append(dotGlyph(7.5, "danger"), Stroke{"m-3,-3l6,6m-6,0l6,-6", Pen{Stroke: "surface", Width: 1.75}}),
 		})
 	}

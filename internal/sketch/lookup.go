@@ -21,14 +21,19 @@ func (c Contents) LookUp(ctx context.Context, result *model.Result, inputs ...In
 	if err != nil {
 		return err
 	}
+	PutRows(result, rows)
+	return nil
+}
+
+// PutRows takes the rows of a result's witnesses, and after them that of its counterexample.
+func PutRows(result *model.Result, rows []*model.Row) {
 	result.WitnessRows, result.CounterexampleRow, result.LookedUp = nil, nil, nil
 	if witnesses := rows[:len(result.Witnesses)]; slices.ContainsFunc(witnesses, func(r *model.Row) bool { return r != nil }) {
 		result.WitnessRows, result.LookedUp = witnesses, []string{"witness_rows"}
 	}
-	if result.Counterexample != nil && rows[len(rows)-1] != nil {
-		result.CounterexampleRow, result.LookedUp = rows[len(rows)-1], append(result.LookedUp, "counterexample_row")
+	if result.Counterexample != nil && rows[len(result.Witnesses)] != nil {
+		result.CounterexampleRow, result.LookedUp = rows[len(result.Witnesses)], append(result.LookedUp, "counterexample_row")
 	}
-	return nil
 }
 
 var errAllFound = errors.New("every point is found")

@@ -45,7 +45,7 @@ func inputOf(request js.Value) (in verifier.Input, err error) {
 		in.Name, in.Reader = file.Get("name").String(), io.NewSectionReader(jsFile{file}, 0, int64(file.Get("size").Float()))
 	}
 	scale := request.Get("scale")
-	if in.Standardize = scale.Equal(js.ValueOf("standard")); !in.Standardize {
+	if in.Standardize = scale.Equal(js.ValueOf("standard")); !in.Standardize && scale.Truthy() {
 		err = decode(scale, &in.Scale)
 	}
 	return in, errors.Join(err,

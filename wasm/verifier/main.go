@@ -31,6 +31,7 @@ func main() {
 		"keepTickets":      keepTickets,
 		"scene":            scene,
 		"verify":           verify,
+		"lookUp":           lookUp,
 		"refillFromFiles":  refillFromFiles,
 		"refillFromProver": refillFromProver,
 		"sealFromProver":   sealFromProver,

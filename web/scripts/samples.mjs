@@ -1,4 +1,5 @@
 // Writes the samples that the page offers and that `sketchproof demo` serves as its data sets.
+import { createHash } from "node:crypto";
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -108,6 +109,43 @@ const fitted = async (name) => ({
   text: JSON.stringify(JSON.parse(await readFile(new URL(`results/${name}`, import.meta.url)))),
 });
 
+/** A unit vector of a text's letter triples, hashed into 64 columns with random signs. */
+function embed(text) {
+  const padded = ` ${text.toLowerCase()} `;
+  const vector = Array(64).fill(0);
+  for (let i = 0; i + 3 <= padded.length; i++) {
+    const [column, sign] = createHash("sha256")
+      .update(padded.slice(i, i + 3))
+      .digest();
+    vector[column % vector.length] += sign % 2 ? 1 : -1;
+  }
+  const length = Math.hypot(...vector);
+  return vector.map((value) => Number((value / length).toFixed(3)));
+}
+
+/** The airports' names as vectors, and a plain search for one of them. */
+async function nameSearch() {
+  const records = csvParse(await vega("airports.csv"));
+  const rows = records.map(({ name, iata }) => [`${name} (${iata})`, ...embed(name)]);
+  const query = embed("San Francisco Airport");
+  const cosine = ([, ...row]) =>
+    row.reduce((sum, value, i) => sum + value * query[i], 0) / Math.hypot(...row);
+  const labels = rows
+    .toSorted((a, b) => cosine(b) - cosine(a))
+    .slice(0, 5)
+    .map(([name]) => name);
+  const dots = rows
+    .slice(0, 33)
+    .flatMap(([, ...row], y) => row.flatMap((value, x) => (value ? [[x, y]] : [])));
+  return {
+    result: {
+      name: "top-5.json",
+      text: JSON.stringify({ labels: [labels], metric: "cosine", queries: [query] }),
+    },
+    make: () => table(["name", ...query.map((_, i) => `e${i + 1}`)], rows, dots),
+  };
+}
+
 const SAMPLES = [
   {
     file: "mainland-airports.csv",
@@ -127,6 +165,15 @@ const SAMPLES = [
     result: await fitted("kmeans-lost-rows.json"),
     verdict: "Refuted",
     make: airports,
+  },
+  {
+    file: "airport-names.csv",
+    title: "An embedding search",
+    about: "Are these really the five names nearest to “San Francisco Airport”?",
+    credit: "the FAA's names of airports (US government work), as hashed letter triples",
+    question: "nearest",
+    reading: { label: "name" },
+    ...(await nameSearch()),
   },
   {
     file: "zipcodes.csv",

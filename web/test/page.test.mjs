@@ -5,6 +5,7 @@ import { importSource } from "./support/module.mjs";
 const { baseURL, whyUnreachable } = await importSource("page/address.ts");
 const { numbersOf, spread } = await importSource("page/places.ts");
 const { claimOfText, sortOut } = await importSource("page/recognise.ts");
+const { buildQuestion, fieldsOf } = await importSource("page/questions.ts");
 const { readLink } = await importSource("page/link.ts");
 const { GROUPS, QUESTIONS } = await importSource("model.ts");
 
@@ -60,6 +61,7 @@ test("a result suggests its question", () => {
     [[[0, 0]], "kmeans"],
     [{ normal: [0, 1], low: 0, high: 1 }, "width"],
     [{ coef_: [1], intercept_: 0 }, "regress"],
+    [{ labels: [[1]], distances: [[0]] }, "nearest"],
     [{ mean: [0], max: [1] }, "summary"],
     [{ slabs: [] }, "kslab"],
     [{ components: [[1, 0]], variances: [2], mean: [0, 0] }, "pca"],
@@ -89,4 +91,14 @@ test("a link yields only text, in the expected places", () => {
   assert.throws(() => link({ options: "{" }), /damaged/);
   assert.throws(() => link({ question: "constructor" }), /another version/);
   assert.equal(readLink("#top"), undefined);
+});
+
+test("a search's result brings its queries", () => {
+  const text = '{"labels": [[9, 7]], "queries": [[1, 2]], "metric": "dot", "took": 3}';
+  const { entries } = claimOfText(text);
+  const ask = (entries) =>
+    buildQuestion("nearest", fieldsOf("nearest", entries, ["x", "y"], true), entries, ["x", "y"], text);
+  const { queries, metric, claim } = ask(entries);
+  assert.deepEqual([queries, metric, Object.keys(claim)], [[[1, 2]], "dot", ["labels", "took"]]);
+  assert.ok("queries" in ask({ ...entries, queries: "3 4" }).claim);
 });

@@ -21,6 +21,7 @@ const READERS: Record<Option["type"], (text: string) => unknown> = {
   positive: number,
   seconds: number,
   numbers,
+  vectors: JSON.parse,
   choice: String,
   text: String,
   switch: (text) => text !== "false",

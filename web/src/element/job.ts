@@ -87,6 +87,14 @@ export async function runJob(
       { dial, ledger: memoryLedger(), onEvent, signal },
     );
     const { result, unproven, entries } = proof;
+    if (result.witnesses || result.counterexample) {
+      const inputs = [{ ...job.reading, file: job.files[0] }];
+      // The verdict does not depend on it.
+      const found = await engine
+        .lookUp({ sketch: sketches[0], result, inputs }, { signal })
+        .catch(() => undefined);
+      Object.assign(result, found?.places);
+    }
     show({
       outcome: { state: "done", question, ...proof },
       plot: { subject: { ...subject, result, unproven, entries, stamp: stampOf(proof) }, draw },

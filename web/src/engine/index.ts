@@ -15,6 +15,8 @@ import {
   type Host,
   type Input,
   type Ledger,
+  type LookedUp,
+  type LookingUp,
   type MatrixOptions,
   type Proof,
   type Refilled,
@@ -123,6 +125,12 @@ export class Engine {
       hosting(link, (host) => pool.call("verify", [asking, host], link.signal)),
     );
     return { ...proof, date: new Date().toISOString().replace(/\.\d+/, "") };
+  }
+
+  /** Reads the files again, for the rows of the points that a result singles out. */
+  lookUp(request: LookingUp, watch: Watch = {}): Promise<LookedUp> {
+    const light = { ...request, result: { ...request.result, cells: undefined } };
+    return this.#reading((pool) => pool.call("lookUp", [light, proxy(byteCounter(watch))], watch.signal));
   }
 
   refillFromFiles(sketch: Bytes, inputs: Input[], watch: Watch = {}): Promise<Bytes> {

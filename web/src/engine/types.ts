@@ -130,6 +130,19 @@ export interface Proof {
   entries?: Entries;
 }
 
+export interface LookingUp {
+  sketch: Bytes;
+  result: Result;
+  inputs: Input[];
+  /** The column that names rows, if the sketch has no labels. */
+  nameBy?: string;
+}
+
+export interface LookedUp {
+  places: Pick<Result, "witness_rows" | "counterexample_row" | "looked_up">;
+  table: { lines: [role: string, name: string, detail: string][] | null; remark: string };
+}
+
 /** The sketch has new tickets only if the verdict is verified. */
 export interface Refilled extends Proof {
   sketch: Bytes;
@@ -167,6 +180,7 @@ export interface Bindings extends SealBindings {
   scene(
     request: { subject: object; from: Viewpoint; peaks: Float64Array } & Packed,
   ): Promise<{ scene: Scene } & Packed>;
+  lookUp(request: LookingUp, onBytes: OnBytes): Promise<LookedUp>;
   refillFromFiles(request: { inputs: Input[]; sketch: Bytes }, onBytes: OnBytes): Promise<Bytes>;
   refillFromProver(request: Session, host: Host): Promise<Refilled>;
 }

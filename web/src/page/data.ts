@@ -104,6 +104,12 @@ export class Data {
     return this.atHand ? this.sources.value.map(nameOf) : (this.sketch.value?.info.files ?? []);
   }
 
+  /** The column of text that is likeliest to name a row. */
+  get namingColumn(): string | undefined {
+    const texts = this.schema.value?.all.filter(({ name, numeric }) => name && !numeric) ?? [];
+    return (texts.find(({ name }) => /name|title|label/i.test(name)) ?? texts[0])?.name;
+  }
+
   get doubtful(): boolean {
     return this.sketch.value !== undefined && isDoubtful(this.sketch.value);
   }

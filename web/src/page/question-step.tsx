@@ -8,6 +8,9 @@ import { DrawButton, PlaceFields } from "./place-fields";
 import { type Field, formOf, sentence } from "./questions";
 import type { Workbench } from "./workbench";
 
+/** These change how an answer is reached, and not what is asked. */
+const SELDOM = ["via", "optimality", "budget_seconds"];
+
 function Kind({ bench, kind }: { bench: Workbench; kind: QuestionKind }): JSX.Element {
   const { about, glyph, title } = QUESTIONS[kind];
   const offered = bench.data.offers(formOf(kind));
@@ -45,11 +48,34 @@ function Kinds({ bench }: { bench: Workbench }): JSX.Element {
   );
 }
 
+function Vectors(props: { label: string; value: string; onChange(text: string): void }): JSX.Element {
+  const open = async ([file]: File[]): Promise<void> => props.onChange(await file.text());
+  return (
+    <div class="field wide">
+      <div class="row spread">
+        {props.label}
+        <FileButton look="link" onFiles={open}>
+          Open them as text
+        </FileButton>
+      </div>
+      <textarea
+        aria-label={props.label}
+        rows={2}
+        spellcheck={false}
+        placeholder="One to a line, or a JSON list of lists, in the order of the columns"
+        value={props.value}
+        onInput={(event) => props.onChange(event.currentTarget.value)}
+      />
+    </div>
+  );
+}
+
 function Option({ bench, field }: { bench: Workbench; field: Field }): JSX.Element {
   const { name, label, type, hint, choices = {} } = field;
   const value = bench.entries[name] ?? field.initial;
   const enter = (text: string): void => bench.enter({ [name]: text });
   if (type === "place") return <PlaceFields bench={bench} shape={name} />;
+  if (type === "vectors") return <Vectors label={label} value={value} onChange={enter} />;
   if (type === "choice")
     return <Select label={label} value={value} choices={Object.entries(choices)} onChange={enter} />;
   if (type === "switch")
@@ -107,23 +133,36 @@ function SecondFactor({ bench }: { bench: Workbench }): JSX.Element {
   );
 }
 
+function Fields({ bench, fields }: { bench: Workbench; fields: Field[] }): JSX.Element {
+  return (
+    <div class="fields">
+      {fields.map((field) => (
+        <Fragment key={`${bench.kind.value} ${field.name}`}>
+          <Option bench={bench} field={field} />
+          {field.name === "region" && <DrawButton bench={bench} />}
+        </Fragment>
+      ))}
+    </div>
+  );
+}
+
 export function QuestionStep({ bench }: { bench: Workbench }): JSX.Element {
   const kind = bench.kind.value;
+  const seldom = bench.fields.filter(({ name }) => SELDOM.includes(name));
   return (
     <Step number={3} title="Question">
       <Kinds bench={bench} />
       <p class="hint">{sentence(QUESTIONS[kind].about)}.</p>
       <ClaimBox bench={bench} />
       {QUESTIONS[kind].matrices === 2 && <SecondFactor bench={bench} />}
-      <div class="fields">
-        {bench.fields.map((field) => (
-          <Fragment key={`${kind} ${field.name}`}>
-            <Option bench={bench} field={field} />
-            {field.name === "region" && <DrawButton bench={bench} />}
-          </Fragment>
-        ))}
-      </div>
+      <Fields bench={bench} fields={bench.fields.filter(({ name }) => !SELDOM.includes(name))} />
       <Kilometres bench={bench} />
+      {seldom.length > 0 && (
+        <details class="fold">
+          <summary>How it is proven</summary>
+          <Fields bench={bench} fields={seldom} />
+        </details>
+      )}
     </Step>
   );
 }

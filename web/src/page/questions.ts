@@ -21,7 +21,8 @@ export const KINDS = Object.keys(QUESTIONS) as QuestionKind[];
 
 export const formOf = (kind: QuestionKind): Form => (QUESTIONS[kind].matrices ? "matrix" : "points");
 
-export const sentence = (phrase: string): string => phrase[0].toUpperCase() + phrase.slice(1);
+export const sentence = (phrase: string): string =>
+  phrase.replace(/^(?!k )./, (letter) => letter.toUpperCase());
 
 function choice(name: string, label: string, choices: Record<string, string>): Field {
   return { name, label, type: "choice", choices, initial: Object.keys(choices)[0] };
@@ -55,7 +56,11 @@ export function fieldsOf(kind: QuestionKind, entries: Entries, columns: string[]
   if (regions.length === 0) return fields;
   const region = regions.find(({ name }) => name === entries.region) ?? regions[0];
   return [
-    choice("region", "Region", Object.fromEntries(regions.map(({ name, label }) => [name, label]))),
+    choice(
+      "region",
+      regions[0].name === "at" ? "Search for" : "Region",
+      Object.fromEntries(regions.map(({ name, label }) => [name, label])),
+    ),
     ...fieldOf(region, columns, claimed),
     ...fields,
   ];
@@ -64,10 +69,14 @@ export function fieldsOf(kind: QuestionKind, entries: Entries, columns: string[]
 /** The form's text for those fields of an object that are options of the question, and no part of its answer. */
 export function entriesOf(kind: QuestionKind, source: unknown): Entries {
   const given = Object(source) as Record<string, unknown>;
+  const options = QUESTIONS[kind].options.filter(
+    ({ key, type }) => given[key] && type !== "file" && !SHAPES.includes(key),
+  );
   return Object.fromEntries(
-    QUESTIONS[kind].options
-      .filter(({ key, type }) => given[key] && type !== "file" && !SHAPES.includes(key))
-      .map(({ key }) => [key, String(given[key])]),
+    options.flatMap(({ name, key, type, alternative }) => [
+      [key, type === "vectors" ? JSON.stringify(given[key]) : String(given[key])],
+      ...(alternative ? [["region", name]] : []),
+    ]),
   );
 }
 
@@ -109,6 +118,10 @@ function parseClaim(kind: QuestionKind, text: string): Answer {
       `The result is not JSON. Give ${exampleClaim ? `it like ${exampleClaim}` : matrixClaim}.`,
     );
   }
+  // As floats, two long ids could become one.
+  const exact = (_: string, value: unknown, context?: { source?: string }): unknown =>
+    /^\d{16,}$/.test(context?.source ?? "") ? context?.source : value;
+  if (claim?.labels) claim.labels = JSON.parse(text, exact).labels;
   if (claim === null) throw new Error("The result is empty.");
   return (claim.verdict && claim.answer) || claim;
 }
@@ -123,15 +136,23 @@ export function buildQuestion(
 ): Question {
   const parsed = fields
     .filter(({ name }) => name !== "region")
-    .map((field) => [
+    .map((field): [string, unknown] => [
       field.name,
       field.type === "place"
         ? numbersOf(field.name, columns, entries)
         : parseField(field, entries[field.name] ?? field.initial),
     ]);
-  return {
-    question: kind,
-    ...Object.fromEntries(parsed),
-    claim: claim ? parseClaim(kind, claim) : undefined,
-  };
+  const question: Question = { question: kind, ...Object.fromEntries(parsed) };
+  if (!claim) return question;
+  const answer = parseClaim(kind, claim);
+  // What the result says of its own question is checked by asking just that.
+  for (const [key, value] of parsed) {
+    if (
+      value !== undefined &&
+      !QUESTIONS[kind].answer.includes(key) &&
+      JSON.stringify(Object(answer)[key]) === JSON.stringify(value)
+    )
+      Reflect.deleteProperty(answer, key);
+  }
+  return { ...question, claim: answer };
 }

@@ -11,6 +11,7 @@ import { sizeOf } from "./files";
 import { spread } from "./places";
 import { Upload } from "./prover-step";
 import { formOf } from "./questions";
+import { Rows } from "./rows";
 import { Exports, LinkButton } from "./share";
 import type { Workbench } from "./workbench";
 
@@ -20,9 +21,11 @@ function useSubject(bench: Workbench): Subject {
   const columns = bench.data.columns.value;
   const sample = bench.data.sample.value;
   const scaled = bench.data.sketch.value?.info.scaled;
+  const places = bench.rows.value?.places;
   const question = done?.question ?? bench.draft.value;
   return useMemo(() => {
-    const { result, unproven, entries } = done ?? {};
+    const { unproven, entries } = done ?? {};
+    const result = done && { ...done.result, ...places };
     const stamp = done && stampOf(done);
     return {
       columns: result?.columns ?? columns,
@@ -34,7 +37,7 @@ function useSubject(bench: Workbench): Subject {
       entries,
       stamp,
     };
-  }, [done, columns, scaled, sample, question]);
+  }, [done, places, columns, scaled, sample, question]);
 }
 
 function Picture({ bench }: { bench: Workbench }): JSX.Element {
@@ -54,7 +57,7 @@ function Picture({ bench }: { bench: Workbench }): JSX.Element {
     if (tool) host.current?.scrollIntoView({ block: "nearest" });
   }, [tool, bench]);
   return (
-    <section class="panel" aria-label="Plot">
+    <section class="panel picture" aria-label="Plot">
       <div ref={host} />
     </section>
   );
@@ -162,6 +165,7 @@ export function Results({ bench }: { bench: Workbench }): JSX.Element {
         {result ? <Remedy bench={bench} result={result} /> : <SendCopy bench={bench} />}
       </VerdictCard>
       {(formOf(bench.kind.value) === "points" || result) && <Picture bench={bench} />}
+      {result && <Rows bench={bench} />}
       {(events.length > 0 || outcome.state === "working") && <Rounds events={events} result={result} />}
       {outcome.state === "done" && !outcome.statement.detail && <Numbers {...outcome.statement} />}
       {result && <Exports bench={bench} result={result} />}

@@ -9,7 +9,8 @@ import type { Workbench } from "./workbench";
 
 export function Exports({ bench, result }: { bench: Workbench; result: Result }): JSX.Element {
   const { output, outputName, date } = bench.proof.value ?? {};
-  const json = (): string => `${JSON.stringify({ ...result, cells: undefined, date }, null, 2)}\n`;
+  const json = (): string =>
+    `${JSON.stringify({ ...result, ...bench.rows.value?.places, cells: undefined, date }, null, 2)}\n`;
   return (
     <div class="row">
       <Button onClick={() => download(`${stem(bench.data.name)}-${result.question}.json`, json())}>

@@ -1,7 +1,7 @@
 // The state of the page once it has data: the question, its operands, and the latest verdict.
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Outcome } from "../components";
-import { type Bytes, failedWith, type Proof } from "../engine";
+import { type Bytes, failedWith, type LookedUp, type Proof } from "../engine";
 import { type ProofEvent, QUESTIONS, type Question, type QuestionKind } from "../model";
 import { Data, isSketchFile } from "./data";
 import { stem } from "./download";
@@ -17,6 +17,9 @@ import { Task, wasCancelled } from "./task";
 const WAITING: Outcome = { state: "waiting", headline: "No verdict yet", text: "" };
 const DOUBTFUL =
   "This browser cannot vouch for the sketch's tickets. Under “Data”, refill them or take the risk.";
+
+/** Larger data is read again for its rows only on request. */
+const MAX_SEARCHED_BYTES = 64 << 20;
 
 /** What a sample, a link or a result has settled before the data is open. */
 export interface Start {
@@ -45,6 +48,8 @@ export class Workbench {
   readonly events = signal<ProofEvent[]>([]);
   readonly proof = signal<(Proof & { outputName?: string }) | undefined>(undefined);
   readonly upload = new Task();
+  readonly rows = signal<LookedUp | undefined>(undefined);
+  readonly search = new Task();
   /** The shape that the user is drawing on the plot. */
   readonly drawing = signal<"box" | "ball" | "polygon" | null>(null);
   #asking = new AbortController();
@@ -206,9 +211,27 @@ export class Workbench {
     });
   }
 
+  get singlesOutRows(): boolean {
+    const { witnesses, counterexample, answer } = this.proof.value?.result ?? {};
+    return Boolean(witnesses ?? counterexample ?? answer?.neighbors);
+  }
+
+  lookUp(): Promise<boolean> {
+    const { inputs, files, sketch, namingColumn: nameBy } = this.data;
+    const [result, bytes] = [this.proof.value?.result, sketch.value?.bytes];
+    return this.search.run("Looking up rows", sizeOf(files), async (watch) => {
+      const found =
+        result && bytes && (await engine.lookUp({ sketch: bytes, result, inputs, nameBy }, watch));
+      watch.signal.throwIfAborted();
+      this.rows.value = found;
+    });
+  }
+
   stop(): void {
     this.#asking.abort();
+    this.search.cancel();
     batch(() => {
+      this.rows.value = undefined;
       this.outcome.value = WAITING;
       this.events.value = [];
       this.proof.value = undefined;
@@ -285,6 +308,8 @@ export class Workbench {
       this.proof.value = { ...proof, outputName };
       this.outcome.value = { state: "done", question, ...proof };
     });
+    const quick = proof.result.answer?.labels || sizeOf(this.data.files) <= MAX_SEARCHED_BYTES;
+    if (this.singlesOutRows && quick) this.lookUp();
   }
 
   async #sketches(space: number | undefined, signal: AbortSignal): Promise<Bytes[]> {

@@ -69,6 +69,7 @@ test("no control is covered, and on a laptop all are in sight", async (t) => {
     for (const [title, fields] of [
       ["Count"],
       ["k-means"],
+      ["Nearest"],
       ["k-center", { "The exact optimum, not within 2×": true }],
     ]) {
       await visitor.choose(title, fields);

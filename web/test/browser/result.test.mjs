@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { mkdir, readFile } from "node:fs/promises";
 import { test } from "node:test";
+import { audit } from "../support/audit.mjs";
 import { csv, GRID, TWO_BLOCKS } from "../support/data.mjs";
 import { makeFolder, startProver } from "../support/servers.mjs";
 import { setStage } from "../support/stage.mjs";
@@ -152,6 +153,41 @@ test("rows are filtered and scaled, and the link keeps that", async (t) => {
   assert.match(await receiver.verify(), /^Verified.*radius 6\.5(0+1)? covers the 1,029 points/);
   await receiver.page.getByLabel("Make the prover cheat").check();
   assert.match(await receiver.verify(), /^Rejected/);
+});
+
+test("witnesses, counterexamples and neighbours show their rows by name", async (t) => {
+  const rows = ["7,Left,-5,0", "8,Middle,0,1", "9007199254740993,<img src=x>,5,0"];
+  const visitor = await stage.visit(t);
+  const listed = async () =>
+    await visitor.page.getByRole("region", { name: "Rows", exact: true }).textContent();
+  await visitor.open(await stage.folder.write("named.csv", csv("id,name,x,y", rows)));
+  await visitor.page.getByRole("checkbox", { name: "id" }).uncheck();
+  await visitor.sendCopy();
+  await visitor.verify();
+  assert.match(await listed(), /Witness \dLeftnamed.csv, line 2, row 0/);
+  assert.deepEqual((await visitor.result(stage.folder)).witness_rows.map(({ row }) => row).sort(), [0, 2]);
+
+  await visitor.claim({ center: [-1, 0], radius: 5 });
+  assert.match(await visitor.verify(), /^Refuted/);
+  assert.match(await listed(), /^Counterexample<img src=x>named.csv, line 4/);
+  await audit(visitor, "rows");
+
+  await visitor.button("Remove").click();
+  await visitor.choose("Nearest", { "x coordinate": "1", "y coordinate": "1", "Neighbours (k)": "2" });
+  await visitor.verify();
+  assert.match(await listed(), /^Neighbour 1Middle.*Neighbour 2<img/);
+
+  await visitor.text("Filter, scale and label").click();
+  await visitor.page.getByLabel("Label", { exact: true }).selectOption("id");
+  await visitor.drop({ "found.json": '{"labels": [[8, 7]], "queries": [[1, 1]]}' });
+  await visitor.text("Checking found.json").waitFor();
+  assert.match(await visitor.verify(), /^Refuted/);
+  assert.match(await listed(), /^Neighbour 18at 1Neighbour 29/);
+  await visitor.page.getByLabel("Claim, as JSON").fill('{"labels": [[8, 9007199254740993]]}');
+  assert.match(await visitor.verify(), /^Verified.*recall is 100%/);
+  await visitor.page.getByLabel("Make the prover cheat").check();
+  assert.match(await visitor.verify(), /^Rejected/);
+  assert.equal(await visitor.page.locator(".rows, main img").count(), 0);
 });
 
 test("saved files name the question, the data and the date", async (t) => {
