@@ -19,7 +19,7 @@ RUN_WASM = env -i '$(shell node -p process.execPath)' --stack-size=8192 '$(shell
 skip = @echo "SKIPPED: $(1), for want of $(2)." && test "$(CI)" != true
 
 .NOTPARALLEL:
-.PHONY: help demo web build install dist bench clean
+.PHONY: help demo web build install dist site bench clean
 .PHONY: test test-go test-web test-browser test-python test-install lint lint-go lint-web lint-python
 .PHONY: test-all test-race test-checks test-releases
 
@@ -44,6 +44,12 @@ install: build ## Copy the command to PREFIX/bin (default ~/.local/bin)
 
 dist: web $(VENV)/.installed ## Write release archives, the sdist and this platform's wheel to dist/
 	PYTHON=$(VENV)/bin/python scripts/dist.sh
+
+site: web ## Write the page to dist/site, for any static host
+	rm -rf dist/site
+	mkdir -p dist
+	cp -R web/static dist/site
+	rm dist/site/unbuilt.html
 
 bench: build $(VENV)/.installed ## Print each speed and size figure beside its baseline
 	go run ./bench

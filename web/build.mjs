@@ -65,4 +65,5 @@ await buildWasm();
 await writeFile(join(assets, "borders.json.gz"), await gzip(await bordersJSON()));
 await bundle(await writeSamples(here("static/samples")));
 await import("./build-embeds.mjs");
+await import("./build-report.mjs");
 await Promise.all((await readdir(assets)).filter((name) => /\.(js|css)$/.test(name)).map(writeTwins));

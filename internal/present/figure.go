@@ -23,6 +23,8 @@ type Subject struct {
 	// Sample is some rows of the file. They are never drawn as proven.
 	Sample  [][]float64 `json:"-"`
 	Entries *Entries    `json:"entries"`
+	// Sealed holds each column's least and greatest value, which a seal proves before any question.
+	Sealed struct{ Lo, Hi []float64 } `json:"sealed"`
 }
 
 // A Viewpoint is what the user chose. Its zero value is the best view.
@@ -79,7 +81,7 @@ func Draw(subject Subject, from Viewpoint) Scene {
 	}
 	f.addEvidence()
 	f.addHistogram()
-	if len(f.Columns) > 0 && len(f.regions)+len(f.layers)+len(f.facts.Cells)+len(f.Sample) > 0 {
+	if len(f.Columns) > 0 && len(f.regions)+len(f.layers)+len(f.facts.Cells)+len(f.Sample)+len(f.extent()) > 0 {
 		f.addColumnViews()
 	}
 	views := slices.DeleteFunc(f.views, func(v view) bool { return slices.Contains(from.Without, v.name) })
@@ -169,6 +171,14 @@ func (f *figure) fits(p []float64) bool {
 	return len(p) > 0 && len(p) == len(f.Columns) && shape.Finite(p...)
 }
 
+// extent returns the two corners of the sealed data's box, if that is known.
+func (f *figure) extent() [][]float64 {
+	if !f.fits(f.Sealed.Lo) || !f.fits(f.Sealed.Hi) {
+		return nil
+	}
+	return [][]float64{f.Sealed.Lo, f.Sealed.Hi}
+}
+
 // mark has a tooltip with the given rows, and then the point's first coordinates.
 func (f *figure) mark(p []float64, title string, rows ...[2]string) Mark {
 	const most = 8
@@ -218,6 +228,9 @@ func (f *figure) through(l lens) Scene {
 		return at
 	}
 	held := f.addCells(&s, l, &seen)
+	if s.Columns != nil || seen.lo == nil {
+		mapped(f.extent(), place)
+	}
 	for _, row := range f.Sample {
 		s.Sample = append(s.Sample, place(row))
 	}

@@ -24,7 +24,7 @@ func (f *figure) geographic() (longitude, latitude int) {
 func (f *figure) makeMap(l *lens) {
 	var seen box
 	seen.add([]float64{0, 0})
-	for _, p := range slices.Concat(f.Sample, f.facts.Witnesses) {
+	for _, p := range slices.Concat(f.Sample, f.facts.Witnesses, f.extent()) {
 		if f.fits(p) {
 			seen.add(l.point(p))
 		}

@@ -138,7 +138,7 @@ func (f *figure) firstAxes() (x, y int) {
 
 // known returns points that show where the data lies.
 func (f *figure) known() [][]float64 {
-	points := slices.Concat(f.Sample, f.facts.Witnesses)
+	points := slices.Concat(f.Sample, f.facts.Witnesses, f.extent())
 	for _, cell := range f.facts.Cells {
 		points = append(points, cell.Lo)
 	}

@@ -52,13 +52,14 @@ type cheatInfo struct {
 	Name      string   `json:"name"`
 	Summary   string   `json:"summary"`
 	Questions []string `json:"questions"`
+	Seals     bool     `json:"seals"`
 }
 
 func (s *Server) info(w http.ResponseWriter, _ *http.Request) {
 	cheats := []cheatInfo{}
 	if s.config.Demo {
 		for _, c := range cheat.All() {
-			cheats = append(cheats, cheatInfo{Name: c.Name, Summary: c.Summary, Questions: c.Questions})
+			cheats = append(cheats, cheatInfo{Name: c.Name, Summary: c.Summary, Questions: c.Questions, Seals: cheat.LiesToSeals(c.Name)})
 		}
 	}
 	writeJSON(w, http.StatusOK, map[string]any{

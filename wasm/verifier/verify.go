@@ -19,7 +19,7 @@ func verify(request, host js.Value) (any, error) {
 	var question verifier.Question
 	options, err := jsHost{host}.options(request)
 	err = errors.Join(err, decode(request.Get("question"), &question))
-	options.Picture = true
+	options.Picture = !request.Get("undrawn").Truthy()
 	if claimed := request.Get("claimedMatrix"); claimed.Truthy() {
 		in, inputErr := inputOf(claimed)
 		options.ClaimedMatrix, err = &in, errors.Join(err, inputErr)

@@ -58,6 +58,8 @@ export function memoryLedger(): Ledger {
   };
 }
 
+const dated = (proof: Proof): Proof => ({ ...proof, date: new Date().toISOString().replace(/\.\d+/, "") });
+
 function rows(values: Float64Array, width: number): number[][] {
   return Array.from({ length: values.length / width }, (_, i) => [
     ...values.subarray(i * width, (i + 1) * width),
@@ -124,7 +126,7 @@ export class Engine {
     const proof = await this.#reading((pool) =>
       hosting(link, (host) => pool.call("verify", [asking, host], link.signal)),
     );
-    return { ...proof, date: new Date().toISOString().replace(/\.\d+/, "") };
+    return dated(proof);
   }
 
   /** Reads the files again, for the rows of the points that a result singles out. */
@@ -151,7 +153,7 @@ export class Engine {
 
   /** Checks a saved proof, against the reader's own seal or ID if there is one. Rejects if the file cannot be read. */
   checkProof(proof: Bytes, seal?: Bytes | string, signal?: AbortSignal): Promise<Proof> {
-    return this.#plain.call("checkProof", [{ proof, seal }], signal);
+    return this.#plain.call("checkProof", [{ proof, seal }], signal).then(dated);
   }
 
   /** Proves a map of the sealed points in a box, in one round trip. */
@@ -180,7 +182,13 @@ export class Engine {
       count: c[2 * d],
       number: c[2 * d + 1],
     }));
-    return { ...scene, atlas: scene.map ? this.#atlas : undefined, cells, sample: rows(packed.sample, d) };
+    return {
+      ...scene,
+      layers: scene.layers ?? [],
+      atlas: scene.map ? this.#atlas : undefined,
+      cells,
+      sample: rows(packed.sample, d),
+    };
   };
 
   /** Ends the idle workers, which frees their memory. A later call starts another. */

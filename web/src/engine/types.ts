@@ -101,6 +101,8 @@ export interface Asking extends Session {
   output?: string;
   /** With a seal: asks for the proof as a file. */
   saveProof?: boolean;
+  /** Does without the cells of a picture, for a shorter proof. */
+  undrawn?: boolean;
 }
 
 /** A result in words: see Statement in internal/present. */

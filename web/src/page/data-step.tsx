@@ -149,7 +149,8 @@ function Sizes({ sketch }: { sketch: StoredSketch }): JSX.Element {
           <span>File</span> <span class="bar" style={width(fileBytes)} /> <span>{bytes(fileBytes)}</span>
         </>
       )}
-      <span>Sketch</span> <span class="bar sketch" style={width(length)} /> <span>{bytes(length)}</span>
+      <span>{sketch.info.seal ? "Seal" : "Sketch"}</span> <span class="bar sketch" style={width(length)} />{" "}
+      <span>{bytes(length)}</span>
     </div>
   );
 }
@@ -180,6 +181,29 @@ function Refill({ bench }: { bench: Workbench }): JSX.Element {
           </Button>
         )}
       </div>
+    </div>
+  );
+}
+
+function Sealing({ bench }: { bench: Workbench }): JSX.Element | null {
+  const { data, prover } = bench;
+  if (data.seal) {
+    return (
+      <p class="hint">
+        Sealed, with the ID <code>{data.seal.id}</code>.{" "}
+        {data.unsealed && (
+          <Button look="link" onClick={() => data.unseal()}>
+            Use the sketch
+          </Button>
+        )}
+      </p>
+    );
+  }
+  if (data.sketch.value?.info.form !== "points" || !prover.offer || bench.lacksCopy) return null;
+  return (
+    <div class="sealing">
+      <Button onClick={() => bench.seal()}>Seal</Button>
+      <span class="hint">For a proven map, no tickets, and proofs to share</span>
     </div>
   );
 }
@@ -229,14 +253,14 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
       {sketch && <Sizes sketch={sketch} />}
       {sketch && (
         <div class="row spread">
-          {sketch.info.form === "points" ? (
+          {sketch.info.form === "points" && !data.seal ? (
             <Tickets left={data.ticketsLeft.value} total={sketch.info.tickets.length} />
           ) : (
-            <span class="hint">Serves any number of questions</span>
+            <span class="hint">{data.seal ? "Needs no tickets" : "Serves any number of questions"}</span>
           )}
           {!data.doubtful && (
             <Button look="link" onClick={() => data.save()}>
-              Save the sketch
+              Save the {data.seal ? "seal" : "sketch"}
             </Button>
           )}
         </div>
@@ -258,7 +282,8 @@ export function DataDetails({ data }: { data: Data }): JSX.Element {
 
 export function DataStep({ bench, onChange }: { bench: Workbench; onChange(): void }): JSX.Element {
   const { data } = bench;
-  const exhausted = !data.atHand && data.form === "points" && (data.doubtful || data.ticketsLeft.value === 0);
+  const ticketed = !data.atHand && data.form === "points" && !data.seal;
+  const exhausted = ticketed && (data.doubtful || data.ticketsLeft.value === 0);
   return (
     <Step
       number={1}
@@ -271,6 +296,7 @@ export function DataStep({ bench, onChange }: { bench: Workbench; onChange(): vo
     >
       <DataDetails data={data} />
       {exhausted && !data.task.work.value && <Refill bench={bench} />}
+      {!data.task.work.value && <Sealing bench={bench} />}
     </Step>
   );
 }

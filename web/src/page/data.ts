@@ -1,6 +1,17 @@
 import { batch, signal } from "@preact/signals";
 import { counted, sentence, whole } from "../components/format";
-import type { Bytes, Form, Input, Link, Reading, Schema, SketchInfo, Watch } from "../engine";
+import type {
+  Bytes,
+  Form,
+  Input,
+  Link,
+  Proof,
+  Reading,
+  Schema,
+  SealInfo,
+  SketchInfo,
+  Watch,
+} from "../engine";
 import { download, stem } from "./download";
 import { engine } from "./engine";
 import { filesOf, inputsOf, nameOf, renamed, sizeOf, titleOf } from "./files";
@@ -15,8 +26,8 @@ import {
 } from "./storage";
 import { Task } from "./task";
 
-/** The first bytes of every sketch file. */
-const SKETCH_MAGIC = /^sketchproof (sketch|matrix) /;
+/** The first bytes of every sketch file, and of a seal, which stands in for one. */
+const SKETCH_MAGIC = /^sketchproof (sketch|matrix|seal) /;
 const MAX_SKETCH_BYTES = 1 << 30;
 
 export function contents({ form, rows, width }: SketchInfo): string {
@@ -28,7 +39,7 @@ export function contents({ form, rows, width }: SketchInfo): string {
 export const isMatrixFile = (name: string): boolean => /\.mtx(\.gz)?$/i.test(name);
 
 export async function isSketchFile(file: File): Promise<boolean> {
-  return /\.sketch$/i.test(file.name) || SKETCH_MAGIC.test(await file.slice(0, 32).text());
+  return /\.(sketch|seal)$/i.test(file.name) || SKETCH_MAGIC.test(await file.slice(0, 32).text());
 }
 
 /** A table or a matrix in the page: its sketch, and its files while they are at hand. */
@@ -36,6 +47,8 @@ export class Data {
   readonly schema = signal<Schema | undefined>(undefined);
   readonly reading = signal<Reading>({});
   readonly sketch = signal<StoredSketch | undefined>(undefined);
+  /** The sketch that `sketch` has replaced, if that is a seal which was made here. */
+  unsealed?: StoredSketch;
   /** Those of the latest sketch. They stay while the next is made. */
   readonly columns = signal<string[]>([]);
   readonly ticketsLeft = signal(0);
@@ -110,6 +123,10 @@ export class Data {
     return (texts.find(({ name }) => /name|title|label/i.test(name)) ?? texts[0])?.name;
   }
 
+  get seal(): SealInfo | undefined {
+    return this.sketch.value?.info.seal;
+  }
+
   get doubtful(): boolean {
     return this.sketch.value !== undefined && isDoubtful(this.sketch.value);
   }
@@ -147,6 +164,7 @@ export class Data {
     this.form = form;
     if (changes) this.reading.value = { ...this.reading.value, ...changes };
     if (!this.atHand) return;
+    this.unsealed = undefined;
     // A matrix has no rows to filter, scale or label.
     const { where, scale, label, label_rows, ...plain } = this.reading.value;
     if (form === "matrix" && (where || scale || label || label_rows)) this.reading.value = plain;
@@ -214,7 +232,8 @@ export class Data {
   async ready(needsTicket: boolean): Promise<StoredSketch> {
     await this.task.settled;
     await this.countTickets();
-    const lacking = this.sketch.value ? needsTicket && this.ticketsLeft.value === 0 : !this.task.error.value;
+    const spent = needsTicket && !this.seal && this.ticketsLeft.value === 0;
+    const lacking = this.sketch.value ? spent : !this.task.error.value;
     if (lacking) this.read();
     await this.task.settled;
     if (this.sketch.value) return this.sketch.value;
@@ -225,7 +244,7 @@ export class Data {
   async save(): Promise<void> {
     const sketch = await this.ready(this.form === "points");
     let { bytes } = sketch;
-    if (sketch.info.form === "points") {
+    if (sketch.info.form === "points" && !this.seal) {
       const moved = await moveTicketsOut(sketch.info.tickets);
       bytes = await engine.keepTickets(bytes, moved);
       await this.countTickets();
@@ -235,7 +254,36 @@ export class Data {
           ? "Your next question here makes new ones."
           : "Open that file or refill to ask more here.");
     }
-    download(`${stem(this.name)}.sketch`, bytes);
+    download(`${stem(this.name)}.${this.seal ? "seal" : "sketch"}`, bytes);
+  }
+
+  /** The prover streams the points back in order. The seal is kept only if they have the sketch's fingerprint. */
+  sealFrom(link: Link & { datasets: string[] }): Promise<boolean> {
+    const sketch = this.sketch.value;
+    if (!sketch) return Promise.resolve(false);
+    const { rows, width } = sketch.info;
+    const pointBytes = 8 * width;
+    return this.task.run("Sealing", rows * pointBytes, async ({ signal: cancel, onProgress }) => {
+      const sealed = await engine.sealFromProver(
+        { sketches: [sketch.bytes], datasets: link.datasets },
+        { ...link, signal: cancel, onEvent: ({ round = 0 }) => round && onProgress(round * pointBytes) },
+      );
+      if (!sealed.seal) throw failureOf(sealed, "No seal was made.");
+      await this.#keep(sealed.seal, { ...sketch, key: `${sketch.key} sealed` }, cancel);
+      this.unsealed = sketch;
+      this.notice.value = sealed.result.notes
+        .filter((note) => !this.notes.value.some((shown) => note.endsWith(shown)))
+        .join(" ");
+    });
+  }
+
+  unseal(): Promise<void> {
+    batch(() => {
+      this.sketch.value = this.unsealed;
+      this.notice.value = "";
+    });
+    this.unsealed = undefined;
+    return this.countTickets();
   }
 
   /** Makes new tickets from a copy of the data. They are kept only if its fingerprint agrees. */
@@ -278,11 +326,14 @@ async function looseFiles(inputs: Input[]): Promise<File[] | undefined> {
 }
 
 async function streamedBack(bytes: Bytes, datasets: string[], link: Link): Promise<Bytes> {
-  const { result, statement, sketch } = await engine.refillFromProver({ sketches: [bytes], datasets }, link);
-  if (result.verdict === "verified") return sketch;
-  throw new ProverError(
-    `${statement.title}: ${sentence(statement.headline)} ${sentence(statement.advice ?? "")} The sketch is unchanged.`,
-    0,
-    statement.detail,
-  );
+  const refilled = await engine.refillFromProver({ sketches: [bytes], datasets }, link);
+  if (refilled.result.verdict === "verified") return refilled.sketch;
+  throw failureOf(refilled, "The sketch is unchanged.");
+}
+
+function failureOf(
+  { statement: { title, headline, advice = "", detail } }: Proof,
+  upshot: string,
+): ProverError {
+  return new ProverError(`${title}: ${sentence(headline)} ${sentence(advice)} ${upshot}`, 0, detail);
 }

@@ -1,6 +1,6 @@
 import { Engine } from "../engine";
 
-const asset = (name: string): URL => new URL(`assets/${name}`, document.baseURI);
+export const asset = (name: string): URL => new URL(`assets/${name}`, document.baseURI);
 
 export const engine = new Engine({
   worker: asset("worker.js"),

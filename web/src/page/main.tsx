@@ -1,13 +1,18 @@
 import { type JSX, render } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Icon } from "../components/icon";
-import { onDropped, Problem, takeFiles } from "./controls";
+import { Button, onDropped, Problem, takeFiles } from "./controls";
 import { DataStep } from "./data-step";
+import { stem } from "./download";
+import { engine } from "./engine";
+import { ProofView } from "./proof-view";
 import { ProverStep } from "./prover-step";
 import { QuestionStep } from "./question-step";
+import { ReportButton } from "./report-button";
 import { Results } from "./results";
+import type { SavedProof } from "./saved-proof";
 import { preferences } from "./storage";
-import { followLink, openFiles, problem, prover, show, workbench } from "./visit";
+import { followLink, openFiles, problem, prover, savedProof, show, workbench } from "./visit";
 import { Welcome } from "./welcome";
 import type { Workbench } from "./workbench";
 
@@ -57,8 +62,26 @@ function Bench({ bench }: { bench: Workbench }): JSX.Element {
   );
 }
 
+function Saved({ saved }: { saved: SavedProof }): JSX.Element {
+  const outcome = saved.outcome.value;
+  const result = outcome.state === "done" && !outcome.statement.detail && outcome.result;
+  return (
+    <ProofView saved={saved} draw={engine.draw}>
+      {problem.value && <Problem>{problem.value}</Problem>}
+      <div class="row">
+        {result && (
+          <ReportButton name={stem(saved.file.name)} proof={saved.file} result={result} origin={{}} />
+        )}
+        <Button look="link" onClick={() => history.back()}>
+          Other data
+        </Button>
+      </div>
+    </ProofView>
+  );
+}
+
 function App(): JSX.Element {
-  const bench = workbench.value;
+  const [bench, saved] = [workbench.value, savedProof.value];
   return (
     <>
       <header class="masthead">
@@ -76,7 +99,13 @@ function App(): JSX.Element {
           <Icon name="theme" />
         </button>
       </header>
-      {bench ? <Bench key={bench} bench={bench} /> : <Welcome />}
+      {bench ? (
+        <Bench key={bench} bench={bench} />
+      ) : saved ? (
+        <Saved key={saved} saved={saved} />
+      ) : (
+        <Welcome />
+      )}
     </>
   );
 }

@@ -96,9 +96,9 @@ export function Upload({ bench, onSent }: { bench: Workbench; onSent?(): void })
   );
 }
 
-function Cheating({ prover, question }: { prover: Prover; question: string }): JSX.Element | null {
-  const cheats = prover.cheatsOn(question);
-  const cheat = prover.cheatOn(question);
+function Cheating({ bench: { prover, kind, data } }: { bench: Workbench }): JSX.Element | null {
+  const cheats = prover.cheatsOn(kind.value, Boolean(data.seal));
+  const cheat = prover.cheatOn(kind.value, Boolean(data.seal));
   if (cheats.length === 0) return null;
   return (
     <>
@@ -168,7 +168,7 @@ export function ProverStep({ bench }: { bench: Workbench }): JSX.Element {
         </p>
       )}
       {offer && <Copies bench={bench} offer={offer} />}
-      <Cheating prover={prover} question={bench.kind.value} />
+      <Cheating bench={bench} />
     </Step>
   );
 }

@@ -13,6 +13,8 @@ export interface Cheat {
   name: string;
   summary: string;
   questions: string[];
+  /** It also lies when a seal is asked. */
+  seals: boolean;
 }
 
 /** What a prover says of itself. None of it is checked, and none of it bears on a verdict. */
@@ -129,6 +131,7 @@ export class Prover {
         name: text(cheat.name),
         summary: inert(text(cheat.summary)),
         questions: list(cheat.questions).map(text),
+        seals: cheat.seals === true,
       }));
     const datasets = list((await this.#get("datasets")).datasets).map((dataset) =>
       text(fields(dataset).name),
@@ -164,18 +167,23 @@ export class Prover {
     throw new ProverError(message, response.status, text(reply.error));
   }
 
-  cheatsOn(question: string): Cheat[] {
-    return this.offer?.cheats.filter((cheat) => cheat.questions.includes(question)) ?? [];
+  cheatsOn(question: string, sealed = false): Cheat[] {
+    return (
+      this.offer?.cheats.filter(
+        ({ questions, seals }) => questions.includes(question) && (seals || !sealed),
+      ) ?? []
+    );
   }
 
   /** How the prover is asked to cheat on this question, if at all. */
-  cheatOn(question: string): Cheat | undefined {
-    const cheats = this.cheating.value ? this.cheatsOn(question) : [];
+  cheatOn(question: string, sealed = false): Cheat | undefined {
+    const cheats = this.cheating.value ? this.cheatsOn(question, sealed) : [];
     return cheats.find((cheat) => cheat.name === this.chosenCheat.value) ?? cheats[0];
   }
 
-  dial(question: string): Dial {
-    const dial = webSocketDial(this.url.value, { token: this.#token, cheat: this.cheatOn(question)?.name });
+  dial(question: string, sealed = false): Dial {
+    const cheat = this.cheatOn(question, sealed)?.name;
+    const dial = webSocketDial(this.url.value, { token: this.#token, cheat });
     return (signal) =>
       dial(signal).catch(async (error) => {
         if (!signal.aborted) await this.#suspectProxy();

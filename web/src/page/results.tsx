@@ -2,24 +2,28 @@ import type { JSX } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
 import { Rounds, stampOf, VerdictCard } from "../components";
 import { bytes } from "../components/format";
-import type { Statement } from "../engine";
 import type { Result } from "../model";
-import { Plot, type Subject } from "../plot";
+import type { Explorer, Subject } from "../plot";
 import { Button } from "./controls";
 import { engine } from "./engine";
+import { explorerOf } from "./explorer";
 import { sizeOf } from "./files";
+import { Numbers } from "./numbers";
 import { spread } from "./places";
 import { Upload } from "./prover-step";
 import { formOf } from "./questions";
 import { Rows } from "./rows";
 import { Exports, LinkButton } from "./share";
+import { usePlot } from "./use-plot";
 import type { Workbench } from "./workbench";
 
 function useSubject(bench: Workbench): Subject {
   const outcome = bench.outcome.value;
   const done = outcome.state === "done" ? outcome : undefined;
   const columns = bench.data.columns.value;
-  const sample = bench.data.sample.value;
+  const sealed = bench.data.seal;
+  // A seal's map shows nothing that is not proven.
+  const sample = sealed ? undefined : bench.data.sample.value;
   const scaled = bench.data.sketch.value?.info.scaled;
   const places = bench.rows.value?.places;
   const question = done?.question ?? bench.draft.value;
@@ -31,29 +35,35 @@ function useSubject(bench: Workbench): Subject {
       columns: result?.columns ?? columns,
       scaled,
       sample,
+      sealed,
       question,
       result,
       unproven,
       entries,
       stamp,
     };
-  }, [done, places, columns, scaled, sample, question]);
+  }, [done, places, columns, scaled, sample, sealed, question]);
+}
+
+/** A seal has a map while the prover has its data. Another prover, copy or cheat starts a new one. */
+function useExplorer(bench: Workbench): Explorer | undefined {
+  const { data, prover } = bench;
+  const seal = data.seal && prover.offer && !bench.lacksCopy ? data.sketch.value?.bytes : undefined;
+  const route = JSON.stringify([prover.url.value, bench.copies, prover.cheatOn("count", true)]);
+  return useMemo(() => seal && explorerOf(seal, bench.linkFor("count", true)), [seal, route, prover.offer]);
 }
 
 function Picture({ bench }: { bench: Workbench }): JSX.Element {
-  const host = useRef<HTMLDivElement>(null);
-  const plot = useRef<Plot>(null);
-  const subject = useSubject(bench);
+  const { host, plot } = usePlot(useSubject(bench), engine.draw);
+  const explorer = useExplorer(bench);
   const tool = bench.drawing.value;
+  useEffect(() => plot.current?.explore(explorer), [explorer]);
   useEffect(() => {
-    if (plot.current) plot.current.update(subject);
-    else if (host.current) plot.current = new Plot(host.current, subject, engine.draw);
-  }, [subject]);
-  useEffect(() => () => plot.current?.destroy(), []);
-  useEffect(() => {
-    plot.current?.draw(tool, (numbers) =>
-      bench.enter(spread(tool ?? "", bench.data.columns.value, bench.entries, numbers)),
-    );
+    plot.current?.draw(tool, (numbers) => {
+      bench.enter(spread(tool ?? "", bench.data.columns.value, bench.entries, numbers));
+      // It costs no ticket.
+      if (bench.data.seal) bench.ask();
+    });
     if (tool) host.current?.scrollIntoView({ block: "nearest" });
   }, [tool, bench]);
   return (
@@ -99,29 +109,6 @@ function Remedy({ bench, result }: { bench: Workbench; result: Result }): JSX.El
       </div>
       <Upload bench={bench} onSent={() => bench.ask()} />
     </div>
-  );
-}
-
-function Numbers({ facts }: Statement): JSX.Element {
-  return (
-    <details class="panel numbers">
-      <summary>The proven numbers, in full</summary>
-      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
-      <section class="scroller" tabIndex={0} aria-label="Proven numbers">
-        <table>
-          {facts?.map(({ label, lines }) => (
-            <tr key={label}>
-              <th scope="row">{label}</th>
-              <td>
-                {lines.map((line, i) => (
-                  <div key={i}>{line}</div>
-                ))}
-              </td>
-            </tr>
-          ))}
-        </table>
-      </section>
-    </details>
   );
 }
 

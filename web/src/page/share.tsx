@@ -5,20 +5,30 @@ import type { Result } from "../model";
 import { Button, TextField } from "./controls";
 import { download, stem } from "./download";
 import { linkTo } from "./link";
+import { ReportButton } from "./report-button";
 import type { Workbench } from "./workbench";
 
 export function Exports({ bench, result }: { bench: Workbench; result: Result }): JSX.Element {
-  const { output, outputName, date } = bench.proof.value ?? {};
+  const { output, outputName, date, saved } = bench.proof.value ?? {};
+  const name = `${stem(bench.data.name)}-${result.question}`;
   const json = (): string =>
     `${JSON.stringify({ ...result, ...bench.rows.value?.places, cells: undefined, date }, null, 2)}\n`;
   return (
     <div class="row">
-      <Button onClick={() => download(`${stem(bench.data.name)}-${result.question}.json`, json())}>
-        Save the result as JSON
-      </Button>
+      <Button onClick={() => download(`${name}.json`, json())}>Save the result as JSON</Button>
+      {saved && <Button onClick={() => download(`${name}.proof`, saved)}>Save the proof</Button>}
+      {saved && (
+        <ReportButton name={name} proof={saved} result={result} origin={{ data: bench.data.name, date }} />
+      )}
       {output && outputName && (
         <Button onClick={() => download(outputName, output)}>Save {outputName}</Button>
       )}
+      {result.proof &&
+        result.error_log2 !== undefined &&
+        bench.data.form === "points" &&
+        !bench.data.seal && (
+          <span class="hint">For a proof that others can check, seal the data and ask again.</span>
+        )}
     </div>
   );
 }

@@ -36,7 +36,7 @@ function ResultZone(): JSX.Element {
       <p class="hint" aria-live="polite">
         {claim
           ? `${kind ? `It looks like a result of ${QUESTIONS[kind].title}.` : "You will pick its question next."} Now add the data.`
-          : "Centres, coefficients, components, neighbours: JSON or a table."}
+          : "Centres, coefficients, components, neighbours: JSON or a table. Or a proof file."}
       </p>
       {claim ? (
         <Button onClick={remove}>Remove</Button>
@@ -67,7 +67,7 @@ function Drops(): JSX.Element {
         <Icon name="file" />
         <b>The data</b>
         <p class="hint">
-          CSV, Parquet, NumPy and more, a sketch, or{" "}
+          CSV, Parquet, NumPy and more, a sketch, a seal, or{" "}
           <FileButton look="link" takes="folder" onFiles={openFiles}>
             a folder
           </FileButton>
@@ -120,7 +120,7 @@ function StoredRow({
   onOpen(): void;
   onDelete(): void;
 }): JSX.Element {
-  const { tickets } = sketch.info;
+  const { tickets, seal, form } = sketch.info;
   const [left, setLeft] = useState<number>();
   const [confirming, setConfirming] = useState(false);
   useEffect(() => void ticketsLeft(sketch).then(setLeft), [sketch]);
@@ -133,7 +133,8 @@ function StoredRow({
         {contents(sketch.info)} · {bytes(sketch.bytes.length)} ·{" "}
         {new Date(sketch.storedAt).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}
       </p>
-      {sketch.info.form === "points" && left !== undefined && <Tickets left={left} total={tickets.length} />}
+      {seal && <span class="hint">Sealed</span>}
+      {form === "points" && !seal && left !== undefined && <Tickets left={left} total={tickets.length} />}
       <Button look="link" onClick={confirming ? onDelete : () => setConfirming(true)}>
         {confirming ? "Delete for good?" : "Delete"}
       </Button>

@@ -1,7 +1,7 @@
 // The state of the page once it has data: the question, its operands, and the latest verdict.
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Outcome } from "../components";
-import { type Bytes, failedWith, type LookedUp, type Proof } from "../engine";
+import { type Bytes, failedWith, type Link, type LookedUp, type Proof } from "../engine";
 import { type ProofEvent, QUESTIONS, type Question, type QuestionKind } from "../model";
 import { Data, isSketchFile } from "./data";
 import { stem } from "./download";
@@ -16,7 +16,7 @@ import { Task, wasCancelled } from "./task";
 
 const WAITING: Outcome = { state: "waiting", headline: "No verdict yet", text: "" };
 const DOUBTFUL =
-  "This browser cannot vouch for the sketch's tickets. Under “Data”, refill them or take the risk.";
+  "This browser cannot vouch for the sketch's tickets. Under “Data”, refill them, seal the data or take the risk.";
 
 /** Larger data is read again for its rows only on request. */
 const MAX_SEARCHED_BYTES = 64 << 20;
@@ -203,12 +203,19 @@ export class Workbench {
     });
   }
 
+  /** A way to the prover's copy of the data. */
+  linkFor(question: string, sealed = false): Link & { datasets: string[] } {
+    const datasets = this.copies.map((copy) => copy.dataset);
+    return { dial: this.prover.dial(question, sealed), ledger, datasets };
+  }
+
   refillFromProver(): Promise<boolean> {
-    return this.data.refill({
-      dial: this.prover.dial("refill"),
-      ledger,
-      datasets: this.copies.map((copy) => copy.dataset),
-    });
+    return this.data.refill(this.linkFor("refill"));
+  }
+
+  seal(): Promise<boolean> {
+    // A demo prover that is told to lie about counts streams altered rows.
+    return this.data.sealFrom(this.linkFor("count", true));
   }
 
   get singlesOutRows(): boolean {
@@ -217,8 +224,8 @@ export class Workbench {
   }
 
   lookUp(): Promise<boolean> {
-    const { inputs, files, sketch, namingColumn: nameBy } = this.data;
-    const [result, bytes] = [this.proof.value?.result, sketch.value?.bytes];
+    const { inputs, files, sketch, seal, unsealed, namingColumn: nameBy } = this.data;
+    const [result, bytes] = [this.proof.value?.result, (seal ? unsealed : sketch.value)?.bytes];
     return this.search.run("Looking up rows", sizeOf(files), async (watch) => {
       const found =
         result && bytes && (await engine.lookUp({ sketch: bytes, result, inputs, nameBy }, watch));
@@ -256,7 +263,7 @@ export class Workbench {
       const noTicket =
         this.data.doubtful && this.data.ticketsLeft.value > 0
           ? DOUBTFUL
-          : "This sketch has no ticket left. Refill it, and ask again.";
+          : "This sketch has no ticket left. Refill it or seal the data, and ask again.";
       const text = failedWith(error, "NoTicket") ? noTicket : (error as Error).message;
       this.outcome.value = wasCancelled(error) ? WAITING : { state: "problem", headline: "Not asked", text };
     } finally {
@@ -292,11 +299,19 @@ export class Workbench {
       QUESTIONS[kind].output && format
         ? `${stem(this.data.name)}-${QUESTIONS[kind].output}.${format}`
         : undefined;
-    const datasets = this.copies.map((copy) => copy.dataset);
+    const sealed = Boolean(this.data.seal);
+    const { dial, datasets } = this.linkFor(kind, sealed);
     const proof = await engine.verify(
-      { question, sketches, datasets, claimedMatrix: file && { file }, output: outputName },
       {
-        dial: this.prover.dial(kind),
+        question,
+        sketches,
+        datasets,
+        claimedMatrix: file && { file },
+        output: outputName,
+        saveProof: sealed,
+      },
+      {
+        dial,
         ledger: this.data.doubtful ? closedLedger : ledger,
         onEvent,
         signal: cancel,

@@ -14,10 +14,13 @@ const UNBOUNDED = Number.MAX_VALUE;
 /** Two places this close, in pixels, are the same place. */
 const SNAP = 7;
 
+/** A lasso leaves a corner behind at this distance, in pixels. */
+const STRIDE = 14;
+
 const HINTS = {
   box: "Drag from one corner of the box to the other.",
   ball: "Drag from the centre of the ball to its edge.",
-  polygon: "Click each corner, then the first or the last one again.",
+  polygon: "Drag a lasso, or click each corner and then the first again.",
 };
 
 /** Rounds to the decimal place that a pixel resolves. */
@@ -30,6 +33,10 @@ export class Drawing {
   /** In the board's coordinates, so that they stay put under zoom. */
   private anchors: Point[] = [];
   private cursor?: Point;
+  /** The corners that the present drag has left. */
+  private dragged = 0;
+  /** The last whole region, which stays until another is begun. */
+  private finished?: Point[];
 
   constructor(
     readonly tool: Tool,
@@ -39,6 +46,12 @@ export class Drawing {
 
   get hint(): string {
     return `${HINTS[this.tool]} By keyboard: arrows move, Enter places, Escape starts over.`;
+  }
+
+  /** The numbers of the region in sight, once it has an inside. */
+  get region(): number[] | undefined {
+    const points = this.points();
+    return points.length >= (this.tool === "polygon" ? 3 : 2) ? this.numbers(points) : undefined;
   }
 
   get position(): Point {
@@ -53,6 +66,7 @@ export class Drawing {
   /** Places a point at the cursor, and finishes if that completes the region. */
   place(): void {
     const { anchors } = this;
+    [this.finished, this.dragged] = [undefined, 0];
     if (this.tool !== "polygon") {
       if (anchors.length === 0) anchors.push(this.underCursor());
       else if (!this.isAt(anchors[0])) this.finish([anchors[0], this.underCursor()]);
@@ -60,9 +74,17 @@ export class Drawing {
     else if (anchors.length >= 3) this.finish(anchors);
   }
 
+  drag(): void {
+    const last = this.anchors.at(-1);
+    if (this.tool !== "polygon" || !last || this.isAt(last, STRIDE)) return;
+    this.anchors.push(this.underCursor());
+    this.dragged++;
+  }
+
   /** Ends a drag. A mere click leaves the first point waiting for a second. */
   release(): void {
     if (this.tool !== "polygon" && this.anchors.length > 0) this.place();
+    else if (this.dragged >= 2) this.finish(this.anchors);
   }
 
   undo(): void {
@@ -70,18 +92,18 @@ export class Drawing {
   }
 
   clear(): void {
-    this.anchors = [];
+    [this.anchors, this.finished, this.dragged] = [[], undefined, 0];
   }
 
   paint(surface: Surface, theme: Theme): void {
     const { viewport } = this.context().board;
     const [x, y] = this.position;
     surface.clip(viewport.area, () => {
-      if (this.anchors.length > 0) {
+      if (this.points().length > 0) {
         const style = { stroke: theme.text, width: 1.5, dash: [6, 5], fill: theme.text, fillOpacity: 0.06 };
-        surface.path(outlinePath(this.outline([...this.anchors, this.underCursor()]), viewport), style);
+        surface.path(outlinePath(this.outline(this.points()), viewport), style);
       }
-      for (const anchor of this.anchors) {
+      for (const anchor of this.dragged > 0 ? [] : this.anchors) {
         surface.path(circlePath(viewport.toPixel(anchor), 3.5), {
           fill: theme.surface,
           stroke: theme.text,
@@ -93,6 +115,10 @@ export class Drawing {
           stroke: theme.text,
         });
     });
+  }
+
+  private points(): Point[] {
+    return this.anchors.length > 0 ? [...this.anchors, this.underCursor()] : (this.finished ?? []);
   }
 
   /** The region so far. On a single column, a box or a ball is an interval. */
@@ -115,15 +141,16 @@ export class Drawing {
     return viewport.toData(this.position).map((value, i) => tidy(value, viewport.step[i])) as Point;
   }
 
-  private isAt(anchor: Point | undefined): boolean {
+  private isAt(anchor: Point | undefined, reach = SNAP): boolean {
     return (
       anchor !== undefined &&
-      norm(plus(this.context().board.viewport.toPixel(anchor), this.position, -1)) < SNAP
+      norm(plus(this.context().board.viewport.toPixel(anchor), this.position, -1)) < reach
     );
   }
 
   private finish(points: Point[]): void {
     this.clear();
+    this.finished = points;
     this.done(this.numbers(points));
   }
 
@@ -131,7 +158,7 @@ export class Drawing {
   private numbers(points: Point[]): number[] {
     const { board, subject } = this.context();
     const [first, second] = points;
-    const { columns, sample = [] } = subject;
+    const { columns, sample = [], sealed } = subject;
     const axes = columns.map((_, column) => board.columns.indexOf(column));
     switch (this.tool) {
       case "box":
@@ -139,8 +166,9 @@ export class Drawing {
           i < 0 ? [-UNBOUNDED, UNBOUNDED] : [Math.min(first[i], second[i]), Math.max(first[i], second[i])],
         );
       case "ball": {
+        const known = sealed ? [...sealed.lo, ...sealed.hi] : sample;
         const typical = (column: number) =>
-          Number((mean(range(column, sample.length, columns.length), (i) => sample[i]) ?? 0).toPrecision(6));
+          Number((mean(range(column, known.length, columns.length), (i) => known[i]) ?? 0).toPrecision(6));
         const radius = norm(board.columns.map((_, i) => second[i] - first[i]));
         return [
           ...axes.map((i, column) => (i < 0 ? typical(column) : first[i])),

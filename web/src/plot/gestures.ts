@@ -56,7 +56,10 @@ function listenToZoom(canvas: HTMLCanvasElement, controls: Controls): void {
 }
 
 function listenToPointer(canvas: HTMLCanvasElement, controls: Controls): void {
-  const on = (type: "pointerdown" | "pointermove" | "pointerup", draw: (drawing: Drawing) => void) =>
+  const on = (
+    type: "pointerdown" | "pointermove" | "pointerup",
+    draw: (drawing: Drawing, held: boolean) => void,
+  ) =>
     canvas.addEventListener(type, (event) => {
       const [at, chart, drawing] = [pointer(event, canvas), controls.chart(), controls.drawing()];
       if (!chart || event.button > 0) return;
@@ -65,14 +68,14 @@ function listenToPointer(canvas: HTMLCanvasElement, controls: Controls): void {
       if (drawing) {
         if (type === "pointerdown") canvas.setPointerCapture(event.pointerId);
         drawing.moveTo(at);
-        draw(drawing);
+        draw(drawing, event.buttons > 0);
         controls.repaint();
       } else if (event.buttons === 0) {
         controls.tooltip.show(nearest(chart.stops(), at) ?? chart.probe?.(at));
       }
     });
   on("pointerdown", (drawing) => drawing.place());
-  on("pointermove", () => {});
+  on("pointermove", (drawing, held) => held && drawing.drag());
   on("pointerup", (drawing) => drawing.release());
   canvas.addEventListener(
     "pointerleave",

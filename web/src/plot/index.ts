@@ -8,6 +8,7 @@ import { describe, paintWithLegend, stampOf } from "./legend";
 import { orbitChart } from "./orbit";
 import { planeChart } from "./plane";
 import css from "./plot.css";
+import { type Explorer, isMappable, ProvenMap } from "./proven-map";
 import type { Draw, Scene, Subject, Viewpoint } from "./scene";
 import { CanvasSurface } from "./surface";
 import { SvgSurface } from "./svg";
@@ -15,10 +16,12 @@ import { type Theme, watchTheme } from "./theme";
 import { Toolbar } from "./toolbar";
 import { Tooltip } from "./tooltip";
 
-export type { Draw, Subject, Tool };
+export type { Draw, Explorer, Subject, Tool };
 
 const PNG_SCALE = 2;
 const CHARTS = { plane: planeChart, globe: globeChart, room: orbitChart };
+const axesOf = (scene?: Scene): string =>
+  JSON.stringify([scene?.space, scene?.axes.map(({ label }) => label)]);
 
 /** Shows a subject in its host, filling its height if it has one. The verifier's worker decides what each view holds. */
 export class Plot {
@@ -37,6 +40,10 @@ export class Plot {
   private readonly readTheme: () => Theme;
 
   private shown?: Stage;
+  /** The scene as it came, without the cells of a seal's map. */
+  private bare?: Scene;
+  private map?: ProvenMap;
+  private opened = false;
   /** Settles when the latest view has been opened. */
   private opening = Promise.resolve();
   private failure?: string;
@@ -78,7 +85,9 @@ export class Plot {
       const answer = result?.answer ?? result?.counterexample;
       return JSON.stringify([question?.question, columns, answer !== undefined && !("count" in answer)]);
     };
-    if (key(subject) !== key(this.subject) || subject.sample !== this.subject.sample) {
+    // Questions come and go on a seal's map, while the place in view stays.
+    const exploring = subject.sealed && subject.sealed === this.subject.sealed && this.camera.window;
+    if (!exploring && (key(subject) !== key(this.subject) || subject.sample !== this.subject.sample)) {
       [this.chosen, this.camera] = [{}, {}];
       this.drawing?.clear();
     }
@@ -98,6 +107,20 @@ export class Plot {
     this.drawing = tool ? new Drawing(tool, done, context) : undefined;
     if (tool && !this.chart?.board) this.show("Columns");
     else this.paint();
+  }
+
+  /** Draws proven cells for whatever is in view, until it is called without an explorer. */
+  explore(explorer?: Explorer): void {
+    const { length } = this.subject.columns;
+    this.map?.close();
+    if (this.map && !explorer) this.drawing = undefined;
+    this.map =
+      explorer && isMappable(length) ? new ProvenMap(explorer, length, () => this.paint()) : undefined;
+    this.paint();
+  }
+
+  countWith(tool: Tool): void {
+    this.draw(this.drawing?.tool === tool ? null : tool);
   }
 
   show(view: string, picked?: number[]): void {
@@ -150,6 +173,7 @@ export class Plot {
   destroy(): void {
     cancelAnimationFrame(this.frame ?? 0);
     this.resizes.disconnect();
+    this.map?.close();
     this.chart?.destroy?.();
     this.chart = this.shown = undefined;
     this.opening = Promise.resolve();
@@ -158,7 +182,7 @@ export class Plot {
 
   /** Asks for one scene at a time, and shows only the latest. */
   private open(): void {
-    this.canvas.ariaBusy = "true";
+    [this.opened, this.canvas.ariaBusy] = [false, "true"];
     const opening = this.opening.then(async () => {
       if (this.opening !== opening) return;
       const { subject } = this;
@@ -167,9 +191,14 @@ export class Plot {
       );
       if (this.opening !== opening) return;
       this.failure = scene instanceof Error ? scene.message : undefined;
-      this.mount(scene instanceof Error || scene.views.length === 0 ? undefined : { subject, scene });
+      const before = this.bare;
+      this.bare = scene instanceof Error || scene.views.length === 0 ? undefined : scene;
+      if (subject.sealed && before && axesOf(before) !== axesOf(this.bare)) this.camera = {};
+      this.mount(this.bare && { subject, scene: { ...this.bare } });
       await this.chart?.ready?.catch(() => {});
-      if (this.opening === opening) this.canvas.ariaBusy = "false";
+      if (this.opening !== opening) return;
+      this.opened = true;
+      this.canvas.ariaBusy = String(this.map?.loading ?? false);
     });
     this.opening = opening;
   }
@@ -181,7 +210,6 @@ export class Plot {
     [this.shown, this.chart, this.painted] = [shown, chart, false];
     this.toolbar.update(shown?.scene);
     this.canvas.hidden = !shown;
-    this.canvas.ariaLabel = shown ? describe(shown.scene) : null;
     this.paint();
     chart?.ready?.then(
       () => this.paint(),
@@ -224,16 +252,41 @@ export class Plot {
   private paint(): void {
     cancelAnimationFrame(this.frame ?? 0);
     this.frame = undefined;
+    const { shown, bare } = this;
     const drawing = this.activeDrawing();
+    const board = this.chart?.board;
+    const map = board?.columns.length === 2 ? this.map : undefined;
+    if (shown && bare) {
+      const { cells, layers } = map?.dress(bare) ?? bare;
+      Object.assign(shown.scene, { cells, layers });
+    }
+    if (shown && this.stage.clientWidth > 0) {
+      const surface = this.paintOn(this.canvas, devicePixelRatio);
+      drawing?.paint(surface, shown.theme);
+      this.painted = true;
+      if (board) map?.look(board);
+    }
+    this.explain(drawing, map);
+  }
+
+  /** Brings the words around the canvas up to date. */
+  private explain(drawing?: Drawing, map?: ProvenMap): void {
+    const region = this.painted ? drawing?.region : undefined;
+    if (!region) map?.forgetCount();
+    const count = drawing && region && map?.count(drawing.tool, region);
     const nothing = this.failure ?? `Nothing to draw${this.subject.result ? "" : " yet"}.`;
-    const message = this.chart ? (drawing?.hint ?? "") : nothing;
+    const message = this.chart ? (map?.failure ?? count ?? drawing?.hint ?? "") : nothing;
     if (this.message.textContent !== message) this.message.textContent = message;
+    this.message.classList.toggle("over", Boolean(this.chart && message));
+    this.message.classList.toggle("failed", Boolean(map?.failure));
     this.stage.classList.toggle("drawing", drawing !== undefined);
+    this.toolbar.offer(
+      map ? (this.subject.columns.length === 2 ? ["box", "polygon"] : ["box"]) : [],
+      drawing?.tool,
+    );
+    this.canvas.ariaLabel = this.shown ? describe(this.shown.scene) : null;
+    this.canvas.ariaBusy = String(!this.opened || Boolean(map?.loading));
     this.tooltip.show(undefined);
-    if (!this.shown || this.stage.clientWidth === 0) return;
-    const surface = this.paintOn(this.canvas, devicePixelRatio);
-    drawing?.paint(surface, this.shown.theme);
-    this.painted = true;
   }
 
   private paintOn(canvas: HTMLCanvasElement, scale: number, below = 0): CanvasSurface {

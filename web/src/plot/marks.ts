@@ -99,12 +99,14 @@ export function sampleTip({ scene, subject }: Stage, place: Placer, pointer: Poi
 }
 
 export function cellTip({ subject, scene }: Stage, index: number | undefined, at: Point): Tip | undefined {
-  const cell = subject.result?.cells?.[scene.cells[index ?? -1]?.number];
+  const image = scene.cells[index ?? -1];
+  const ofMap = image?.number === undefined;
+  const cell = ofMap ? image : subject.result?.cells?.[image.number ?? -1];
   if (!cell) return undefined;
   const range = (i: number) => (cell.lo[i] === cell.hi[i] ? cell.lo[i] : `${cell.lo[i]} to ${cell.hi[i]}`);
   return {
     at,
     title: `Proven cell: ${counted(cell.count, "point")}`,
-    rows: byColumn(subject.columns, range),
+    rows: byColumn(ofMap ? scene.axes.map(({ label }) => label) : subject.columns, range),
   };
 }

@@ -7,6 +7,7 @@ import { contains, grow, middle, type Point, rectOf, type Vector } from "./geome
 import { entryTip, paintHeat } from "./heatmap";
 import { cellTip, markTips, nearest, paintMarks, paintSample, sampleTip } from "./marks";
 import { outlinePath } from "./outline";
+import { isSparse } from "./proven-map";
 import { rectPath, type Surface, toCanvas } from "./surface";
 import { styleOf } from "./theme";
 import { Viewport } from "./viewport";
@@ -31,6 +32,10 @@ export function planeChart(stage: Stage): Chart {
     const [width, height] = [Math.ceil(area.x1 - area.x0), Math.ceil(area.y1 - area.y0)];
     if (scene.cells.length === 0 || width < 1 || height < 1) return;
     const masses = cellsOnScreen();
+    if (scene.cells[0].number === undefined && isSparse(scene.cells)) {
+      surface.dots(masses.map(middle), masses.length < 400 ? 3 : 2, theme.accent, 0.85);
+      return;
+    }
     const image = densityImage(masses, [area.x0, area.y0], width, height, theme.density);
     surface.image(toCanvas(image), { ...area, x1: area.x0 + width, y1: area.y0 + height });
     if (subject.columns.length > 2) return; // Their images overlap.
@@ -52,7 +57,7 @@ export function planeChart(stage: Stage): Chart {
       return nearest(level, at, 0.5 / viewport.step[0]);
     }
     const masses = cellsOnScreen();
-    const under = [...masses.keys()].filter((i) => contains(grow(masses[i], 1.5), at));
+    const under = [...masses.keys()].filter((i) => contains(grow(masses[i], 3), at));
     const smallest = least(under, (i) => masses[i].x1 - masses[i].x0 + (masses[i].y1 - masses[i].y0));
     return sampleTip(stage, within(0), at) ?? cellTip(stage, smallest, at);
   }

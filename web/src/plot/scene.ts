@@ -11,6 +11,7 @@ export interface Subject {
   /** Row after row. */
   sample?: ArrayLike<number>;
   entries?: Entries;
+  sealed?: { lo: number[]; hi: number[] };
   /** Paragraphs under a saved picture, which must speak for itself. */
   stamp?: string[];
 }
@@ -46,8 +47,8 @@ export interface Scene {
   map?: boolean;
   /** Loads the file of coasts and borders. Only a map has it. */
   atlas?: () => Promise<ArrayBuffer>;
-  /** Each has the number of the subject's cell that it shows. */
-  cells: (Cell & { number: number })[];
+  /** Each has the number of the subject's cell that it shows, unless it is of a seal's map. */
+  cells: (Cell & { number?: number })[];
   sample: Vector[];
   heat?: { ramp: RampName; width: number; shares: Float64Array };
   layers: Layer[];

@@ -1,4 +1,5 @@
 import { create } from "./dom";
+import type { Tool } from "./drawing";
 import type { Scene } from "./scene";
 
 export interface Actions {
@@ -6,6 +7,8 @@ export interface Actions {
   pick(choice: number, option: number): void;
   zoom(factor: number): void;
   reset(): void;
+  /** Takes up a tool that counts on a seal's map, or puts it down. */
+  countWith(tool: Tool): void;
   toSVG(): string;
   toPNG(): Promise<Blob>;
 }
@@ -29,6 +32,11 @@ function group(label: string, ...children: Node[]): HTMLElement {
 export class Toolbar {
   readonly element: HTMLElement;
   private readonly tabs = group("View");
+  private readonly counters = new Map<Tool, HTMLButtonElement>([
+    ["box", button("Box", "Count in a box", () => this.actions.countWith("box"))],
+    ["polygon", button("Lasso", "Count in a lasso", () => this.actions.countWith("polygon"))],
+  ]);
+  private readonly counting = group("Count", ...this.counters.values());
   private readonly choices = create("div", { className: "choices" });
 
   constructor(private readonly actions: Actions) {
@@ -45,8 +53,14 @@ export class Toolbar {
       ),
       button("PNG", "Save as PNG", async () => save(await actions.toPNG(), "sketchproof.png")),
     );
-    const tools = create("div", { className: "tools" }, zoom, saving);
+    const tools = create("div", { className: "tools" }, this.counting, zoom, saving);
     this.element = create("div", { className: "toolbar" }, this.tabs, this.choices, tools);
+  }
+
+  offer(tools: Tool[], inHand?: Tool): void {
+    this.counting.hidden = tools.length === 0;
+    for (const [tool, counter] of this.counters)
+      Object.assign(counter, { hidden: !tools.includes(tool), ariaPressed: String(tool === inHand) });
   }
 
   /** Controls are rebuilt only when their labels change, so that they keep the focus. */

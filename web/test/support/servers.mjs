@@ -56,9 +56,9 @@ export async function startProver(...args) {
   };
 }
 
-/** Serves web/static as any file server would. */
-export async function startStaticHost() {
-  const server = createServer(sirv(STATIC)).listen(0, "127.0.0.1");
+/** Serves a folder as any file server would. */
+export async function startStaticHost(folder = STATIC) {
+  const server = createServer(sirv(folder)).listen(0, "127.0.0.1");
   await once(server, "listening");
   return {
     url: `http://127.0.0.1:${server.address().port}`,

@@ -87,6 +87,23 @@ export class Visitor {
     await this.text("Press Verify to").waitFor();
   }
 
+  async seal() {
+    await this.page.getByRole("button", { name: "Seal", exact: true }).click();
+    await this.page.getByText("Sealed, with the ID").or(this.page.getByRole("alert")).waitFor();
+  }
+
+  /** Drags over the plot, through places that are given as shares of its sides. It does not let go. */
+  async drag(first, ...rest) {
+    const canvas = this.page.locator("canvas");
+    await canvas.scrollIntoViewIfNeeded();
+    const { x, y, width, height } = await canvas.boundingBox();
+    const move = ([across, down]) =>
+      this.page.mouse.move(x + across * width, y + down * height, { steps: 4 });
+    await move(first);
+    await this.page.mouse.down();
+    for (const place of rest) await move(place);
+  }
+
   async filter(column, comparison, value) {
     const button = this.button("Add the filter");
     if (!(await button.isVisible())) await this.text("Filter, scale and label").click();
