@@ -36,6 +36,8 @@ export const isMappable = (columns: number): boolean => columns === 2 || columns
 /** Whether a map is better drawn as dots than as a density. */
 export const isSparse = (cells: Cell[]): boolean => cells.filter(isPoint).length >= 0.75 * cells.length;
 
+const asError = (cause: unknown): Error => (cause instanceof Error ? cause : new Error(String(cause)));
+
 const side = ({ lo, hi }: View, axis: number): number => hi[axis] / 2 - lo[axis] / 2;
 
 const grain = (view: View): number => side(view, 0) / view.resolution;
@@ -62,10 +64,8 @@ function widened(view: View): View {
 
 /** It asks one thing of each kind at a time. The plot calls it again at each paint, so it catches up. */
 export class ProvenMap {
-  /** Why the latest proof failed. */
-  failure?: string;
-  #fetched?: { view: View; cells: Cell[] };
-  #counted?: { region: string; count?: number };
+  #fetched?: { view: View; cells: Cell[] | Error };
+  #counted?: { region: string; count: number | Error };
   readonly #busy = new Set<"cells" | "count">();
   readonly #closed = new AbortController();
 
@@ -79,14 +79,19 @@ export class ProvenMap {
     return this.#busy.has("cells");
   }
 
+  /** Why the latest count or map is not proven. */
+  get failure(): string | undefined {
+    return [this.#counted?.count, this.#fetched?.cells].find((each) => each instanceof Error)?.message;
+  }
+
   close(): void {
     this.#closed.abort();
   }
 
   /** The scene's own cells stay until the map has some on its axes. */
   dress(scene: Scene): Pick<Scene, "cells" | "layers"> {
-    if (!this.#fetched || this.failure || `${this.#fetched.view.axes}` !== `${scene.columns}`) return scene;
-    const { cells } = this.#fetched;
+    const { view, cells } = this.#fetched ?? {};
+    if (!Array.isArray(cells) || `${view?.axes}` !== `${scene.columns}`) return scene;
     const points = counted(
       sum(cells, ({ count }) => count),
       "point",
@@ -103,16 +108,12 @@ export class ProvenMap {
   look({ viewport, columns }: Board): void {
     const view = this.#viewOf(viewport.window, [...columns]);
     const had = this.#fetched?.view;
-    const fineEnough = had && grain(view) > SHRUNK * grain(had);
-    if (fineEnough && covers(had, view)) return;
     const wider = widened(view);
+    // At the ends of the floats, asking again would get no better.
+    const same = JSON.stringify(had) === JSON.stringify(wider);
+    if (had && (same || (covers(had, view) && grain(view) > SHRUNK * grain(had)))) return;
     this.#ask("cells", async (signal) => {
-      let cells: Cell[] = [];
-      try {
-        cells = await this.explorer.cells(wider, signal);
-      } finally {
-        this.#fetched = { view: wider, cells };
-      }
+      this.#fetched = { view: wider, cells: await this.explorer.cells(wider, signal).catch(asError) };
     });
   }
 
@@ -122,15 +123,10 @@ export class ProvenMap {
     const known = this.#counted;
     if (known?.region !== region) {
       this.#ask("count", async (signal) => {
-        let count: number | undefined;
-        try {
-          count = await this.explorer.count(tool, numbers, signal);
-        } finally {
-          this.#counted = { region, count };
-        }
+        this.#counted = { region, count: await this.explorer.count(tool, numbers, signal).catch(asError) };
       });
     }
-    if (known?.count === undefined) return "Counting…";
+    if (typeof known?.count !== "number") return "Counting…";
     return `${counted(known.count, "point")} ${known.region === region ? "inside, proven." : "a moment ago…"}`;
   }
 
@@ -143,7 +139,7 @@ export class ProvenMap {
     const root = (cells: number) => cells ** (1 / this.columns);
     const view = { axes, lo: [x0, y0], hi: [x1, y1], resolution: Math.round(root(BUDGET)) };
     const had = this.#fetched;
-    if (!had || this.failure || !covers(widened(widened(had.view)), view)) return view;
+    if (!had || had.cells instanceof Error || !covers(widened(widened(had.view)), view)) return view;
     const cells = meeting(had.cells, view);
     if (covers(had.view, view) && sum(cells, ({ count }) => count) <= FEW)
       return { ...view, resolution: FINEST };
@@ -156,10 +152,7 @@ export class ProvenMap {
   async #ask(kind: "cells" | "count", work: (signal: AbortSignal) => Promise<void>): Promise<void> {
     if (this.#busy.has(kind)) return;
     this.#busy.add(kind);
-    this.failure = await work(this.#closed.signal).then(
-      () => undefined,
-      (error: Error) => error.message,
-    );
+    await work(this.#closed.signal);
     this.#busy.delete(kind);
     if (!this.#closed.signal.aborted) this.changed();
   }
