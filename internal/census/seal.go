@@ -50,7 +50,7 @@ func (c *Seal) cut(tree *hashtree.Hasher, visit func(*hashtree.Node) error) erro
 	if err != nil {
 		return err
 	}
-	c.Proof, c.Cells = "seal", append(drawing.cells, zoomed.cells...)
+	c.Proof, c.Cells = "seal", slices.Concat(drawing.cells, zoomed.cells)
 	c.Step("final", "The %d cells each lie on the right side, and hash to the seal.", cells)
 	return c.Channel.End()
 }

@@ -38,7 +38,7 @@ func TestBoxesMatchBruteForce(t *testing.T) {
 				p[int(seed)%d] = 0
 			}
 		}
-		points, weights = append(points, points[0]), append(weights, -weights[0])
+		points, weights = append(points, points[0]), append(slices.Clip(weights), -weights[0])
 		pair := provertest.FromPoints(t, points, weights)
 		for range 4 {
 			var limits []float64

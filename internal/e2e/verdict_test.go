@@ -28,7 +28,7 @@ func TestAShapeMayUseOnlyTheRoundingThatItNeeds(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 12))
 	disc := slices.DeleteFunc(generate(300, 2, func() float64 { return 2*rng.Float64() - 1 }), func(p []float64) bool { return math.Hypot(p[0], p[1]) > 1 })
 	fill := []float64{netCDFFill, netCDFFill}
-	filled := append(disc, fill)
+	filled := append(slices.Clip(disc), fill)
 	days := [][]float64{{1.7e18, 0}, {1.7e18, 200}, {1.7000864e18, 0}, {1.7000864e18, 200}}
 	far := [][]float64{{0, 0}, {0, 4}, {1e16, 0}, {1e16 + 4, 0}}
 	slabs := func(keepBound bool, witnesses [][]float64, slabs ...shape.Slab) prove.Hook {

@@ -124,12 +124,12 @@ func (c *canvas) axes(v viewport, x, y present.Axis) {
 		if y.Ordinals == 0 {
 			grid += line(point{area.x0, at}, point{area.x1, at})
 		}
-		if long(up) && y.Names != nil {
-			// Above its row, where no mark is.
+		switch {
+		case long(up) && y.Names != nil: // above its row, where no mark is
 			c.text(point{area.x0 + 4, at - max(0.4/v.step.y, 7)}, "", "text", t.text)
-		} else if long(up) {
+		case long(up):
 			c.text(point{area.x0 + 4, at - 8}, "", "muted", t.text)
-		} else {
+		default:
 			c.text(point{area.x0 - 7, at}, `text-anchor="end"`, "muted", t.text)
 		}
 	}

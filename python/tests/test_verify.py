@@ -118,3 +118,8 @@ def test_nothing_is_left_behind(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     sketchproof.verify(sketchproof.sketch(CORNERS), "ball")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_witnesses_beyond_2_to_the_53_are_the_data_s_own_floats():
+    times = [[1.7000000000000003e18], [1.7000864000000003e18]]
+    assert sorted(np.asarray(sketchproof.verify(times, "ball").witnesses).tolist()) == times

@@ -3,6 +3,7 @@ package cell
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -17,7 +18,7 @@ func TestLongBatchesGiveTheMaskOfSingleValues(t *testing.T) {
 			}
 			var long, single ColumnMask
 			long.include(values, 1)
-			values = append(values, -math.Float64frombits(uint64(max(least+step, 0))<<52|(1<<52-1)))
+			values = append(slices.Clip(values), -math.Float64frombits(uint64(max(least+step, 0))<<52|(1<<52-1)))
 			long.include(values, 1)
 			for i := range values {
 				single.include(values[i:i+1], 1)

@@ -8,6 +8,8 @@ import (
 	"github.com/sketchproof/sketchproof/shared/protocol"
 )
 
+// JoinStep joins the last two nodes of a cut.
+//
 // A cut lists a tree from left to right, children before their parent, and stops at closed nodes.
 // Each step starts with a number: JoinStep, or that of the points of an open leaf, or else the
 // length of a closed node's entry. Its cells are the closed nodes and the points of the open leaves.

@@ -17,8 +17,10 @@ import (
 const (
 	// WideColumns is the width from which a sketch keeps the roll's sums without being asked.
 	WideColumns = 16
-	// MinExponent and MaxExponent bound a row's exponent. Smaller rows round to fewer bits.
-	MinExponent, MaxExponent = -400, 1024
+	// MinExponent is the least exponent of a row. Smaller rows round to fewer bits.
+	MinExponent = -400
+	// MaxExponent is the greatest.
+	MaxExponent = 1024
 	// MaxNorm bounds the squared length of a rounded row.
 	MaxNorm = 1 << 62
 )

@@ -72,7 +72,7 @@ func numbered(n int) (labels []string) {
 func churn(random *rand.Rand, points [][]float64) (all [][]float64, weights []int64, labels []string, left []row) {
 	all = slices.Concat(points, points[:len(points)/4], [][]float64{make([]float64, len(points[0]))})
 	labels = numbered(len(all))
-	for i := range len(all) {
+	for i := range all {
 		weight := int64(1 + random.IntN(3)/2)
 		if weights = append(weights, weight); i == 0 || random.IntN(5) > 0 {
 			left = append(left, slices.Repeat([]row{{all[i], labels[i]}}, int(weight))...)

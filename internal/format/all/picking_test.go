@@ -48,7 +48,7 @@ func towns(t *testing.T) map[string][]byte {
 		{Name: "big", Type: arrow.FixedWidthTypes.Boolean},
 		{Name: "place", Type: arrow.ListOf(arrow.PrimitiveTypes.Float64)},
 	}, nil)
-	batch, _, err := array.RecordFromJSON(memory.DefaultAllocator, schema, bytes.NewReader(lines.Bytes()), array.WithMultipleDocs(), array.WithUseNumber())
+	batch, _, err := array.RecordFromJSON(memory.DefaultAllocator, schema, bytes.NewReader(lines.Bytes()), array.WithMultipleDocs())
 	if err != nil {
 		t.Fatal(err)
 	}

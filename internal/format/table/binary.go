@@ -179,7 +179,7 @@ func readTyped(ctx context.Context, file Typed, j *Job) error {
 			for !last && len(values) < turnRows*stride {
 				rows, err := next(values[len(values):min(len(values)+batchRows*stride, turnRows*stride)])
 				if fault = asProblem(err, j.Fields, rowsRead); fault != nil {
-					return true, nil
+					return true, nil //nolint:nilerr // work reports it, after the rows before it
 				}
 				values, rowsRead, last = values[:len(values)+rows*stride], rowsRead+int64(rows), rows == 0
 			}

@@ -52,7 +52,6 @@ type Scalar struct {
 	BigEndian bool
 }
 
-// Decode reads the number that starts b, and rounds a big integer only if told to.
 // Values returns a function that converts the i-th number of some data.
 func (t Scalar) Values(data []byte, round bool) func(i int) (float64, error) {
 	switch t {
@@ -89,6 +88,7 @@ func (t Scalar) Gather(values []float64, data []byte, rowBytes int, q Query) (er
 }
 
 // Decode converts the number that starts b.
+// Decode reads the number that starts b, and rounds a big integer only if told to.
 func (t Scalar) Decode(b []byte, round bool) (float64, error) {
 	var word uint64
 	switch {

@@ -14,7 +14,7 @@ type diskFailure struct{ err error }
 // Guard makes a fault in a mapped file a panic of this goroutine, and not the end of the process.
 func Guard() { debug.SetPanicOnFault(true) }
 
-// Catch, deferred, turns a failure of the disk under an array into a refusal. Other panics go on.
+// Catch turns a failure of the disk under an array into a refusal, when deferred. Other panics go on.
 func Catch(err *error) {
 	switch cause := recover().(type) {
 	case nil:

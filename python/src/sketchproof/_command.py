@@ -18,6 +18,13 @@ _WARNING = "warning: "
 _TEMPORARY = re.compile(r"\S*[\\/]sketchproof-\w{8}[\\/]")
 
 
+def parse_json(text: str | bytes | bytearray) -> Any:
+    """Go writes a large float as its shortest digits and then zeros, which as an int is another number."""
+    return json.loads(
+        text, parse_int=lambda digits: n if abs(n := int(digits)) <= 2**53 else float(n)
+    )
+
+
 def _find(name: str, built_in: str) -> Path:
     """Looks in the wheel, then in the checkout of an editable install."""
     for path in (_PACKAGE / "_bundled" / name, _PACKAGE.parents[2] / built_in / name):
@@ -61,7 +68,7 @@ def run(
         if line.startswith(_WARNING):
             warnings.warn(_TEMPORARY.sub("", line.removeprefix(_WARNING)), stacklevel=3)
     try:
-        output: dict[str, Any] = json.loads(finished.stdout)
+        output: dict[str, Any] = parse_json(finished.stdout)
     except json.JSONDecodeError:
         raise SketchproofError(
             f"sketchproof ended with status {finished.returncode}: {finished.stderr.strip()}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import os
 from collections.abc import Sequence
 from functools import cache
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import anywidget
 import traitlets
 
-from ._command import asset
+from ._command import asset, parse_json
 from ._data import Workspace
 from .errors import SketchproofError
 from .results import Result
@@ -97,7 +96,7 @@ class Widget(anywidget.AnyWidget):
                 report = self._run(name).report
                 report.extend(b"".join(buffers))
                 if last:
-                    self._take(json.loads(report))
+                    self._take(parse_json(report))
             case {"type": "end", "run": str(name)}:
                 self._end(name)
             case _:
