@@ -241,8 +241,8 @@ func TestSearchesThatCannotFinishAreBounded(t *testing.T) {
 	}{
 		{askWidth, 64, "at most 14 columns"},
 		{askWidth, 12, "`budget`"},
-		{askSlabs(12), 2, "smaller -k"},
-		{askExact(64), 3, "smaller -k"},
+		{askSlabs(12), 2, "smaller `k`"},
+		{askExact(64), 3, "smaller `k`"},
 	} {
 		c.question.BudgetSeconds = 0.2
 		result := provertest.FromPoints(t, gaussian(1000, c.columns), nil).Ask(t, c.question, nil)

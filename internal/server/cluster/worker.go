@@ -32,6 +32,7 @@ type Settings struct {
 type Worker struct {
 	link        Link
 	incarnation string
+	closed      atomic.Bool
 
 	mu        sync.Mutex
 	scopes    map[string]*scope
@@ -50,6 +51,7 @@ func NewWorker(link Link) *Worker {
 
 // Close ends all work, and removes the temporary folder.
 func (w *Worker) Close() (err error) {
+	w.closed.Store(true)
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for _, s := range w.scopes {
@@ -86,6 +88,9 @@ func (s *scope) end() {
 // Handle answers a call. A failure is part of the reply.
 func (w *Worker) Handle(call []byte) []byte {
 	reply, err := w.handle(call)
+	if w.closed.Load() { // A call that closing cut short says nothing about the data.
+		err = ErrLost
+	}
 	if err != nil {
 		return failure(err).encode()
 	}

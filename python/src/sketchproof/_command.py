@@ -19,7 +19,7 @@ _TEMPORARY = re.compile(r"\S*[\\/]sketchproof-\w{8}[\\/]")
 
 
 def parse_json(text: str | bytes | bytearray) -> Any:
-    """Go writes a large float as its shortest digits and then zeros, which as an int is another number."""
+    """Go pads a large float's shortest digits with zeros. Read as an int, that is inexact."""
     return json.loads(
         text, parse_int=lambda digits: n if abs(n := int(digits)) <= 2**53 else float(n)
     )
