@@ -69,6 +69,7 @@ def verify(data: Any, question: str, **options: Unpack[Options]) -> Result[Any]:
     """
     if unknown := options.keys() - Options.__optional_keys__:
         raise TypeError(f"verify() has no option {min(unknown)!r}")
+    check_argument_order(data, question)
     if question == "nearest":
         options = cast(Options, with_row_numbers(data, options))
     with Workspace() as workspace:
@@ -114,7 +115,6 @@ def spec_of(question: str) -> Spec:
 
 
 def read_source(data: Any, question: str, folder: Path, options: Mapping[str, Any]) -> Source:
-    check_argument_order(data, question)
     dialect = options.get("dialect")
     if spec_of(question).matrices == 2:
         if not isinstance(data, tuple | list) or len(data) != 2:

@@ -48,7 +48,11 @@ function fieldOf(option: Option, columns: string[], claimed: boolean): Field[] {
 }
 
 export function fieldsOf(kind: QuestionKind, entries: Entries, columns: string[], claimed: boolean): Field[] {
-  const options = QUESTIONS[kind].options.filter(({ needs }) => !needs || entries[needs]);
+  // A search is exact, so its tolerance bears only on a claim.
+  const idle = kind === "nearest" && !claimed ? "epsilon" : undefined;
+  const options = QUESTIONS[kind].options.filter(
+    ({ name, needs }) => name !== idle && (!needs || entries[needs]),
+  );
   const regions = options.filter((option) => option.alternative);
   const fields = options
     .filter((option) => !option.alternative)

@@ -76,8 +76,9 @@ export function claimOfText(text: string, name?: string): Claim {
     fields,
     KINDS.filter((kind) => QUESTIONS[kind].exampleClaim),
   );
+  const others = fields.filter((field) => !QUESTIONS[kinds[0]]?.options.some(({ key }) => key === field));
   const certain =
-    kinds.length > 0 && (2 * matched > fields.length || fields.some((field) => TELLING.includes(field)));
+    kinds.length > 0 && (2 * matched > others.length || fields.some((field) => TELLING.includes(field)));
   return { name, text, kinds, certain, entries: kinds.length > 0 ? entriesOf(kinds[0], json) : undefined };
 }
 

@@ -73,6 +73,8 @@ export function densityImage(
   }
 
   let [low, high] = [Infinity, -Infinity];
+  // Neighbouring pixels mostly share a cell, and so a logarithm.
+  let [last, log] = [Number.NaN, 0];
   const logs = new Float32Array(width * height).fill(Number.NaN);
   for (let y = 0; y < height; y++) {
     let [rowDensity, rowDepth] = [0, 0];
@@ -82,23 +84,30 @@ export function densityImage(
       density[i] = rowDensity + (y > 0 ? density[i - stride] : 0);
       depth[i] = rowDepth + (y > 0 ? depth[i - stride] : 0);
       if (depth[i] === 0) continue;
-      const log = Math.log(Math.max(density[i], least));
+      if (Math.fround(density[i]) !== last) {
+        last = Math.fround(density[i]);
+        log = Math.log(Math.max(density[i], least));
+        low = Math.min(low, log);
+        high = Math.max(high, log);
+      }
       logs[y * width + x] = log;
-      if (log < low) low = log;
-      if (log > high) high = log;
     }
   }
 
   const image = new ImageData(width, height);
   const [shade, share] = [shader(image, ramp), densityShare(low, high)];
   // Cells of whole numbers stop one short of each other. A seam of one pixel takes its neighbours' shade.
-  const between = (i: number, step: number) => (logs[i - step] + logs[i + step]) / 2;
   for (let i = 0; i < logs.length; i++) {
-    let log = logs[i];
-    if (Number.isNaN(log) && i % width > 0 && i % width < width - 1) log = between(i, 1);
-    if (Number.isNaN(log)) log = between(i, width);
-    if (Number.isNaN(log)) log = (between(i, width + 1) + between(i, width - 1)) / 2;
-    if (!Number.isNaN(log)) shade(i, share(log));
+    let value = logs[i];
+    if (Number.isNaN(value) && i % width > 0 && i % width < width - 1)
+      value = (logs[i - 1] + logs[i + 1]) / 2;
+    // Reading past either end would slow the whole loop.
+    if (Number.isNaN(value) && i > width && i + width + 1 < logs.length) {
+      value = (logs[i - width] + logs[i + width]) / 2;
+      if (Number.isNaN(value))
+        value = (logs[i - width - 1] + logs[i - width + 1] + logs[i + width - 1] + logs[i + width + 1]) / 4;
+    }
+    if (!Number.isNaN(value)) shade(i, share(value));
   }
   return image;
 }

@@ -15,11 +15,11 @@ export interface Explorer {
 }
 
 /** The cells that a view may cost. The tree halves a third column as often as the two in sight. */
-const BUDGET = 3000;
+const BUDGET = 1600;
 /** Cells along a side: a few pixels each. */
 const FINE = 160;
 /** So few points are fetched one by one. */
-const FEW = 4000;
+const FEW = 3000;
 const FINEST = 1000;
 /** The share of a side that is fetched beyond each edge, so that a slight move needs no proof. */
 const SLACK = 0.05;

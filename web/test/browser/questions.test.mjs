@@ -86,7 +86,7 @@ test("a box may be open", async (t) => {
   const visitor = await stage.visit(t);
   await visitor.open(await stage.folder.write("open.csv", grid));
   await visitor.sendCopy();
-  await visitor.choose("Count", { Numbers: "-inf, ∞, −∞, Infinity" });
+  await visitor.choose("Count", { "x from": "-inf", "x to": "∞", "y from": "−∞", "y to": "Infinity" });
   assert.match(await visitor.verify(), /holds 1,029 of the 1,029 points/);
 });
 
