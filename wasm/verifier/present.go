@@ -19,7 +19,7 @@ import (
 // control returns the page's label for an option of a question. A reading option goes by its own name.
 func control(kind, name string) string {
 	label := cmp.Or(map[string]string{
-		"columns": "Columns", "dataset": "Its copy of the data", "prover": "Address", "token": "Token",
+		"columns": "Columns", "dataset": "Its copy of the data", "prover": "Address", "token": "Token", "seal": "Your seal's ID",
 		"where": "Filter", "scale": "Scale", "label": "Label", "label-rows": "Label: the row's number",
 	}[name], name)
 	for _, spec := range question.All {

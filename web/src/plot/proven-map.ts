@@ -34,7 +34,8 @@ export const isPoint = ({ lo, hi }: Cell): boolean => lo[0] === hi[0] && lo[1] =
 export const isMappable = (columns: number): boolean => columns === 2 || columns === 3;
 
 /** Whether a map is better drawn as dots than as a density. */
-export const isSparse = (cells: Cell[]): boolean => cells.filter(isPoint).length >= 0.75 * cells.length;
+export const isSparse = (cells: Cell[]): boolean =>
+  sum(cells, (cell) => (isPoint(cell) ? 0 : cell.count)) <= 0.1 * cells.length;
 
 const asError = (cause: unknown): Error => (cause instanceof Error ? cause : new Error(String(cause)));
 
