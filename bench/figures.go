@@ -179,6 +179,7 @@ func (b *bench) sizes() {
 func (*bench) page() {
 	show("npm", "--prefix", "web", "run", "--silent", "bench")
 	show("npm", "--prefix", "web", "run", "--silent", "bench", "--", "--gigabyte")
+	show("npm", "--prefix", "web", "run", "--silent", "bench:map")
 }
 
 func (*bench) questions() {

@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"regexp"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"syscall"
 	"time"
@@ -30,6 +31,9 @@ type run struct {
 }
 
 func command(name string, args ...string) *exec.Cmd {
+	// On Linux a child's peak memory starts from its parent's, so that is brought down first.
+	debug.FreeOSMemory()
+	_ = os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
 	return exec.CommandContext(context.Background(), name, args...)
 }
 
