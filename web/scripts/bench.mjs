@@ -28,7 +28,7 @@ async function inNewBrowser(measure, prepare) {
 
 async function sketch(visitor, { path, rows }) {
   const watched = await watchSketching(visitor, () =>
-    visitor.page.locator("input[type=file]").setInputFiles(path),
+    visitor.page.locator("input[type=file]").first().setInputFiles(path),
   );
   await visitor.text(`${rows.toLocaleString("en-US")} points in 2 columns`).waitFor();
   return watched;
