@@ -45,7 +45,7 @@ var (
 var formal = strings.Fields(`bytes encoding frame length limit mask number claim excess refill-size
 	cell-depth cell-float cluster-signs tally-size tally-range tally-value slab-width claim-extremes claim-overflow no-witness
 	case-repeat step-extra step-kind step-limit cone-depth cone-dimension gkr-witnesses gkr-ranges ball-witnesses
-	seal-size seal-shape seal-entry`)
+	seal-size seal-shape seal-entry roll-total roll-key roll-values search`)
 
 // A suite is the tests, built once with every switch in.
 type suite struct {

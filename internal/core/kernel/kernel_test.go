@@ -107,10 +107,16 @@ func TestEveryKernelComputesTheDefinition(t *testing.T) {
 }
 
 func TestTheShortCutGivesTheGeneralSums(t *testing.T) {
-	impl, rng := available()[0], rand.New(rand.NewPCG(7, 8))
-	if impl.sumRows == nil {
-		t.Skip("this processor has no short cut")
+	for _, impl := range available() {
+		if impl.sumRows != nil {
+			t.Run(impl.name, func(t *testing.T) { compareShortCut(t, impl) })
+		}
 	}
+}
+
+func compareShortCut(t *testing.T, impl implementation) {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(7, 8))
 	const rows = 40000
 	// Together these reach every alignment of the digits, both ends of the range, and a full table.
 	for _, c := range []struct{ seeds, columns, least, exponents int }{{9, 2, 1015, 12}, {9, 1, 0, 4}, {5, 3, 2043, 4}, {8, 4, 1020, 3}, {9, 1, 900, 30}} {

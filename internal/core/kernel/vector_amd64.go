@@ -14,7 +14,7 @@ import (
 // available lists what this processor can run, fastest first.
 var available = sync.OnceValue(func() (all []implementation) {
 	if cpu.X86.HasAVX512F && cpu.X86.HasAVX2 && cpu.X86.HasBMI2 {
-		all = append(all, implementation{"avx512", 8, multiplyAVX512, multiplyPair, sumRowsAVX2})
+		all = append(all, implementation{"avx512", 8, multiplyAVX512, multiplyPair, sumRowsAVX512})
 	}
 	if cpu.X86.HasAVX2 && cpu.X86.HasBMI2 {
 		all = append(all, implementation{"avx2", 4, multiplyAVX2, multiplyPair, sumRowsAVX2})
@@ -49,6 +49,9 @@ func multiplyAVX512(products, table []field.Element, entries []uint32, lanes int
 
 //go:noescape
 func multiplyAVX2(products, table []field.Element, entries []uint32, lanes int)
+
+//go:noescape
+func sumRowsAVX512(table []field.Element, entries []uint32, factors int)
 
 //go:noescape
 func sumRowsAVX2(table []field.Element, entries []uint32, factors int)

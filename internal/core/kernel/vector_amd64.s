@@ -57,14 +57,45 @@ next:                        \
 	VZEROUPPER;              \
 	RET
 
+// Z14 = −1, Z13 = 2³² − 1, and K3 is the high half of each lane.
+#define AVX512_CONSTANTS \
+	VPTERNLOGQ $0xff, Z14, Z14, Z14; \
+	VPSRLQ     $32, Z14, Z13;        \
+	MOVL       $0xaaaa, AX;          \
+	KMOVW      AX, K3
+
+// a *= Z1.
+#define AVX512_TIMES(a) \
+	VPSHUFD  $0xf5, a, Z2;                    \
+	VPSHUFD  $0xf5, Z1, Z3;                   \
+	VPMULUDQ a, Z1, Z4; /* low·low */         \
+	VPMULUDQ Z2, Z1, Z5; /* high·low */       \
+	VPMULUDQ a, Z3, Z6; /* low·high */        \
+	VPMULUDQ Z2, Z3, Z7; /* high·high */      \
+	VPSRLQ   $32, Z4, Z8;                     \
+	VPADDQ   Z8, Z5, Z5;                      \
+	VPANDQ   Z13, Z5, Z8;                     \
+	VPSRLQ   $32, Z5, Z5;                     \
+	VPADDQ   Z8, Z6, Z6;                      \
+	VPADDQ   Z5, Z7, Z7;                      \
+	VPSRLQ   $32, Z6, Z8;                     \
+	VPADDQ   Z8, Z7, Z7; /* hi */             \
+	VPSLLQ   $32, Z4, Z9;                     \
+	VPSHUFD  $0xa0, Z6, K3, Z4; /* lo */      \
+	VPADDQ   Z4, Z9, Z8; /* m */              \
+	VPCMPUQ  $1, Z9, Z8, K1; /* c */          \
+	VPSRLQ   $32, Z8, Z9;                     \
+	VPSUBQ   Z9, Z8, Z8;                      \
+	VPADDQ   Z14, Z8, K1, Z8;                 \
+	VPCMPUQ  $1, Z8, Z7, K2; /* the borrow */ \
+	VPSUBQ   Z8, Z7, a;                       \
+	VPSUBQ   Z13, a, K2, a
+
 // func multiplyAVX512(products, table []field.Element, entries []uint32, lanes int)
 TEXT ·multiplyAVX512(SB), NOSPLIT, $0-80
 	ARGUMENTS(64)
-	VPTERNLOGQ $0xff, Z14, Z14, Z14 // −1
-	VPSRLQ     $32, Z14, Z13        // 2³² − 1
-	MOVL       $0xaaaa, AX
-	KMOVW      AX, K3               // the high half of each lane
-	JMP        next
+	AVX512_CONSTANTS
+	JMP next
 
 row:
 	START_ROW
@@ -72,31 +103,8 @@ row:
 vector:
 	VMOVDQU64 (DI)(R11*1), Z0
 	VMOVDQU64 (R10)(R11*1), Z1
-	VPSHUFD   $0xf5, Z0, Z2
-	VPSHUFD   $0xf5, Z1, Z3
-	VPMULUDQ  Z0, Z1, Z4            // low·low
-	VPMULUDQ  Z2, Z1, Z5            // high·low
-	VPMULUDQ  Z0, Z3, Z6            // low·high
-	VPMULUDQ  Z2, Z3, Z7            // high·high
-	VPSRLQ    $32, Z4, Z8
-	VPADDQ    Z8, Z5, Z5
-	VPANDQ    Z13, Z5, Z8
-	VPSRLQ    $32, Z5, Z5
-	VPADDQ    Z8, Z6, Z6
-	VPADDQ    Z5, Z7, Z7
-	VPSRLQ    $32, Z6, Z8
-	VPADDQ    Z8, Z7, Z7            // hi
-	VPSLLQ    $32, Z4, Z9
-	VPSHUFD   $0xa0, Z6, K3, Z4     // lo
-	VPADDQ    Z4, Z9, Z8            // m
-	VPCMPUQ   $1, Z9, Z8, K1        // c
-	VPSRLQ    $32, Z8, Z9
-	VPSUBQ    Z9, Z8, Z8
-	VPADDQ    Z14, Z8, K1, Z8
-	VPCMPUQ   $1, Z8, Z7, K2        // the borrow
-	VPSUBQ    Z8, Z7, Z7
-	VPSUBQ    Z13, Z7, K2, Z7
-	VMOVDQU64 Z7, (DI)(R11*1)
+	AVX512_TIMES(Z0)
+	VMOVDQU64 Z0, (DI)(R11*1)
 	ADDQ      $64, R11
 	CMPQ      R11, R9
 	JB        vector
@@ -204,25 +212,35 @@ next:
 	VMOVDQU 32(SI)(R10*8), b; \
 	MOVQ    64(SI)(R10*8), c
 
+#define WORD_TIMES(c) \
+	MOVQ  64(SI)(R10*8), DX; \
+	MULXQ c, AX, c;          \
+	MOVQ  AX, DX;            \
+	SHLQ  $32, DX;           \
+	ADDQ  DX, AX;            \
+	RORXQ $32, AX, DX;       \
+	MOVL  DX, DX;            \
+	SBBQ  DX, AX;            \
+	SUBQ  AX, c;             \
+	SBBL  R11, R11;          \
+	SUBQ  R11, c
+
 #define NEXT_FACTOR(row, a, b, c) \
 	ENTRY(row);                  \
 	VMOVDQU   (SI)(R10*8), Y1;   \
 	VMOVSHDUP (SI)(R10*8), Y3;   \
 	AVX2_TIMES(a, a);            \
-	MOVQ      64(SI)(R10*8), DX; \
-	MULXQ     c, AX, c;          \
-	MOVQ      AX, DX;            \
-	SHLQ      $32, DX;           \
-	ADDQ      DX, AX;            \
-	RORXQ     $32, AX, DX;       \
-	MOVL      DX, DX;            \
-	SBBQ      DX, AX;            \
-	SUBQ      AX, c;             \
-	SBBL      R11, R11;          \
-	SUBQ      R11, c;            \
+	WORD_TIMES(c);               \
 	VMOVDQU   32(SI)(R10*8), Y1; \
 	VMOVSHDUP 32(SI)(R10*8), Y3; \
 	AVX2_TIMES(b, b)
+
+#define SUBTRACT_WORD(c) \
+	MOVQ 64(SI)(R10*8), AX; \
+	SUBQ c, AX;             \
+	SBBL DX, DX;            \
+	SUBQ DX, AX;            \
+	MOVQ AX, 64(SI)(R10*8)
 
 #define SUBTRACT_VECTOR(a, offset) \
 	VPXOR    offset(SI)(R10*8), Y14, Y3; \
@@ -237,11 +255,7 @@ next:
 	ENTRY(row);             \
 	SUBTRACT_VECTOR(a, 0);  \
 	SUBTRACT_VECTOR(b, 32); \
-	MOVQ 64(SI)(R10*8), AX; \
-	SUBQ c, AX;             \
-	SBBL DX, DX;            \
-	SUBQ DX, AX;            \
-	MOVQ AX, 64(SI)(R10*8)
+	SUBTRACT_WORD(c)
 
 // Two rows go side by side, since each product must wait for the one before it.
 // func sumRowsAVX2(table []field.Element, entries []uint32, factors int)
@@ -270,6 +284,61 @@ factor:
 
 	SUBTRACT(DI, Y11, Y12, R12)
 	SUBTRACT(R9, Y0, Y15, R13)
+	LEAQ 4(BX)(R9*4), BX
+
+next:
+	CMPQ BX, R8
+	JB   rows
+	VZEROUPPER
+	RET
+
+// Here a row's product is in one vector a, and a word c.
+#define FIRST_FACTOR_512(row, a, c) \
+	ENTRY(row);               \
+	VMOVDQU64 (SI)(R10*8), a; \
+	MOVQ      64(SI)(R10*8), c
+
+#define NEXT_FACTOR_512(row, a, c) \
+	ENTRY(row);                \
+	VMOVDQU64 (SI)(R10*8), Z1; \
+	AVX512_TIMES(a);           \
+	WORD_TIMES(c)
+
+#define SUBTRACT_512(row, a, c) \
+	ENTRY(row);                \
+	VMOVDQU64 (SI)(R10*8), Z1; \
+	VPCMPUQ   $1, a, Z1, K1;   \
+	VPSUBQ    a, Z1, Z1;       \
+	VPSUBQ    Z13, Z1, K1, Z1; \
+	VMOVDQU64 Z1, (SI)(R10*8); \
+	SUBTRACT_WORD(c)
+
+// func sumRowsAVX512(table []field.Element, entries []uint32, factors int)
+TEXT ·sumRowsAVX512(SB), NOSPLIT, $0-56
+	MOVQ table_base+0(FP), SI
+	MOVQ entries_base+24(FP), BX
+	MOVQ entries_len+32(FP), R8
+	LEAQ (BX)(R8*4), R8
+	XORL DI, DI
+	MOVQ factors+48(FP), R9
+	AVX512_CONSTANTS
+	JMP  next
+
+rows:
+	LEAQ -4(BX)(R9*4), CX
+	FIRST_FACTOR_512(DI, Z11, R12)
+	FIRST_FACTOR_512(R9, Z12, R13)
+	ADDQ $4, BX
+
+factor:
+	NEXT_FACTOR_512(DI, Z11, R12)
+	NEXT_FACTOR_512(R9, Z12, R13)
+	ADDQ $4, BX
+	CMPQ BX, CX
+	JB   factor
+
+	SUBTRACT_512(DI, Z11, R12)
+	SUBTRACT_512(R9, Z12, R13)
 	LEAQ 4(BX)(R9*4), BX
 
 next:

@@ -1,12 +1,27 @@
 package near
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"testing"
 
 	"github.com/sketchproof/sketchproof/internal/core/shape"
+	"github.com/sketchproof/sketchproof/shared/protocol"
 )
+
+func TestAProverRefusesASearchWithoutMeaning(t *testing.T) {
+	for _, s := range []Search{{K: 1}, {Queries: [][]float64{{1, 2}}}, {Metric: Cosine, K: 1, Queries: [][]float64{{0, 0}}}} {
+		asking, answering := protocol.Pipe()
+		out := protocol.NewChannel(t.Context(), asking, 1<<10)
+		s.Put(out)
+		go func() { _ = out.Flush() }()
+		var rejection *protocol.Violation
+		if _, err := ReadSearch(protocol.NewChannel(t.Context(), answering, 1<<10), 2); !errors.As(err, &rejection) || rejection.Check != "search" {
+			t.Errorf("%+v: %v", s, err)
+		}
+	}
+}
 
 func TestABoxBeyondTheReachHoldsNoNearerPoint(t *testing.T) {
 	random, beyond := rand.New(rand.NewPCG(1, 1)), 0

@@ -72,6 +72,8 @@ func TestEachCheckStopsALie(t *testing.T) {
 			p.Rows[i].Point = nil
 		}
 	})
+	mirrored := slices.Clone(points[0])
+	mirrored[0] *= -1 - 1e-12
 	claimed := nearest
 	claimed.K, claimed.Claim = 0, asJSON(t, []int{0, 50})
 	for _, c := range []struct {
@@ -97,6 +99,10 @@ func TestEachCheckStopsALie(t *testing.T) {
 		{"cover", nearest, shorten},
 		{"boundary", verifier.Question{Kind: "count", Ball: append(make([]float64, 16), 1)}, shorten},
 		{"roll-owner", verifier.Question{Kind: "kmeans", Claim: asJSON(t, points[:2])}, shorten},
+		{"roll-owner", verifier.Question{Kind: "kmeans", Claim: asJSON(t, [][]float64{points[0], mirrored})}, cheat.On(func(p *prove.Page) {
+			// The zero vector lies on the border, and adds to no cluster's sum.
+			p.Rows[slices.IndexFunc(p.Rows, func(r shard.Row) bool { return r.Key.Norm == 0 })].Point = nil
+		})},
 		{"roll-witness", verifier.Question{Kind: "ball"}, liar("invent-witness")},
 		{"nearest-reach", nearest, cheat.On(func(s *near.Search) { s.K-- })},
 		{"nearest-reach", verifier.Question{Kind: "nearest", K: 3, At: points[0], Via: "cells"}, cheat.On(func(r *prove.Reaches) { r.Reaches[0] = -1 })},
