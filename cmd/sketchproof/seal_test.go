@@ -22,7 +22,7 @@ func TestKilledSealingLeavesAWholeSealOrNone(t *testing.T) {
 		s.check(cmd.Start())
 		close(started)
 		killed := cmd.Wait() != nil
-		s.sessions.Wait()
+		s.findings() // waits for the session to end
 		entries, err := os.ReadDir(s.folder)
 		s.check(err)
 		_, absent := os.Stat(filepath.Join(s.folder, "a.seal"))

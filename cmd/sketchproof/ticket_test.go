@@ -27,7 +27,7 @@ type spy struct {
 	folder, url string
 	// onStep is called when a session opens, and after each frame either way.
 	onStep   func(step int)
-	sessions sync.WaitGroup
+	sessions sync.RWMutex // each holds it for reading
 
 	mu       sync.Mutex
 	seen     map[string]bool
@@ -41,8 +41,8 @@ func newSpy(t *testing.T, tickets int) *spy {
 	s.check(os.WriteFile(data, []byte("x,y\n0,0\n60,80\n31,47\n"), 0o600))
 	config := prove.Config{Data: store.NewLocal(map[string]string{"points.csv": data})}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		s.sessions.Add(1)
-		defer s.sessions.Done()
+		s.sessions.RLock()
+		defer s.sessions.RUnlock()
 		socket, err := websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{"sketchproof.v1"}})
 		if err != nil {
 			return
@@ -94,7 +94,8 @@ func (s *spy) copySketch(from, to string) {
 }
 
 func (s *spy) findings() (revealed int, reused bool) {
-	s.sessions.Wait()
+	s.sessions.Lock()
+	defer s.sessions.Unlock()
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.revealed, s.reused
@@ -197,6 +198,7 @@ func TestRacingVerifiersShareOutTheTickets(t *testing.T) {
 			var arrived sync.WaitGroup
 			arrived.Add(racers)
 			waiting := racers
+			s.mu.Lock()
 			s.onStep = func(step int) {
 				s.mu.Lock()
 				if step == 0 && waiting > 0 {
@@ -206,6 +208,7 @@ func TestRacingVerifiersShareOutTheTickets(t *testing.T) {
 				s.mu.Unlock()
 				arrived.Wait()
 			}
+			s.mu.Unlock()
 
 			var commands []*exec.Cmd
 			for i := range racers {
