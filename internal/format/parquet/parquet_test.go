@@ -13,6 +13,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
+	_ "github.com/sketchproof/sketchproof/internal/format/csv" // what is no Parquet is tried as text
 	"github.com/sketchproof/sketchproof/internal/format/table"
 	"github.com/sketchproof/sketchproof/internal/testfiles"
 )

@@ -16,8 +16,10 @@ async function withGrid(t, name, options) {
   return visitor;
 }
 
-const shown = async (visitor) =>
-  Number((await visitor.text(/points? inside, proven/).textContent()).replace(/\D/g, ""));
+async function shown(visitor) {
+  await visitor.plot();
+  return Number((await visitor.text(/points? inside, proven/).textContent()).replace(/\D/g, ""));
+}
 
 test("one button seals, as the command does, and the map zooms down to single points", async (t) => {
   const visitor = await withGrid(t, "grid.csv");
