@@ -111,7 +111,11 @@ func (f *figure) addColumnViews() {
 	}
 	if d == 3 {
 		room := Scene{Title: "3-D view of " + List(f.Columns), Space: "room", Axes: mapped(f.Columns, func(name string) Axis { return Axis{Label: name} })}
-		f.addView(RoomView, rankRoom, nil, func([]int) lens { return flatLens(room, basis(0, 3), basis(1, 3), basis(2, 3)) })
+		rank := rankRoom
+		if f.extent() != nil && len(f.facts.Cells) == 0 { // The room would be empty, while the columns have the seal's map.
+			rank = rankLast
+		}
+		f.addView(RoomView, rank, nil, func([]int) lens { return flatLens(room, basis(0, 3), basis(1, 3), basis(2, 3)) })
 	}
 }
 

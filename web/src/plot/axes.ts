@@ -28,7 +28,7 @@ function ticksOf(axis: Axis, from: number, to: number, count: number): Tick[] {
       .filter(({ value }, i) => i % every === 0 && from <= value && value <= to);
   }
   const [low, high] = [clamp(from, -limit, limit), clamp(to, -limit, limit)];
-  const values = roundValues(low, high, Math.max((count * (high - low)) / (to - from), 1));
+  const values = roundValues(low, high, Math.max(count * ((high - low) / (to - from) || 1), 1));
   if (ordinals !== undefined) {
     return values
       .filter((value) => Number.isInteger(value) && value / ordinals > 0 && value / ordinals <= 1)

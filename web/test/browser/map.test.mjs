@@ -105,3 +105,21 @@ test("a lying prover gets no seal, no map and no count", async (t) => {
   assert.equal(await visitor.button("Save the proof").count(), 0);
   await audit(visitor, "a rejected map");
 });
+
+test("a map of values near the largest float is drawn", async (t) => {
+  const visitor = await stage.visit(t);
+  const rows = Array.from({ length: 5 }, (_, i) => [(i - 2) * 3e307, i]);
+  await visitor.open(await stage.folder.write("huge.csv", csv("x,y", rows)));
+  await visitor.sendCopy();
+  await visitor.seal();
+  assert.match(await visitor.plot(), /5 points in and around the view/);
+});
+
+test("three sealed columns open on their map", async (t) => {
+  const visitor = await stage.visit(t);
+  const rows = GRID.slice(0, 5000).map(([x, y]) => [x, y, (x * y) % 7]);
+  await visitor.open(await stage.folder.write("three.csv", csv("a,b,c", rows)));
+  await visitor.sendCopy();
+  await visitor.seal();
+  assert.match(await visitor.plot(), /proven cells with 5,000 points.*Two of 3 columns/);
+});
